@@ -1,0 +1,34 @@
+"""Reading speed, and peak memory for each nonzero with reading included."""
+
+import gzip
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+
+from harness import Bench, Row
+
+
+def reading(bench: Bench, name: str, path: Path) -> Iterator[Row]:
+    zipped = path.with_suffix(".mtx.gz")
+    with open(path, "rb") as plain, gzip.open(zipped, "wb", compresslevel=6) as packed:
+        shutil.copyfileobj(plain, packed)
+    for form, file in (("plain", path), ("gzip", zipped)):
+        wall = bench.fastest("info", file, key="wall")["wall"]
+        yield {"matrix": name, "file": form, "MB/s of text": path.stat().st_size / wall / 1e6}
+
+
+def memory(bench: Bench, name: str, words: list[str]) -> Row:
+    nonzeros = bench.run("info", words[1])["nonzeros"]
+    peak = bench.run(*words)["peak"]
+    return {"problem": name, "peak MB": peak / 1e6, "bytes a nonzero": peak / nonzeros}
+
+
+def run(bench: Bench) -> None:
+    sparse = bench.generate("maxfs", "--family", "sparse", "--rows", 50_000)
+    problems = {"sparse 50000 x 5000": sparse, "dense 3000 x 600": bench.generate("maxfs")}
+    bench.table(
+        "reading",
+        (row for name, words in problems.items() for row in reading(bench, name, Path(words[1]))),
+    )
+    problems["sparse, with --sparsity"] = [*sparse, "--sparsity", "500"]
+    bench.table("memory", (memory(bench, name, words) for name, words in problems.items()))

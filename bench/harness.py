@@ -1,0 +1,67 @@
+"""Runs the built programs, and keeps what they measure as tables."""
+
+import csv
+import json
+import shlex
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+BUILD = Path(__file__).resolve().parent.parent / "build" / "release"
+Row = dict[str, Any]
+
+
+@dataclass
+class Bench:
+    out: Path
+    scratch: Path
+    quick: bool
+    threads: int
+
+    @property
+    def repeats(self) -> int:
+        return 2 if self.quick else 5
+
+    def run(self, *words: object) -> Row:
+        """The command's JSON, with its wall time and peak memory added."""
+        with tempfile.NamedTemporaryFile("r") as memory:
+            # GNU time forks from a small process; a child of Python would inherit Python's peak.
+            command = ["time", "-f%M", "-qo", memory.name, BUILD / "feasor", *words, "--json"]
+            began = time.perf_counter()
+            done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
+            wall = time.perf_counter() - began
+            if done.returncode not in (0, 1):
+                raise SystemExit(done.stderr)
+            return {**json.loads(done.stdout), "wall": wall, "peak": 1024 * int(memory.read())}
+
+    def fastest(self, *words: object, key: str = "seconds") -> Row:
+        """The best of several runs: on a shared machine, noise only ever adds time."""
+        return min((self.run(*words) for _ in range(self.repeats)), key=lambda run: run[key])
+
+    def generate(self, kind: str, *words: object) -> list[str]:
+        """Generates a problem, and returns the arguments that solve it."""
+        folder = tempfile.mkdtemp(dir=self.scratch)
+        command = [BUILD / "feasor", "generate", kind, folder, *words]
+        printed = subprocess.check_output(list(map(str, command)), text=True)
+        return shlex.split(printed.splitlines()[-1])[1:]
+
+    def table(self, name: str, rows: Iterable[Row]) -> list[Row]:
+        """Prints the rows and writes them to NAME.csv."""
+        kept = list(rows)
+        columns = list(dict.fromkeys(column for row in kept for column in row))
+        cells = [columns] + [[show(row.get(column, "")) for column in columns] for row in kept]
+        with open(self.out / f"{name}.csv", "w", newline="") as file:
+            csv.writer(file).writerows(cells)
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        print(f"\n{name}")
+        for line in cells:
+            print(*map(str.ljust, line, widths), sep="  ", flush=True)
+        return kept
+
+
+def show(value: object) -> str:
+    return f"{value:.4g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,141 @@
+// The kernels beside Eigen and beside the memory bandwidth. Arguments: rows, then threads.
+#include <benchmark/benchmark.h>
+#include <omp.h>
+
+#include <Eigen/SparseCore>
+#include <map>
+
+#include <feasor/generate.hpp>
+
+#include "kernels/vector.hpp"
+#include "lib/sets/row_sets.hpp"
+
+namespace {
+
+using namespace feasor;
+using Csr = Eigen::SparseMatrix<double, Eigen::RowMajor>;
+
+constexpr double epsilon = 1e-3;
+
+// Evaluated at the planted point, where half the rows hold, as in the later part of a solve.
+const MaxfsInstance& instance(const benchmark::State& state) {
+  static std::map<std::int64_t, MaxfsInstance> made;
+  const std::int64_t rows = state.range(0);
+  if (!made.contains(rows)) {
+    made[rows] =
+        generate_maxfs({.family = MaxfsFamily::sparse, .rows = static_cast<std::size_t>(rows)});
+  }
+  return made[rows];
+}
+
+int threads(const benchmark::State& state) { return static_cast<int>(state.range(1)); }
+
+// The bytes that a product must read: a value and the narrowest index for each entry.
+void count_bytes(benchmark::State& state, const MatrixView& a) {
+  const std::size_t entry = a.cols() <= 65536 ? 10 : 12;
+  state.SetBytesProcessed(state.iterations() *
+                          static_cast<std::int64_t>(entry * a.values().size()));
+}
+
+Csr to_eigen(const MatrixView& a) {
+  std::vector<Eigen::Triplet<double>> entries;
+  detail::for_each_entry(a, [&](auto i, auto j, double v) { entries.emplace_back(i, j, v); });
+  Csr matrix(static_cast<Eigen::Index>(a.rows()), static_cast<Eigen::Index>(a.cols()));
+  matrix.setFromTriplets(entries.begin(), entries.end());
+  return matrix;
+}
+
+// Reads as many bytes as the matrix has, as two streams.
+void bandwidth(benchmark::State& state) {
+  const MatrixView a = instance(state).a;
+  kernels::Buffer<double> memory(a.values().size() * (a.cols() <= 65536 ? 10 : 12) / 8);
+  const std::span<double> first(memory.data(), memory.size() / 2);
+  const std::span<double> second(first.data() + first.size(), first.size());
+  kernels::for_each_part(first.size(), 1, threads(state), [&](kernels::Range part) {
+    for (std::size_t i = part.begin; i < part.end; ++i) first[i] = second[i] = 1;
+  });
+  while (state.KeepRunning()) benchmark::DoNotOptimize(kernels::dot(first, second, threads(state)));
+  count_bytes(state, a);
+}
+
+void product(benchmark::State& state, bool transposed) {
+  const MaxfsInstance& system = instance(state);
+  detail::PackedMatrix a(detail::RowReader(system.a, "a"), threads(state));
+  std::vector<double> x(a.cols(), 1.0);
+  std::vector<double> y(a.rows(), 1.0);
+  while (state.KeepRunning()) transposed ? a.multiply_transposed(y, x) : a.multiply(x, y);
+  count_bytes(state, system.a);
+}
+
+// Eigen threads only products by rows, so Aᵀ is stored as well.
+void product_eigen(benchmark::State& state, bool transposed) {
+  Csr a = to_eigen(instance(state).a);
+  if (transposed) a = Csr(a.transpose());
+  Eigen::setNbThreads(threads(state));
+  const Eigen::VectorXd x = Eigen::VectorXd::Ones(a.cols());
+  Eigen::VectorXd y(a.rows());
+  while (state.KeepRunning()) y.noalias() = a * x;
+  count_bytes(state, instance(state).a);
+}
+
+void fused(benchmark::State& state) {
+  const MaxfsInstance& system = instance(state);
+  const detail::RowReader a(system.a, "a");
+  detail::RowSets sets({&a, 1}, {{system.row_lower, system.row_upper}}, false, threads(state));
+  const std::vector<double> weights(a.rows(), 1.0);
+  std::vector<double> distances(a.rows());
+  std::vector<double> gradient(a.cols());
+  const kernels::RowPass pass{.loss = {kernels::RowLoss::Kind::logarithmic, epsilon},
+                              .loss_weight = weights.data(),
+                              .count_weight = weights.data(),
+                              .distance = distances.data()};
+  double loss = 0;
+  while (state.KeepRunning()) loss = sets.evaluate(system.planted, pass, gradient).loss;
+  count_bytes(state, system.a);
+  state.counters["checksum"] = loss + kernels::norm(gradient);
+}
+
+// The same loss and gradient, with the loop over rows threaded too.
+void fused_eigen(benchmark::State& state) {
+  const MaxfsInstance& system = instance(state);
+  const Csr a = to_eigen(system.a);
+  const Csr transposed = a.transpose();
+  const Eigen::VectorXd scale = (a.cwiseAbs2() * Eigen::VectorXd::Ones(a.cols())).cwiseInverse();
+  const Eigen::Map<const Eigen::VectorXd> x(system.planted.data(), a.cols());
+  Eigen::VectorXd y(a.rows());
+  Eigen::VectorXd gradient(a.cols());
+  Eigen::setNbThreads(threads(state));
+  double loss = 0;
+  while (state.KeepRunning()) {
+    y.noalias() = a * x;
+    loss = 0;
+#pragma omp parallel for num_threads(threads(state)) reduction(+ : loss)
+    for (Eigen::Index i = 0; i < a.rows(); ++i) {
+      const double excess = y[i] - std::clamp(y[i], system.row_lower[i], system.row_upper[i]);
+      const double square = excess * excess * scale[i];
+      loss += std::log1p(square / epsilon);
+      y[i] = 2 * excess * scale[i] / (square + epsilon);
+    }
+    gradient.noalias() = transposed * y;
+  }
+  count_bytes(state, system.a);
+  state.counters["checksum"] = loss + gradient.norm();
+}
+
+void sizes(benchmark::internal::Benchmark* cases) {
+  cases->ArgsProduct({{50'000, 500'000}, {1, omp_get_max_threads()}})
+      ->UseRealTime()
+      ->Unit(benchmark::kMillisecond);
+}
+
+BENCHMARK(bandwidth)->Apply(sizes);
+BENCHMARK_CAPTURE(product, ax, false)->Apply(sizes);
+BENCHMARK_CAPTURE(product, aty, true)->Apply(sizes);
+BENCHMARK_CAPTURE(product_eigen, ax, false)->Apply(sizes);
+BENCHMARK_CAPTURE(product_eigen, aty, true)->Apply(sizes);
+BENCHMARK(fused)->Apply(sizes);
+BENCHMARK(fused_eigen)->Apply(sizes);
+
+}  // namespace
+
+BENCHMARK_MAIN();

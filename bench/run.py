@@ -1,0 +1,31 @@
+"""Runs feasor's benchmarks, and writes their tables as CSV."""
+
+import argparse
+import os
+import tempfile
+from pathlib import Path
+
+import files
+import kernels
+from harness import BUILD, Bench
+
+SUITES = {"kernels": kernels.run, "files": files.run}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"of {', '.join(SUITES)}")
+    parser.add_argument("--quick", action="store_true", help="fewer repeats")
+    parser.add_argument("--out", type=Path, default=BUILD.parent / "bench", metavar="DIR")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.suites) - set(SUITES):
+        parser.error(f"unknown suite {unknown.pop()}")
+    arguments.out.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(arguments.out, Path(scratch), arguments.quick, len(os.sched_getaffinity(0)))
+        for suite in arguments.suites or SUITES:
+            SUITES[suite](bench)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,122 @@
+#include "cli/command.hpp"
+
+#include <CLI/CLI.hpp>
+#include <charconv>
+#include <cmath>
+#include <cstdio>
+
+#include <feasor/error.hpp>
+#include <feasor/version.hpp>
+
+namespace feasor::cli {
+namespace {
+
+// CLI11's own conversion reads "010" as octal and wraps "-1" into a huge size.
+template <class Number>
+void parse(const std::string& name, const std::string& text, Number& value) {
+  const char* end = text.data() + text.size();
+  const auto [stop, error] = std::from_chars(text.data() + text.starts_with('+'), end, value);
+  if (error == std::errc() && stop == end && !std::isnan(value)) return;
+  std::string kind = std::is_integral_v<Number> ? "a whole number" : "a number";
+  if (std::is_unsigned_v<Number>) kind += " that is not negative";
+  if (error == std::errc::result_out_of_range) kind += " of smaller size";
+  throw Error(name + " takes " + kind + ", not '" + text + "'");
+}
+
+void parse(const std::string& name, const std::string& text, std::string& value) {
+  if (text.empty()) throw Error(name + " is given an empty value");
+  value = text;
+}
+
+template <class T>
+void parse(const std::string& name, const std::string& text, std::optional<T>& value) {
+  parse(name, text, value.emplace());
+}
+
+}  // namespace
+
+int Command::run_program(int argc, char** argv, void (*define)(Command& program)) {
+  CLI::App app("Large sparse feasibility problems on multi-core CPUs.", "feasor");
+  app.set_version_flag("--version", "feasor " + std::string(version()));
+  app.require_subcommand(0, 1);
+  app.get_formatter()->column_width(34);
+  std::function<int()> chosen;
+  Command program(&app, &chosen);
+  define(program);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& request) {
+    return app.exit(request);
+  } catch (const CLI::ParseError& error) {
+    throw Error(std::string(error.what()) + " (see --help)");
+  }
+  if (chosen) return chosen();
+  std::fputs(app.help().c_str(), stderr);
+  return exit_bad_input;
+}
+
+Command Command::subcommand(const std::string& name, const std::string& summary) {
+  CLI::App* command = app_->add_subcommand(name, summary);
+  command->option_defaults()->group("Options");
+  return {command, chosen_};
+}
+
+template <class T>
+Command& Command::option(const std::string& name, T& target, const std::string& kind,
+                         const std::string& help) {
+  const auto store = [name, &target](const std::string& text) { parse(name, text, target); };
+  app_->add_option_function<std::string>(name, store, help)->type_name(kind);
+  return *this;
+}
+
+using Text = const std::string&;
+template Command& Command::option(Text, std::string&, Text, Text);
+template Command& Command::option(Text, double&, Text, Text);
+template Command& Command::option(Text, int&, Text, Text);
+template Command& Command::option(Text, std::int64_t&, Text, Text);
+template Command& Command::option(Text, std::uint64_t&, Text, Text);
+template Command& Command::option(Text, std::optional<double>&, Text, Text);
+template Command& Command::option(Text, std::optional<std::uint64_t>&, Text, Text);
+
+Command& Command::list(const std::string& name, std::vector<std::string>& target, int count,
+                       const std::string& kind, const std::string& help) {
+  app_->add_option(name, target, help)
+      ->type_size(count)
+      ->allow_extra_args(false)
+      ->option_text(kind);
+  return *this;
+}
+
+Command& Command::choice(const std::string& name, std::string& target,
+                         const std::vector<std::string>& choices, const std::string& help) {
+  app_->add_option(name, target, help)
+      ->check(CLI::IsMember(choices))
+      ->option_text(CLI::detail::join(choices, "|"));
+  return *this;
+}
+
+Command& Command::flag(const std::string& name, bool& target, const std::string& help) {
+  app_->add_flag(name, target, help);
+  return *this;
+}
+
+Command& Command::required() {
+  app_->get_options().back()->required();
+  return *this;
+}
+
+Command& Command::group(const std::string& title) {
+  app_->option_defaults()->group(title);
+  return *this;
+}
+
+Command& Command::footer(const std::string& text) {
+  app_->footer(text);
+  return *this;
+}
+
+void Command::on_run(std::function<int()> action) {
+  app_->callback([chosen = chosen_, action = std::move(action)] { *chosen = action; });
+}
+
+}  // namespace feasor::cli

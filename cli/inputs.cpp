@@ -1,0 +1,45 @@
+#include "cli/inputs.hpp"
+
+#include <charconv>
+
+#include <feasor/io.hpp>
+
+namespace feasor::cli {
+
+MatrixView Inputs::matrix(const std::string& field, const std::string& path) {
+  origins_[field] = {path, true};
+  return matrices_.emplace_back(read_matrix(path));
+}
+
+VectorView Inputs::vector(const std::string& field, const std::string& argument,
+                          const std::string& flag) {
+  if (argument.empty()) return {};
+  double number = 0;
+  const char* end = argument.data() + argument.size();
+  const auto [stop, error] =
+      std::from_chars(argument.data() + (argument.starts_with('+') ? 1 : 0), end, number);
+  if (stop == end && error != std::errc::invalid_argument) {
+    if (error != std::errc()) throw Error(flag + ": no double can hold " + argument);
+    note(field, flag);
+    return number;
+  }
+  origins_[field] = {argument, true};
+  return vectors_.emplace_back(read_vector(argument));
+}
+
+std::string Inputs::locate(const std::vector<Culprit>& culprits) const {
+  std::string places;
+  for (const Culprit& culprit : culprits) {
+    const auto found = origins_.find(culprit.field);
+    if (found == origins_.end()) continue;
+    std::string place = found->second.name;
+    if (found->second.matrix_market) {
+      const auto line = find_line(place, culprit.row, culprit.col);
+      if (line) place += ":" + std::to_string(*line);
+    }
+    if (place != places) places += (places.empty() ? "" : " and ") + place;
+  }
+  return places.empty() ? places : places + ": ";
+}
+
+}  // namespace feasor::cli

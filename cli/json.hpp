@@ -1,0 +1,37 @@
+#pragma once
+
+#include <concepts>
+#include <cstdint>
+#include <memory>
+#include <nlohmann/json_fwd.hpp>
+#include <string_view>
+
+namespace feasor::cli {
+
+/// A JSON object that keeps its keys in order. It keeps nlohmann-json in one file.
+class Json {
+ public:
+  Json();
+  Json(Json&& other) noexcept;
+  Json& operator=(Json&& other) noexcept;
+  ~Json();
+
+  /// A whole value is written as an integer, and one that is not finite as null.
+  Json& number(const char* key, double value);
+  Json& number(const char* key, std::integral auto value) {
+    return number(key, static_cast<double>(value));
+  }
+  Json& text(const char* key, std::string_view value);
+  Json& boolean(const char* key, bool value);
+  /// Starts an empty list.
+  Json& list(const char* key);
+  /// Moves `item` to the end of a list.
+  Json& append(const char* key, Json& item);
+
+  void print() const;
+
+ private:
+  std::unique_ptr<nlohmann::ordered_json> object_;
+};
+
+}  // namespace feasor::cli

@@ -1,0 +1,35 @@
+#include <csignal>
+#include <cstdio>
+#include <exception>
+#include <new>
+
+#include "cli/command.hpp"
+
+namespace {
+
+void define_commands(feasor::cli::Command& program) {
+  feasor::cli::define_maxfs(program);
+  feasor::cli::define_generate(program);
+  feasor::cli::define_info(program);
+}
+
+int fail(const char* cause) {
+  std::fprintf(stderr, "feasor: %s\n", cause);
+  return feasor::cli::exit_bad_input;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  // Past a file-size limit a write should fail with a message, not kill the process.
+  std::signal(SIGXFSZ, SIG_IGN);
+  try {
+    const int code = feasor::cli::Command::run_program(argc, argv, define_commands);
+    if (std::fflush(stdout) != 0) return fail("cannot write to standard output");
+    return code;
+  } catch (const std::bad_alloc&) {
+    return fail("out of memory");
+  } catch (const std::exception& error) {
+    return fail(error.what());
+  }
+}

@@ -1,0 +1,91 @@
+#include "cli/run.hpp"
+
+#include <fmt/core.h>
+
+#include <filesystem>
+
+#include <feasor/io.hpp>
+
+namespace feasor::cli {
+namespace {
+
+bool same_file(const std::string& first, const std::string& second) {
+  namespace fs = std::filesystem;
+  std::error_code error;
+  if (first.empty() || second.empty() || fs::is_other(first, error)) return false;
+  const fs::path resolved = fs::weakly_canonical(fs::absolute(first), error);
+  return !error && resolved == fs::weakly_canonical(fs::absolute(second), error);
+}
+
+}  // namespace
+
+void RunArguments::define(Command& command, const std::string& tolerance_help) {
+  command.group("Solver")
+      .option("--tol", tolerance, "NUMBER", tolerance_help)
+      .option("--time-limit", time_limit, "SECONDS", "Stop then, with the best point so far")
+      .option("--max-iterations", max_iterations, "N", "Stop then, with the best point so far")
+      .option("--threads", threads, "N", "Threads to use (default: OpenMP's number)")
+      .option("--seed", seed, "N", "Seed of all random choices (default 0)")
+      .option("--start", start, "FILE", "A starting point, in the form that --output writes")
+      .group("Output")
+      .option("-o,--output", output, "FILE", "Write the point")
+      .flag("--json", json, "Print one JSON object in place of the summary")
+      .flag("-q,--quiet", quiet, "Print no summary, progress or warning")
+      .option("--trace", trace, "FILE.csv", "Write a line for each iteration")
+      .option("--plot", plot, "FILE.svg", "Draw the run and its result");
+}
+
+void RunArguments::check_outputs(const std::vector<std::string>& inputs,
+                                 std::vector<std::string> more_outputs) const {
+  std::vector<std::string> taken = inputs;
+  more_outputs.insert(more_outputs.begin(), {output, trace, plot});
+  for (const std::string& path : more_outputs) {
+    for (const std::string& other : taken) {
+      if (same_file(path, other)) {
+        throw Error(path + ": cannot write: this run already uses the file as " + other);
+      }
+    }
+    if (!path.empty()) check_writable(path);
+    taken.insert(taken.end(), {path, start});
+  }
+}
+
+Run::Run(const RunArguments& arguments, Inputs& inputs, const std::string& objective_name)
+    : arguments_(arguments),
+      inputs_(inputs),
+      watcher_(objective_name, !arguments.quiet,
+               !arguments.trace.empty() || !arguments.plot.empty()) {
+  inputs.note("tolerance", "--tol");
+  inputs.note("time_limit", "--time-limit");
+  inputs.note("max_iterations", "--max-iterations");
+  inputs.note("threads", "--threads");
+}
+
+void Run::write_point(std::span<const double> x) const {
+  if (!arguments_.output.empty()) write_vector(arguments_.output, x);
+}
+
+void Run::write_trace() const {
+  if (!arguments_.trace.empty()) write_text(arguments_.trace, watcher_.history_as_csv());
+}
+
+Json Run::json() const {
+  Json json;
+  json.text("status", to_string(status_))
+      .number("iterations", iterations_)
+      .number("seconds", seconds_)
+      .number("threads", threads_);
+  return json;
+}
+
+void Run::print_effort() const {
+  print_field("effort", fmt::format("{} iteration{} in {:.3g} s on {} thread{}", iterations_,
+                                    iterations_ == 1 ? "" : "s", seconds_, threads_,
+                                    threads_ == 1 ? "" : "s"));
+}
+
+void print_field(std::string_view name, std::string_view value) {
+  fmt::print("{:<13}{}\n", name, value);
+}
+
+}  // namespace feasor::cli

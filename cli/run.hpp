@@ -1,0 +1,80 @@
+// The flags and steps that all solving commands share.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <feasor/control.hpp>
+
+#include "cli/command.hpp"
+#include "cli/inputs.hpp"
+#include "cli/json.hpp"
+#include "cli/watcher.hpp"
+
+namespace feasor::cli {
+
+struct RunArguments {
+  void define(Command& command, const std::string& tolerance_help);
+
+  /// Refuses, before any work, an output that cannot be written or that would replace an input or
+  /// another output. Only the starting point may be replaced.
+  void check_outputs(const std::vector<std::string>& inputs,
+                     std::vector<std::string> more_outputs = {}) const;
+
+  std::string output, start, trace, plot;
+  bool json = false;
+  bool quiet = false;
+  std::optional<double> tolerance;
+  double time_limit = infinity;
+  std::int64_t max_iterations = no_iteration_limit;
+  int threads = 0;
+  std::uint64_t seed = 0;
+};
+
+/// One solve. Construct it once the files are read: from then on Ctrl-C stops the solver.
+class Run {
+ public:
+  Run(const RunArguments& arguments, Inputs& inputs, const std::string& objective_name);
+
+  /// Returns `solver(options)`, with the shared flags put into the options.
+  template <class Options, class Solver>
+  auto solve(Options options, Solver solver) {
+    options.tolerance = arguments_.tolerance.value_or(options.tolerance);
+    options.time_limit = Seconds(arguments_.time_limit);
+    options.max_iterations = arguments_.max_iterations;
+    options.threads = arguments_.threads;
+    options.seed = arguments_.seed;
+    options.callback = [this](const Progress& progress) { return watcher_.observe(progress); };
+    auto result = inputs_.blaming_sources([&] { return solver(options); });
+    watcher_.erase_line();
+    status_ = result.status;
+    iterations_ = result.iterations;
+    seconds_ = result.seconds;
+    threads_ = result.threads;
+    return result;
+  }
+
+  const std::vector<Progress>& history() const { return watcher_.history(); }
+  void write_point(std::span<const double> x) const;
+  void write_trace() const;
+
+  /// The keys that every command prints.
+  Json json() const;
+  /// The summary's last line.
+  void print_effort() const;
+
+ private:
+  const RunArguments& arguments_;
+  Inputs& inputs_;
+  Watcher watcher_;
+  Status status_ = Status::stalled;
+  std::int64_t iterations_ = 0;
+  double seconds_ = 0;
+  int threads_ = 0;
+};
+
+/// One line of a summary.
+void print_field(std::string_view name, std::string_view value);
+
+}  // namespace feasor::cli

@@ -1,0 +1,16 @@
+cmake_minimum_required(VERSION 3.21)
+project(feasor_examples LANGUAGES CXX)
+
+find_package(feasor REQUIRED)
+enable_testing()
+
+# Each example is a test: it must print what the manual says that it prints.
+function(add_example name expected)
+  add_executable(${name} ${name}.cpp)
+  target_link_libraries(${name} PRIVATE feasor::feasor)
+  add_test(NAME ${name} COMMAND ${name} WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}/data")
+  set_tests_properties(${name} PROPERTIES PASS_REGULAR_EXPRESSION "${expected}")
+endfunction()
+
+add_example(maxfs "4 of 5 rows hold\nrow 2 is off by")
+add_example(maxfs_own_set "3 of 4 circles pass through \\(3.000, 4.000\\)")

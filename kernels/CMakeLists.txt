@@ -1,0 +1,5 @@
+target_sources(feasor_objects PRIVATE
+  buffer.cpp
+  products.cpp
+  row_loss.cpp
+  vector.cpp)

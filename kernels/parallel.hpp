@@ -1,0 +1,94 @@
+// How work is cut into shards and handed to OpenMP. Results depend on the number of shards alone,
+// never on how many threads the runtime grants.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <exception>
+#include <vector>
+
+namespace feasor::kernels {
+
+inline constexpr int max_threads = 1024;
+
+struct Range {
+  std::size_t begin = 0;
+  std::size_t end = 0;
+  std::size_t size() const { return end - begin; }
+};
+
+/// Part `shard` of [0, size), cut into `shards` near-equal parts.
+inline Range even_part(std::size_t size, std::size_t shard, std::size_t shards) {
+  return {size * shard / shards, size * (shard + 1) / shards};
+}
+
+/// How many shards `work` multiply-adds repay: a fork and join costs a few thousand of them.
+inline std::size_t shards_for(std::size_t work, int threads) {
+  constexpr std::size_t least_work = 16384;
+  return std::clamp<std::size_t>(work / least_work, 1, static_cast<std::size_t>(threads));
+}
+
+/// Cuts items into `shards` runs of near-equal work. `work_before(i)` is the total of items [0, i).
+template <class WorkBefore>
+std::vector<Range> balanced_parts(std::size_t items, std::size_t shards, WorkBefore work_before) {
+  std::vector<Range> parts;
+  const std::size_t total = work_before(items);
+  std::size_t begin = 0;
+  for (std::size_t shard = 1; shard < shards; ++shard) {
+    const std::size_t target = total * shard / shards;
+    std::size_t end = begin;
+    // An item goes to the side that holds most of it.
+    while (end < items && work_before(end) + work_before(end + 1) < 2 * target) ++end;
+    parts.push_back({begin, end});
+    begin = end;
+  }
+  parts.push_back({begin, items});
+  return parts;
+}
+
+/// Runs `body(shard)` for every shard, a thread each. The lowest shard's exception is rethrown.
+template <class Body>
+void for_each_shard(std::size_t shards, const Body& body) {
+  if (shards <= 1) {
+    if (shards == 1) body(std::size_t{0});
+    return;
+  }
+  std::exception_ptr failure;
+  std::size_t failed_shard = shards;
+#pragma omp parallel for num_threads(static_cast <int>(shards)) schedule(static, 1)
+  for (std::size_t shard = 0; shard < shards; ++shard) {
+    try {
+      body(shard);
+    } catch (...) {
+#pragma omp critical(feasor_failure)
+      if (shard < failed_shard) {
+        failed_shard = shard;
+        failure = std::current_exception();
+      }
+    }
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+/// Runs `body(range)` over [0, size), where an item costs about `cost` multiply-adds.
+template <class Body>
+void for_each_part(std::size_t size, std::size_t cost, int threads, const Body& body) {
+  const std::size_t shards = shards_for(size * cost, threads);
+  for_each_shard(shards, [&](std::size_t shard) { body(even_part(size, shard, shards)); });
+}
+
+/// The sum of `body(range)` over [0, size), added in a fixed order.
+template <class Body>
+double sum_over_parts(std::size_t size, std::size_t cost, int threads, const Body& body) {
+  const std::size_t shards = shards_for(size * cost, threads);
+  if (shards == 1) return body(Range{0, size});
+  std::array<double, max_threads> partial;
+  for_each_shard(shards,
+                 [&](std::size_t shard) { partial[shard] = body(even_part(size, shard, shards)); });
+  double sum = 0;
+  for (std::size_t shard = 0; shard < shards; ++shard) sum += partial[shard];
+  return sum;
+}
+
+}  // namespace feasor::kernels

@@ -1,0 +1,44 @@
+// Matrix-vector products on one thread's block of rows.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "kernels/parallel.hpp"
+
+namespace feasor::kernels {
+
+/// Rows of a matrix. Dense rows lie `stride` apart and have no `offsets`. Sparse rows are in CSR
+/// form, with one of the two index arrays and no column twice in a row.
+struct Block {
+  std::size_t rows = 0;
+  std::size_t cols = 0;
+  const double* values = nullptr;
+  std::size_t stride = 0;
+  const std::size_t* offsets = nullptr;
+  const std::uint16_t* short_indices = nullptr;
+  const std::uint32_t* long_indices = nullptr;
+
+  bool dense() const { return offsets == nullptr; }
+  std::size_t entries_before(std::size_t row) const { return dense() ? row * cols : offsets[row]; }
+
+  /// Calls `visit(column, value)` for each stored entry of a row.
+  template <class Visit>
+  void for_each_in_row(std::size_t row, Visit visit) const {
+    if (dense()) {
+      for (std::size_t j = 0; j < cols; ++j) visit(j, values[row * stride + j]);
+    } else if (short_indices != nullptr) {
+      for (auto k = offsets[row]; k < offsets[row + 1]; ++k) visit(short_indices[k], values[k]);
+    } else {
+      for (auto k = offsets[row]; k < offsets[row + 1]; ++k) visit(long_indices[k], values[k]);
+    }
+  }
+};
+
+/// out[i] = aᵢᵀx for i in `rows`.
+void multiply(const Block& a, Range rows, const double* x, double* out);
+
+/// out += Σ y[i]·aᵢ over i in `rows`. A row with y[i] = 0 is not read.
+void add_transposed(const Block& a, Range rows, const double* y, double* out);
+
+}  // namespace feasor::kernels

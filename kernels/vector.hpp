@@ -1,0 +1,31 @@
+// Dense vector kernels. They use up to `threads` threads on vectors long enough to repay them.
+#pragma once
+
+#include <span>
+
+namespace feasor::kernels {
+
+/// xᵀy
+double dot(std::span<const double> x, std::span<const double> y, int threads = 1);
+
+/// ‖x‖₂, without overflow or underflow in the squares.
+double norm(std::span<const double> x, int threads = 1);
+
+/// ‖x‖∞
+double max_abs(std::span<const double> x);
+
+/// out = a·x + b·y, where `out` may be x or y.
+void combine(double a, std::span<const double> x, double b, std::span<const double> y,
+             std::span<double> out, int threads = 1);
+
+/// y += a·x
+inline void add_scaled(double a, std::span<const double> x, std::span<double> y, int threads = 1) {
+  combine(a, x, 1, y, y, threads);
+}
+
+/// x *= a
+inline void scale(double a, std::span<double> x) {
+  for (double& entry : x) entry *= a;
+}
+
+}  // namespace feasor::kernels

@@ -1,0 +1,51 @@
+// Checks of the caller's input. Each throws an Error that names the field, its value and the rule.
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <feasor/error.hpp>
+#include <feasor/vector.hpp>
+
+namespace feasor::detail {
+
+/// `rule` completes "must be …".
+void require(bool holds, std::string_view field, double value, std::string_view rule);
+void require_positive(std::string_view field, double value);
+void require_nonnegative(std::string_view field, double value);
+void require_fraction(std::string_view field, double value);
+
+/// A length that a vector must have, and where it comes from: {3, "a", "rows"}.
+struct Extent {
+  std::size_t size = 0;
+  std::string field;
+  std::string_view unit = "entries";
+};
+
+/// Throws unless `given` matches `expected`.
+void require_extent(const Extent& given, const Extent& expected);
+
+/// The entries of `view`, or `fallback` throughout. NaN is refused.
+std::vector<double> expand(VectorView view, const std::string& field, const Extent& extent,
+                           double fallback);
+
+/// As `expand`, but infinities are refused too.
+std::vector<double> expand_finite(VectorView view, const std::string& field, const Extent& extent,
+                                  double fallback);
+
+[[noreturn]] void refuse_entry(const std::string& field, std::size_t index, double value,
+                               std::string_view rule);
+
+struct Bounds {
+  std::vector<double> lower;
+  std::vector<double> upper;
+};
+
+/// Bounds named `prefix`lower and `prefix`upper, of which no pair is crossed. A magnitude of 1e308
+/// is infinite: CHOLMOD writes infinity that way.
+Bounds expand_bounds(VectorView lower, VectorView upper, const std::string& prefix,
+                     const Extent& extent);
+
+}  // namespace feasor::detail

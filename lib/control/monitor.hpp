@@ -1,0 +1,57 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <optional>
+
+#include <feasor/control.hpp>
+
+namespace feasor::detail {
+
+/// The clock, the iteration count, the limits and the callback of one solve. Convergence is the
+/// solver's own business.
+class Monitor {
+ public:
+  Monitor(Seconds time_limit, std::int64_t max_iterations, int threads, Callback callback);
+  template <class Options>
+  explicit Monitor(const Options& options)
+      : Monitor(options.time_limit, options.max_iterations, options.threads, options.callback) {}
+
+  /// Counts an iteration and reports it; `iteration` and `seconds` are filled in here. Returns
+  /// `running()`.
+  bool step(Progress progress);
+
+  /// Whether another iteration may begin. Once false, it stays false.
+  bool running();
+
+  /// The limit that ended the run, or `finished` if none did.
+  Status status_or(Status finished) const { return stop_.value_or(finished); }
+
+  double seconds() const;
+  double seconds_left() const { return time_limit_.count() - seconds(); }
+  std::int64_t iterations() const { return iterations_; }
+  int threads() const { return threads_; }
+
+  /// Fills in the fields that all results share.
+  template <class Result>
+  void stamp(Result& result) const {
+    result.iterations = iterations_;
+    result.seconds = seconds();
+    result.threads = threads_;
+  }
+
+ private:
+  std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
+  Seconds time_limit_;
+  std::int64_t max_iterations_;
+  int threads_;
+  Callback callback_;
+  std::int64_t iterations_ = 0;
+  std::optional<Status> stop_;
+};
+
+/// The threads that a call may use. 0 asks for OpenMP's number. Inside a parallel region that
+/// cannot nest, the answer is 1.
+int resolve_threads(int requested);
+
+}  // namespace feasor::detail

@@ -1,0 +1,39 @@
+// Files. Readers take gzip, a byte-order mark, UTF-16 and any line ending, and throw an `Error`
+// with the file and line. Writers replace a file only once the new one is whole, and compress it
+// when its name ends in ".gz".
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <optional>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include <feasor/export.hpp>
+#include <feasor/matrix.hpp>
+
+namespace feasor {
+
+/// Reads a Matrix Market file. An `array` file gives a dense matrix, a `coordinate` file a sparse.
+FEASOR_API Matrix read_matrix(const std::filesystem::path& path);
+
+/// Reads a Matrix Market file with one column or one row.
+FEASOR_API std::vector<double> read_vector(const std::filesystem::path& path);
+
+/// The line of a Matrix Market file that holds an entry, for error messages. With `row` alone it
+/// finds that entry of a vector, and with neither index the size line.
+FEASOR_API std::optional<std::size_t> find_line(const std::filesystem::path& path,
+                                                std::optional<std::size_t> row = {},
+                                                std::optional<std::size_t> col = {});
+
+/// Write Matrix Market files that read back to the same bits.
+FEASOR_API void write_matrix(const std::filesystem::path& path, const MatrixView& matrix);
+FEASOR_API void write_vector(const std::filesystem::path& path, std::span<const double> vector);
+
+FEASOR_API void write_text(const std::filesystem::path& path, std::string_view text);
+
+/// Throws the error that a writer would, and changes nothing. Call it before a long solve.
+FEASOR_API void check_writable(const std::filesystem::path& path);
+
+}  // namespace feasor

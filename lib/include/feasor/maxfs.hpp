@@ -1,0 +1,143 @@
+// The maximum feasible subsystem: a point of C that lies in as many of the sets Dᵢ as possible.
+// The notation and the method `eas` are those of Ye and Pong, "A subgradient-based approach for
+// finding the maximum feasible subsystem with respect to a set".
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include <feasor/control.hpp>
+#include <feasor/error.hpp>
+#include <feasor/export.hpp>
+#include <feasor/io.hpp>
+#include <feasor/matrix.hpp>
+#include <feasor/set.hpp>
+#include <feasor/vector.hpp>
+
+namespace feasor {
+
+/// A second way to satisfy each row: row i also holds if row i of this system does.
+struct Alternative {
+  MatrixView a{};
+  VectorView row_lower{};
+  VectorView row_upper{};
+};
+
+/// The Dᵢ are the rows of `a` and then `sets`, numbered in that order and all called rows. C is
+/// given by `lower`, `upper` and `sparsity`, or by `domain`.
+struct MaxfsProblem {
+  MatrixView a{};
+  VectorView row_lower{};  ///< row_lower ≤ a·x ≤ row_upper. Bounds default to ∓∞.
+  VectorView row_upper{};
+  VectorView lower{};  ///< lower ≤ x ≤ upper, exactly.
+  VectorView upper{};
+  std::optional<std::size_t> sparsity{};  ///< x has at most this many nonzeros.
+  VectorView weights{};                   ///< The cost of dropping each row: ≥ 0, by default 1.
+  std::vector<Alternative> alternatives{};
+  std::vector<SetPtr> sets{};  ///< Any closed sets. Their violation is the distance from x.
+  SetPtr domain{};             ///< Any closed set.
+  std::optional<std::size_t> variables{};  ///< The length of x, where nothing else gives it.
+};
+
+/// ψ(s) in Ψ(x) = Σ wᵢ·ψ(dist²(x, Dᵢ)).
+enum class MaxfsLoss {
+  logarithmic,  ///< log(s + ε) − log ε, Example 1(a).
+  rational,     ///< s/(s + ε) + εs, Example 1(b).
+  mean_square,  ///< s/m, Proposition 4.4. It ignores ε.
+};
+
+/// Algorithm 2's steps, with the values of section 6. The first step tried is `first_step`, then
+/// Barzilai and Borwein's, always clamped to [min_step, max_step].
+struct SgpSteps {
+  double first_step = 1;
+  double min_step = 1e-10;
+  double max_step = 1e10;
+  double shrink = 0.5;                ///< η, in (0, 1).
+  double sufficient_decrease = 1e-4;  ///< σ > 0.
+  int memory = 9;                     ///< M ≥ 0. With 0, Ψ falls at every step.
+};
+
+/// Algorithm 1's schedule, with the values of section 6. Stage k = 0, 1, … has
+/// ε = first_epsilon·epsilon_factorᵏ, for as long as that exceeds `last_epsilon`, and the step
+/// tolerance max(first_step_tolerance·step_tolerance_factorᵏ, last_step_tolerance).
+struct EasOptions {
+  MaxfsLoss loss = MaxfsLoss::logarithmic;
+  double first_epsilon = 0.9;
+  double epsilon_factor = 0.1;
+  double last_epsilon = 1e-6;
+  double first_step_tolerance = 1e-5;
+  double step_tolerance_factor = 1.0 / 3;
+  double last_step_tolerance = 1e-7;
+  SgpSteps steps{};
+};
+
+enum class MaxfsMethod { automatic, eas };
+
+struct MaxfsOptions {
+  MaxfsMethod method = MaxfsMethod::automatic;
+  double tolerance = 1e-6;  ///< A row holds when violated by at most this, in its own units.
+  Seconds time_limit = no_time_limit;
+  std::int64_t max_iterations = no_iteration_limit;
+  int threads = 0;  ///< 0: as many as OpenMP offers the caller.
+  std::uint64_t seed = 0;
+  VectorView start{};   ///< Projected onto C, it begins the first start.
+  Callback callback{};  ///< `objective` is the weight of the violated rows.
+  int starts = 1;       ///< Runs from this many points, and keeps the best.
+  EasOptions eas{};
+};
+
+struct ViolatedRow {
+  std::size_t row = 0;
+  /// How far the row lies above its upper bound, or, if negative, below its lower bound. For a
+  /// union, that of the least violated alternative; for a set, the distance.
+  double excess = 0;
+};
+
+/// Under every status x lies in C, and the counts are taken at x on the caller's data. `optimal`
+/// means that `violated_weight` meets `lower_bound`; `solved`, that the search ran to its end.
+struct MaxfsResult {
+  Status status = Status::solved;
+  std::vector<double> x{};
+  std::size_t rows = 0;
+  std::size_t satisfied = 0;
+  std::vector<ViolatedRow> violated{};  ///< By rising row.
+  double violated_weight = 0;
+  double lower_bound = 0;       ///< Proven: no point of C has a smaller `violated_weight`.
+  std::int64_t iterations = 0;  ///< For `eas`, sGP_ls steps over all stages and starts.
+  double seconds = 0;
+  int threads = 0;
+};
+
+FEASOR_API MaxfsResult maxfs(const MaxfsProblem& problem, const MaxfsOptions& options = {});
+
+struct SgpOptions {
+  /// Stop when ‖xᵗ − xᵗ⁻¹‖ ≤ step_tolerance·max(1, ‖xᵗ‖).
+  double step_tolerance = 1e-7;
+  Seconds time_limit = no_time_limit;
+  std::int64_t max_iterations = no_iteration_limit;
+  int threads = 0;
+  std::uint64_t seed = 0;
+  VectorView start{};   ///< Projected onto C. By default a Gaussian vector.
+  Callback callback{};  ///< `merit` is Ψ.
+  MaxfsLoss loss = MaxfsLoss::logarithmic;
+  double epsilon = 0.9;
+  SgpSteps steps{};
+};
+
+/// `solved`: the last step met the tolerance, and x is that iterate. Under any other status x is
+/// the iterate with the least Ψ.
+struct SgpResult {
+  Status status = Status::solved;
+  std::vector<double> x{};
+  double value = 0;  ///< Ψ(x).
+  std::int64_t iterations = 0;
+  double seconds = 0;
+  int threads = 0;
+};
+
+/// Algorithm 2, sGP_ls, alone: minimizes Ψ over C for one ε.
+FEASOR_API SgpResult sgp(const MaxfsProblem& problem, const SgpOptions& options = {});
+
+}  // namespace feasor

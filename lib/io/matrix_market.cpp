@@ -1,0 +1,129 @@
+#include <fmt/compile.h>
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include <feasor/error.hpp>
+#include <feasor/io.hpp>
+
+#include "lib/io/matrix_market_parser.hpp"
+#include "lib/io/output_file.hpp"
+#include "lib/matrix/entries.hpp"
+
+namespace feasor {
+namespace {
+
+using detail::MatrixMarketParser;
+
+// Room for the declared entries, as far as a file of this size could hold them.
+std::size_t plausible_entries(const std::filesystem::path& path, std::size_t declared) {
+  std::error_code error;
+  const std::size_t bytes = std::filesystem::file_size(path, error);
+  return error ? 0 : std::min(declared, bytes / 2);
+}
+
+Matrix read_array(MatrixMarketParser& parser, std::size_t room) {
+  const auto& header = parser.header();
+  std::vector<double> stored;
+  stored.reserve(room);
+  for (Triplet entry; parser.next(entry);) stored.push_back(entry.value);
+  if (header.mirror == 0) return Matrix::from_columns(header.rows, header.cols, std::move(stored));
+  const std::size_t order = header.rows;
+  std::vector<double> full(order * order);
+  auto value = stored.begin();
+  for (std::size_t j = 0; j < order; ++j) {
+    for (std::size_t i = header.mirror < 0 ? j + 1 : j; i < order; ++i) {
+      full[i * order + j] = header.mirror * *value;
+      full[j * order + i] = *value++;
+    }
+  }
+  return Matrix::from_columns(order, order, std::move(full));
+}
+
+Matrix read_coordinates(MatrixMarketParser& parser, std::size_t room) {
+  const auto& header = parser.header();
+  std::vector<Triplet> entries;
+  entries.reserve(header.mirror == 0 ? room : 2 * room);
+  for (Triplet entry; parser.next(entry);) {
+    entries.push_back(entry);
+    if (header.mirror != 0 && entry.row != entry.col) {
+      entries.push_back({entry.col, entry.row, header.mirror * entry.value});
+    }
+  }
+  return Matrix::from_triplets(header.rows, header.cols, entries);
+}
+
+Matrix read_entries(MatrixMarketParser& parser, const std::filesystem::path& path) {
+  const std::size_t room = plausible_entries(path, parser.header().entries);
+  return parser.header().array ? read_array(parser, room) : read_coordinates(parser, room);
+}
+
+}  // namespace
+
+Matrix read_matrix(const std::filesystem::path& path) {
+  MatrixMarketParser parser(path);
+  return read_entries(parser, path);
+}
+
+std::vector<double> read_vector(const std::filesystem::path& path) {
+  MatrixMarketParser parser(path);
+  const auto& header = parser.header();
+  if (header.rows != 1 && header.cols != 1) {
+    parser.lines().fail(
+        fmt::format("expected a vector, but the size is {} by {}", header.rows, header.cols));
+  }
+  const Matrix matrix = read_entries(parser, path);
+  std::vector<double> vector(header.rows * header.cols);
+  detail::for_each_entry(
+      matrix, [&](std::size_t i, std::size_t j, double value) { vector[i + j] = value; });
+  return vector;
+}
+
+std::optional<std::size_t> find_line(const std::filesystem::path& path,
+                                     std::optional<std::size_t> row,
+                                     std::optional<std::size_t> col) {
+  // A pipe cannot be read a second time.
+  std::error_code error;
+  if (!std::filesystem::is_regular_file(path, error)) return std::nullopt;
+  MatrixMarketParser parser(path);
+  if (!row) return parser.lines().number();
+  const bool mirrored = parser.header().mirror != 0;
+  for (Triplet entry; parser.next(entry);) {
+    const auto i = static_cast<std::size_t>(entry.row);
+    const auto j = static_cast<std::size_t>(entry.col);
+    if (col ? (i == row && j == col) || (mirrored && j == row && i == col) : i + j == row) {
+      return parser.lines().number();
+    }
+  }
+  return std::nullopt;
+}
+
+void write_matrix(const std::filesystem::path& path, const MatrixView& matrix) {
+  if (!matrix.dense()) detail::check_structure(matrix, "matrix");
+  detail::OutputFile file(path);
+  std::array<char, 64> line{};
+  const auto put = [&](const char* end) { file.write({line.cbegin(), end}); };
+  if (matrix.dense()) {
+    file.write(fmt::format("%%MatrixMarket matrix array real general\n{} {}\n", matrix.rows(),
+                           matrix.cols()));
+    for (std::size_t j = 0; j < matrix.cols(); ++j) {
+      detail::for_each_in_row(matrix.transposed(), j, [&](std::size_t /*row*/, double value) {
+        put(fmt::format_to(line.data(), FMT_COMPILE("{}\n"), value));
+      });
+    }
+  } else {
+    const IndexView offsets = matrix.offsets();
+    file.write(fmt::format("%%MatrixMarket matrix coordinate real general\n{} {} {}\n",
+                           matrix.rows(), matrix.cols(), offsets[offsets.size() - 1] - offsets[0]));
+    detail::for_each_entry(matrix, [&](std::size_t i, std::size_t j, double value) {
+      put(fmt::format_to(line.data(), FMT_COMPILE("{} {} {}\n"), i + 1, j + 1, value));
+    });
+  }
+  file.commit();
+}
+
+void write_vector(const std::filesystem::path& path, std::span<const double> vector) {
+  write_matrix(path, MatrixView::column_major(vector.size(), 1, vector));
+}
+
+}  // namespace feasor

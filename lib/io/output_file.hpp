@@ -1,0 +1,35 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+struct gzFile_s;
+
+namespace feasor::detail {
+
+/// Writes beside the target and renames on `commit`, so that a failure leaves an earlier file
+/// whole. A device or pipe is written in place. A name that ends in ".gz" gets gzip.
+class OutputFile {
+ public:
+  explicit OutputFile(const std::filesystem::path& path);
+  OutputFile(const OutputFile&) = delete;
+  OutputFile& operator=(const OutputFile&) = delete;
+  ~OutputFile();
+
+  void write(std::string_view text);
+  void commit();
+
+ private:
+  void open_temporary();
+  void discard();
+  [[noreturn]] void fail();
+
+  std::filesystem::path path_;
+  std::filesystem::path target_;  // `path_` with its links followed.
+  std::string temporary_;
+  int descriptor_ = -1;
+  gzFile_s* stream_ = nullptr;
+};
+
+}  // namespace feasor::detail

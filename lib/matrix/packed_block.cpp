@@ -1,0 +1,101 @@
+#include "lib/matrix/packed_block.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace feasor::detail {
+namespace {
+
+// Dense rows are faster from a lower fill on, but would pass 40 bytes a nonzero.
+constexpr double dense_fill = 0.65;
+
+// Long rows start on a cache line. Short ones are not padded, since that would cost too much.
+std::size_t stride_for(std::size_t cols) { return cols < 64 ? cols : (cols + 7) / 8 * 8; }
+
+}  // namespace
+
+PackedBlock::PackedBlock(const RowReader& a, kernels::Range rows) {
+  const MatrixView view = a.view();
+  const std::size_t nonzeros = a.nonzeros_before(rows.end) - a.nonzeros_before(rows.begin);
+  if (static_cast<double>(nonzeros) > dense_fill * static_cast<double>(rows.size() * a.cols())) {
+    allocate_dense(rows.size(), a.cols());
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      double* row = &values_[i * block_.stride];
+      if (!view.dense()) std::fill_n(row, a.cols(), 0.0);
+      for_each_in_row(view, rows.begin + i, [&](std::size_t j, double value) { row[j] = value; });
+    }
+    return;
+  }
+  allocate_sparse(rows.size(), a.cols(), nonzeros);
+  std::size_t position = 0;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    offsets_[i] = position;
+    for_each_in_row(view, rows.begin + i, [&](std::size_t j, double value) {
+      if (value != 0) set_entry(position++, j, value);
+    });
+  }
+  offsets_[rows.size()] = position;
+}
+
+PackedBlock PackedBlock::transposed() const {
+  PackedBlock result;
+  const std::size_t outer = block_.cols;
+  const std::size_t inner = block_.rows;
+  if (block_.dense()) {
+    result.allocate_dense(outer, inner);
+    constexpr std::size_t band = 16;
+    for (std::size_t first = 0; first < inner; first += band) {
+      for (std::size_t j = 0; j < outer; ++j) {
+        for (std::size_t i = first; i < std::min(first + band, inner); ++i) {
+          result.values_[j * result.block_.stride + i] = values_[i * block_.stride + j];
+        }
+      }
+    }
+    return result;
+  }
+  result.allocate_sparse(outer, inner, values_.size());
+  kernels::Buffer<std::size_t>& offsets = result.offsets_;
+  std::ranges::fill(offsets, 0);
+  for (std::size_t i = 0; i < inner; ++i) {
+    block_.for_each_in_row(i, [&](std::size_t j, double /*value*/) { ++offsets[j]; });
+  }
+  // Each offset starts at its column's end, and the backward fill brings it to the beginning.
+  std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
+  for (std::size_t i = inner; i-- > 0;) {
+    block_.for_each_in_row(
+        i, [&](std::size_t j, double value) { result.set_entry(--offsets[j], i, value); });
+  }
+  return result;
+}
+
+void PackedBlock::allocate_dense(std::size_t rows, std::size_t cols) {
+  values_ = kernels::Buffer<double>(rows * stride_for(cols));
+  block_ = {.rows = rows, .cols = cols, .values = values_.data(), .stride = stride_for(cols)};
+}
+
+void PackedBlock::allocate_sparse(std::size_t rows, std::size_t cols, std::size_t nonzeros) {
+  values_ = kernels::Buffer<double>(nonzeros);
+  offsets_ = kernels::Buffer<std::size_t>(rows + 1);
+  if (cols <= std::size_t{1} << 16U) {
+    short_indices_ = kernels::Buffer<std::uint16_t>(nonzeros);
+  } else {
+    long_indices_ = kernels::Buffer<std::uint32_t>(nonzeros);
+  }
+  block_ = {.rows = rows,
+            .cols = cols,
+            .values = values_.data(),
+            .offsets = offsets_.data(),
+            .short_indices = short_indices_.data(),
+            .long_indices = long_indices_.data()};
+}
+
+void PackedBlock::set_entry(std::size_t position, std::size_t col, double value) {
+  values_[position] = value;
+  if (block_.short_indices != nullptr) {
+    short_indices_[position] = static_cast<std::uint16_t>(col);
+  } else {
+    long_indices_[position] = static_cast<std::uint32_t>(col);
+  }
+}
+
+}  // namespace feasor::detail

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "lib/matrix/packed_block.hpp"
+#include "lib/matrix/shard_sums.hpp"
+
+namespace feasor::detail {
+
+/// Cuts the rows that `matrices` share into runs of equal work, at most one for each thread.
+std::vector<kernels::Range> shard_rows(std::span<const RowReader> matrices, int threads);
+
+/// A copy of a matrix with a block of rows for each thread.
+class PackedMatrix {
+ public:
+  PackedMatrix(const RowReader& a, int threads);
+  PackedMatrix(const RowReader& a, std::vector<kernels::Range> shards);
+
+  std::size_t rows() const { return shards_.back().end; }
+  std::size_t cols() const { return cols_; }
+  std::size_t nonzeros() const { return nonzeros_; }
+  std::span<const kernels::Range> shards() const { return shards_; }
+  const PackedBlock& shard(std::size_t index) const { return blocks_[index]; }
+
+  /// out = A·x
+  void multiply(std::span<const double> x, std::span<double> out) const;
+  /// out = Aᵀ·y. Rows where y is zero are not read.
+  void multiply_transposed(std::span<const double> y, std::span<double> out);
+
+  /// Calls `visit(row, column, value)` for every entry of one shard.
+  template <class Visit>
+  void for_each_in_shard(std::size_t index, Visit visit) const {
+    const kernels::Block& block = blocks_[index].block();
+    for (std::size_t i = 0; i < block.rows; ++i) {
+      const std::size_t row = shards_[index].begin + i;
+      block.for_each_in_row(i, [&](std::size_t col, double value) { visit(row, col, value); });
+    }
+  }
+
+ private:
+  std::size_t cols_;
+  std::size_t nonzeros_;
+  std::vector<kernels::Range> shards_;
+  std::vector<PackedBlock> blocks_;
+  ShardSums sums_;
+};
+
+}  // namespace feasor::detail

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <algorithm>
+
+#include <feasor/set.hpp>
+
+#include "lib/control/checks.hpp"
+
+namespace feasor::detail {
+
+class Box final : public Set {
+ public:
+  Box(VectorView lower, VectorView upper);
+
+  void project(std::span<double> point) const override;
+  bool convex() const override { return true; }
+  std::optional<std::size_t> dimension() const override { return dimension_; }
+
+  double lower(std::size_t i) const { return bounds_.lower[dimension_ ? i : 0]; }
+  double upper(std::size_t i) const { return bounds_.upper[dimension_ ? i : 0]; }
+  double clamp(std::size_t i, double value) const { return std::clamp(value, lower(i), upper(i)); }
+
+ private:
+  std::optional<std::size_t> dimension_;
+  Bounds bounds_;  // One entry serves all when there is no dimension.
+};
+
+}  // namespace feasor::detail

@@ -1,0 +1,123 @@
+#include "lib/sets/row_sets.hpp"
+
+#include <cmath>
+#include <utility>
+
+#include <feasor/control.hpp>
+
+namespace feasor::detail {
+namespace {
+
+// 1/‖aᵢ∘column_scale‖, or 1 for a row of zeros.
+double inverse_norm(const kernels::Block& a, std::size_t row,
+                    std::span<const double> column_scale) {
+  for (const double unit : {1.0, 0x1p-600, 0x1p600}) {
+    double squares = 0;
+    a.for_each_in_row(row, [&](std::size_t j, double value) {
+      const double entry = value * unit * column_scale[j];
+      squares += entry * entry;
+    });
+    if (squares > 1e-290 && squares < 1e300) return std::min(unit / std::sqrt(squares), 1e300);
+  }
+  return 1;
+}
+
+}  // namespace
+
+RowSets::RowSets(std::span<const RowReader> matrices, std::vector<Bounds> bounds, bool sparse_x,
+                 int threads)
+    : sparse_x_(sparse_x) {
+  const std::vector<kernels::Range> parts = shard_rows(matrices, threads);
+  for (std::size_t k = 0; k < matrices.size(); ++k) {
+    const std::size_t size = matrices[k].rows();
+    pieces_.push_back({.a = PackedMatrix(matrices[k], parts),
+                       .bounds = std::move(bounds[k]),
+                       .transposed = std::vector<PackedBlock>(parts.size()),
+                       .scale = kernels::Buffer<double>(size),
+                       .product = kernels::Buffer<double>(size),
+                       .slope = kernels::Buffer<double>(size)});
+  }
+  shard_pieces_.resize(parts.size());
+  shard_totals_.resize(parts.size());
+  sums_ = ShardSums(parts.size(), cols());
+  kernels::for_each_shard(parts.size(), [&](std::size_t s) {
+    const std::size_t first = parts[s].begin;
+    for (Piece& piece : pieces_) {
+      if (sparse_x) piece.transposed[s] = piece.a.shard(s).transposed();
+      shard_pieces_[s].push_back({.a = piece.a.shard(s).block(),
+                                  .transposed = piece.transposed[s].block(),
+                                  .lower = piece.bounds.lower.data() + first,
+                                  .upper = piece.bounds.upper.data() + first,
+                                  .scale = piece.scale.data() + first,
+                                  .product = piece.product.data() + first,
+                                  .slope = piece.slope.data() + first});
+    }
+  });
+  measure_in(std::vector<double>(cols(), 1.0));
+}
+
+void RowSets::measure_in(std::span<const double> column_scale) {
+  kernels::for_each_shard(shards().size(), [&](std::size_t s) {
+    for (Piece& piece : pieces_) {
+      const kernels::Block& block = piece.a.shard(s).block();
+      for (std::size_t i = 0; i < block.rows; ++i) {
+        piece.scale[shards()[s].begin + i] = inverse_norm(block, i, column_scale);
+      }
+    }
+  });
+}
+
+std::vector<double> RowSets::column_squares() {
+  std::vector<double> squares(cols());
+  kernels::for_each_shard(shards().size(), [&](std::size_t s) {
+    double* sums = sums_.open(s, squares);
+    for (const Piece& piece : pieces_) {
+      piece.a.for_each_in_shard(s, [&](std::size_t i, std::size_t j, double value) {
+        const double entry = value * piece.scale[i];
+        sums[j] += entry * entry;
+      });
+    }
+  });
+  sums_.close(squares);
+  return squares;
+}
+
+kernels::RowTotals RowSets::evaluate(std::span<const double> x, kernels::RowPass pass,
+                                     std::span<double> gradient) {
+  pass.sparse_x = sparse_x_;
+  kernels::for_each_shard(shards().size(), [&](std::size_t s) {
+    kernels::RowPass local = pass;
+    local.loss_weight += shards()[s].begin;
+    local.count_weight += shards()[s].begin;
+    local.distance += shards()[s].begin;
+    double* sums = gradient.empty() ? nullptr : sums_.open(s, gradient);
+    shard_totals_[s] = kernels::evaluate_rows(shard_pieces_[s], local, x.data(), sums);
+  });
+  if (!gradient.empty()) sums_.close(gradient);
+  kernels::RowTotals totals;
+  for (const kernels::RowTotals& part : shard_totals_) totals += part;
+  return totals;
+}
+
+void RowSets::gradient(std::span<double> out) {
+  kernels::for_each_shard(shards().size(), [&](std::size_t s) {
+    double* sums = sums_.open(s, out);
+    for (const kernels::RowPiece& piece : shard_pieces_[s]) {
+      kernels::add_transposed(piece.a, {0, piece.a.rows}, piece.slope, sums);
+    }
+  });
+  sums_.close(out);
+}
+
+double RowSets::excess(std::size_t row) const {
+  double least = infinity;
+  for (const Piece& piece : pieces_) {
+    const double product = piece.product[row];
+    const double excess =
+        product - std::clamp(product, piece.bounds.lower[row], piece.bounds.upper[row]);
+    if (std::abs(excess) < std::abs(least)) least = excess;
+  }
+  return least;
+}
+
+}  // namespace feasor::detail

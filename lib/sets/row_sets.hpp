@@ -1,0 +1,60 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "kernels/row_loss.hpp"
+#include "lib/control/checks.hpp"
+#include "lib/matrix/packed_matrix.hpp"
+
+namespace feasor::detail {
+
+/// The sets Dᵢ = ∪ₖ {x : lowerₖᵢ ≤ aₖᵢᵀx ≤ upperₖᵢ}, packed for the fused kernel.
+class RowSets {
+ public:
+  /// One k of the union.
+  struct Piece {
+    PackedMatrix a;
+    Bounds bounds;
+    std::vector<PackedBlock> transposed{};
+    kernels::Buffer<double> scale{};    ///< The distance that one unit of violation stands for.
+    kernels::Buffer<double> product{};  ///< A·x at the last point evaluated.
+    kernels::Buffer<double> slope{};
+  };
+
+  /// `sparse_x` adds a copy by columns, so that an evaluation reads only the support of x.
+  RowSets(std::span<const RowReader> matrices, std::vector<Bounds> bounds, bool sparse_x,
+          int threads);
+
+  std::size_t rows() const { return pieces_.front().a.rows(); }
+  std::size_t cols() const { return pieces_.front().a.cols(); }
+  bool sparse_x() const { return sparse_x_; }
+  std::span<const Piece> pieces() const { return pieces_; }
+
+  /// Measures distances in the variables z of x = diag(column_scale)·z.
+  void measure_in(std::span<const double> column_scale);
+
+  /// Σᵢ Σₖ (scaleₖᵢ·aₖᵢⱼ)² for each column j.
+  std::vector<double> column_squares();
+
+  /// The arrays of `pass` span all rows. The gradient is skipped if its span is empty.
+  kernels::RowTotals evaluate(std::span<const double> x, kernels::RowPass pass,
+                              std::span<double> gradient);
+
+  /// The gradient at the last point evaluated.
+  void gradient(std::span<double> out);
+
+  /// How far a row lies above (+) or below (−) its range at the last point evaluated; 0 inside.
+  double excess(std::size_t row) const;
+
+ private:
+  std::span<const kernels::Range> shards() const { return pieces_.front().a.shards(); }
+
+  bool sparse_x_;
+  std::vector<Piece> pieces_;
+  std::vector<std::vector<kernels::RowPiece>> shard_pieces_;
+  std::vector<kernels::RowTotals> shard_totals_;
+  ShardSums sums_{1, 0};
+};
+
+}  // namespace feasor::detail

@@ -1,0 +1,61 @@
+#include "solvers/maxfs/automatic.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "solvers/maxfs/annealing.hpp"
+#include "solvers/maxfs/graduation.hpp"
+#include "solvers/maxfs/ray.hpp"
+
+namespace feasor::detail::maxfs {
+namespace {
+
+// Scales the columns by powers of two until, with rows of norm 1, their norms are alike.
+void equilibrate(Search& search, RowSets& rows) {
+  std::vector<double> scale(rows.cols(), 1.0);
+  for (int pass = 0; pass < 8; ++pass) {
+    std::vector<double> logs = rows.column_squares();
+    double mean = 0;
+    double used = 0;
+    for (std::size_t j = 0; j < logs.size(); ++j) {
+      logs[j] = std::log2(logs[j]) / 2 + std::log2(scale[j]);
+      if (!std::isfinite(logs[j])) continue;
+      mean += (logs[j] - mean) / ++used;
+    }
+    bool changed = false;
+    for (std::size_t j = 0; j < logs.size(); ++j) {
+      if (!std::isfinite(logs[j]) || std::abs(logs[j] - mean) < 0.75) continue;
+      scale[j] = std::clamp(scale[j] * std::exp2(std::round(mean - logs[j])), 0x1p-200, 0x1p200);
+      changed = true;
+    }
+    if (!changed) return;
+    search.objective.rescale(scale);
+  }
+}
+
+}  // namespace
+
+void run_automatic(Search& search, const MaxfsOptions& options) {
+  Model& model = search.model;
+  if (model.linear() && model.row_sets) equilibrate(search, *model.row_sets);
+  Descent descent(search);
+  for (int start = 0; start == 0 || (start < options.starts && !descent.finished()); ++start) {
+    const VectorView first = options.start.has_value() || !model.linear() ? options.start : 0.0;
+    std::vector<double> z = search.starting_point(start == 0 ? first : VectorView());
+    graduate(search, descent, z);
+    if (!model.linear()) continue;
+    std::vector<double> far = z;
+    anneal_nearby(search, descent, z);
+    gather_near_misses(search, descent, z);
+    if (!anneal_far_out(search, descent, far)) continue;
+    pull_in(search, far);
+    gather_near_misses(search, descent, far);
+  }
+  if (!model.linear()) return;
+  std::vector<double> z = search.objective.to_scaled(search.best.x);
+  pull_in(search, z);
+  search.best = {};
+  search.best.consider(search.objective);
+}
+
+}  // namespace feasor::detail::maxfs

@@ -1,0 +1,82 @@
+#include "solvers/maxfs/model.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace feasor::detail::maxfs {
+namespace {
+
+bool has_matrix(const MaxfsProblem& problem) { return problem.a.rows() + problem.a.cols() > 0; }
+
+Extent count_variables(const MaxfsProblem& problem) {
+  std::vector<Extent> claims;
+  const auto claim = [&](std::optional<std::size_t> size, std::string field) {
+    if (size) claims.push_back({*size, std::move(field)});
+  };
+  if (has_matrix(problem)) claims.push_back({problem.a.cols(), "a", "columns"});
+  claim(problem.variables, "variables");
+  claim(problem.lower.size(), "lower");
+  claim(problem.upper.size(), "upper");
+  if (problem.domain) claim(problem.domain->dimension(), "domain");
+  for (std::size_t i = 0; i < problem.sets.size(); ++i) {
+    const std::string field = fmt::format("sets[{}]", i);
+    if (!problem.sets[i]) throw Error(field + " is null", {{field}});
+    claim(problem.sets[i]->dimension(), field);
+  }
+  if (claims.empty()) {
+    if (problem.sets.empty()) return {0, "a", "columns"};
+    throw Error("nothing gives the length of x: set variables", {{"variables"}});
+  }
+  for (const Extent& other : claims) require_extent(other, claims.front());
+  return claims.front();
+}
+
+RowSets pack_rows(const MaxfsProblem& problem, const Extent& variables,
+                  std::optional<std::size_t> sparsity, int threads) {
+  const Extent rows{problem.a.rows(), "a", "rows"};
+  std::vector<Bounds> bounds;
+  std::vector<RowReader> matrices;
+  bounds.push_back(expand_bounds(problem.row_lower, problem.row_upper, "row_", rows));
+  matrices.emplace_back(problem.a, "a", threads);
+  for (std::size_t k = 0; k < problem.alternatives.size(); ++k) {
+    const Alternative& other = problem.alternatives[k];
+    const std::string prefix = fmt::format("alternatives[{}].", k);
+    require_extent({other.a.rows(), prefix + "a", "rows"}, rows);
+    require_extent({other.a.cols(), prefix + "a", "columns"}, variables);
+    bounds.push_back(expand_bounds(other.row_lower, other.row_upper, prefix + "row_", rows));
+    matrices.emplace_back(other.a, prefix + "a", threads);
+  }
+  // A product by columns reads less, but gives up the single pass over the rows.
+  const bool sparse_x = sparsity && 5 * *sparsity <= 2 * variables.size;
+  return {matrices, std::move(bounds), sparse_x, threads};
+}
+
+}  // namespace
+
+Model::Model(const MaxfsProblem& problem, int threads)
+    : variables(count_variables(problem)),
+      bounds(expand_bounds(problem.lower, problem.upper, "", variables)),
+      sparsity(problem.sparsity.value_or(variables.size) < variables.size ? problem.sparsity
+                                                                          : std::nullopt),
+      domain(problem.domain),
+      sets(problem.sets),
+      weights(expand_finite(
+          problem.weights, "weights",
+          {problem.a.rows() + sets.size(), sets.empty() ? "a" : "the problem", "rows"}, 1)) {
+  if (domain && (problem.lower.has_value() || problem.upper.has_value() || problem.sparsity)) {
+    throw Error("domain replaces lower, upper and sparsity, so they must be left out",
+                {{"domain"}});
+  }
+  for (std::size_t i = 0; i < weights.size(); ++i) {
+    if (weights[i] < 0) refuse_entry("weights", i, weights[i], "at least 0");
+  }
+  if (has_matrix(problem)) {
+    row_sets.emplace(pack_rows(problem, variables, sparsity, threads));
+  } else if (!problem.alternatives.empty() || problem.row_lower.size() > 0U ||
+             problem.row_upper.size() > 0U) {
+    throw Error("row bounds or alternatives are given, but a is not", {{"a"}});
+  }
+}
+
+}  // namespace feasor::detail::maxfs

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "lib/control/monitor.hpp"
+#include "lib/control/random.hpp"
+#include "solvers/maxfs/objective.hpp"
+
+namespace feasor::detail::maxfs {
+
+/// A point of C in the caller's variables, and the weight of the rows that it violates.
+struct Candidate {
+  std::vector<double> x;
+  double violated_weight = infinity;
+
+  /// Takes the objective's last point if that violates less. Returns whether it did.
+  bool consider(const Objective& objective);
+};
+
+/// What the stages of one solve share.
+struct Search {
+  template <class Options>
+  Search(const MaxfsProblem& problem, const Options& options, double tolerance)
+      : monitor(options),
+        model(problem, monitor.threads()),
+        objective(model, tolerance, monitor.threads()),
+        random(options.seed) {}
+
+  /// Reports the objective's last point as an iteration, and keeps it if it is the best. Returns
+  /// whether to go on.
+  bool step(std::string_view stage);
+
+  /// Evaluates z and keeps it if it is the best. It does not count as an iteration.
+  void visit(std::span<const double> z);
+
+  /// The projection onto C of `given`, or else of a Gaussian vector.
+  std::vector<double> starting_point(VectorView given);
+
+  Monitor monitor;
+  Model model;
+  Objective objective;
+  Random random;
+  Candidate best;
+};
+
+}  // namespace feasor::detail::maxfs

@@ -1,0 +1,41 @@
+find_package(doctest REQUIRED)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(nlohmann_json 3.9 REQUIRED)
+
+if(NOT TARGET feasor_cli)
+  message(FATAL_ERROR "FEASOR_BUILD_TESTS needs FEASOR_BUILD_CLI: the tests run the command")
+endif()
+
+add_executable(feasor_tests
+  cli/maxfs.cpp
+  cli/shell.cpp
+  kernels/products.cpp
+  kernels/row_loss.cpp
+  kernels/vector.cpp
+  lib/eigen.cpp
+  lib/lbfgs.cpp
+  lib/matrix.cpp
+  lib/matrix_market.cpp
+  lib/sparse_set.cpp
+  solvers/maxfs/automatic.cpp
+  solvers/maxfs/control.cpp
+  solvers/maxfs/sgp.cpp
+  support/allocations.cpp
+  support/main.cpp
+  support/support.cpp)
+feasor_configure(feasor_tests)
+target_link_libraries(feasor_tests PRIVATE
+  feasor_objects doctest::doctest Eigen3::Eigen nlohmann_json::nlohmann_json)
+target_compile_definitions(feasor_tests PRIVATE
+  DOCTEST_CONFIG_SUPER_FAST_ASSERTS FEASOR_COMMAND="$<TARGET_FILE:feasor_cli>")
+# The tests' own code is not what runs long, and it compiles several times faster so.
+target_compile_options(feasor_tests PRIVATE $<$<CONFIG:Release>:-O1>)
+add_dependencies(feasor_tests feasor_cli)
+
+include("${doctest_DIR}/doctest.cmake")
+doctest_discover_tests(feasor_tests)
+
+add_test(NAME "the installed package builds a program"
+  COMMAND "${CMAKE_COMMAND}" "-DBUILD=${PROJECT_BINARY_DIR}" "-DSOURCE=${PROJECT_SOURCE_DIR}"
+          "-DCOMPILER=${CMAKE_CXX_COMPILER}" "-DFLAGS=${CMAKE_CXX_FLAGS}"
+          -P "${CMAKE_CURRENT_SOURCE_DIR}/package/installed.cmake")
