@@ -1,6 +1,8 @@
 #include "kernels/products.hpp"
 
 #include <array>
+#include <bit>
+#include <cstring>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/products.cpp"
@@ -76,28 +78,69 @@ void add_dense(const Block& a, const std::size_t* which, std::size_t count, cons
   if (k < count) add_dense_rows<1>(a, which + k, y, out);
 }
 
-// Gathers by plain loads into pairs: the gather instructions are slower on many processors.
+// The processor's own prefetcher falls behind when loads from x are mixed into the stream.
+template <class Index>
+HWY_INLINE void prefetch_entry(const double* value, const Index* index) {
+  __builtin_prefetch(value);
+  __builtin_prefetch(index);
+}
+
+// Four indices by one load, which leaves the load ports to x.
+template <class Index>
+HWY_INLINE std::array<std::size_t, 4> load_indices(const Index* index) {
+  if constexpr (sizeof(Index) == 2 && std::endian::native == std::endian::little) {
+    std::uint64_t word = 0;
+    std::memcpy(&word, index, sizeof word);
+    return {word & 0xFFFFU, word >> 16U & 0xFFFFU, word >> 32U & 0xFFFFU, word >> 48U};
+  } else {
+    return {index[0], index[1], index[2], index[3]};
+  }
+}
+
+// sum + the products of four entries. Broadcasts and blends outrun the gather instructions.
+template <class D, class Index>
+HWY_INLINE hn::Vec<D> add_four(D d, const double* value, const Index* index, const double* x,
+                               hn::Vec<D> sum) {
+  const std::array<std::size_t, 4> j = load_indices(index);
+  if constexpr (hn::MaxLanes(D()) == 1) {
+    const double four =
+        (value[0] * x[j[0]] + value[1] * x[j[1]]) + (value[2] * x[j[2]] + value[3] * x[j[3]]);
+    return hn::Add(sum, hn::Set(d, four));
+  } else {
+    const auto low = hn::OddEven(hn::Set(d, x[j[1]]), hn::Set(d, x[j[0]]));
+    const auto high = hn::OddEven(hn::Set(d, x[j[3]]), hn::Set(d, x[j[2]]));
+    if constexpr (hn::MaxLanes(D()) == 2) {
+      return hn::MulAdd(hn::LoadU(d, value + 2), high, hn::MulAdd(hn::LoadU(d, value), low, sum));
+    } else {
+      return hn::MulAdd(hn::LoadU(d, value), ConcatUpperLower(d, high, low), sum);
+    }
+  }
+}
+
 template <class Index>
 void multiply_sparse(const Block& a, const Index* index, Range rows, const double* x,
                      double* HWY_RESTRICT out) {
+  const hn::CappedTag<double, HWY_HAVE_SCALABLE ? 2 : 4> d;
   const double* value = a.values;
+  const std::size_t* offsets = a.offsets;
   for (std::size_t i = rows.begin; i < rows.end; ++i) {
-    std::size_t k = a.offsets[i];
-    const std::size_t end = a.offsets[i + 1];
+    std::size_t k = offsets[i];
+    const std::size_t end = offsets[i + 1];
     double sum = 0;
-#if HWY_TARGET != HWY_SCALAR
-    const hn::Full128<double> d;
-    auto s0 = hn::Zero(d);
-    auto s1 = s0;
-    for (; k + 4 <= end; k += 4) {
-      const auto x0 = hn::InterleaveLower(d, hn::Set(d, x[index[k]]), hn::Set(d, x[index[k + 1]]));
-      const auto x1 =
-          hn::InterleaveLower(d, hn::Set(d, x[index[k + 2]]), hn::Set(d, x[index[k + 3]]));
-      s0 = hn::MulAdd(hn::LoadU(d, value + k), x0, s0);
-      s1 = hn::MulAdd(hn::LoadU(d, value + k + 2), x1, s1);
+    if (k + 4 <= end) {
+      auto s0 = hn::Zero(d);
+      auto s1 = s0;
+      for (; k + 8 <= end; k += 8) {
+        prefetch_entry(value + k + prefetch_distance, index + k + prefetch_distance);
+        s0 = add_four(d, value + k, index + k, x, s0);
+        s1 = add_four(d, value + k + 4, index + k + 4, x, s1);
+      }
+      if (k + 4 <= end) {
+        s0 = add_four(d, value + k, index + k, x, s0);
+        k += 4;
+      }
+      sum = hn::GetLane(hn::SumOfLanes(d, hn::Add(s0, s1)));
     }
-    sum = hn::GetLane(hn::SumOfLanes(d, hn::Add(s0, s1)));
-#endif
     for (; k < end; ++k) sum += value[k] * x[index[k]];
     out[i] = sum;
   }
@@ -105,19 +148,29 @@ void multiply_sparse(const Block& a, const Index* index, Range rows, const doubl
 
 // Columns within a row differ, so four sums can be loaded before any is stored.
 template <class Index>
+HWY_INLINE void scatter_four(double factor, const double* value, const Index* index, double* out) {
+  const std::array<std::size_t, 4> j = load_indices(index);
+  const std::array<double, 4> sum{out[j[0]] + factor * value[0], out[j[1]] + factor * value[1],
+                                  out[j[2]] + factor * value[2], out[j[3]] + factor * value[3]};
+  for (std::size_t lane = 0; lane < 4; ++lane) out[j[lane]] = sum[lane];
+}
+
+template <class Index>
 void add_sparse(const Block& a, const Index* index, const std::size_t* which, std::size_t count,
                 const double* y, double* HWY_RESTRICT out) {
   const double* value = a.values;
+  const std::size_t* offsets = a.offsets;
   for (std::size_t r = 0; r < count; ++r) {
     const double factor = y[which[r]];
-    std::size_t k = a.offsets[which[r]];
-    const std::size_t end = a.offsets[which[r] + 1];
-    for (; k + 4 <= end; k += 4) {
-      const std::array<std::size_t, 4> j{index[k], index[k + 1], index[k + 2], index[k + 3]};
-      const std::array<double, 4> sum{
-          out[j[0]] + factor * value[k], out[j[1]] + factor * value[k + 1],
-          out[j[2]] + factor * value[k + 2], out[j[3]] + factor * value[k + 3]};
-      for (std::size_t lane = 0; lane < 4; ++lane) out[j[lane]] = sum[lane];
+    std::size_t k = offsets[which[r]];
+    const std::size_t end = offsets[which[r] + 1];
+    // Rows may be skipped, so the prefetch aims at a row that is listed, if one lies near.
+    const std::size_t ahead = r + 6 < count ? offsets[which[r + 6]] - k : prefetch_distance;
+    const std::size_t lead = end - k < prefetch_distance ? ahead : prefetch_distance;
+    for (; k + 8 <= end; k += 8) {
+      prefetch_entry(value + k + lead, index + k + lead);
+      scatter_four(factor, value + k, index + k, out);
+      scatter_four(factor, value + k + 4, index + k + 4, out);
     }
     for (; k < end; ++k) out[index[k]] += factor * value[k];
   }

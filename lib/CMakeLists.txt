@@ -3,6 +3,7 @@ target_sources(feasor_objects PRIVATE
   control/monitor.cpp
   control/names.cpp
   io/byte_source.cpp
+  io/gunzip.cpp
   io/line_reader.cpp
   io/matrix_market.cpp
   io/matrix_market_parser.cpp

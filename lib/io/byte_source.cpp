@@ -1,11 +1,11 @@
 #include "lib/io/byte_source.hpp"
 
 #include <fmt/core.h>
-#include <zlib.h>
 
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <cstdio>
 #include <string>
 #include <string_view>
 #include <system_error>
@@ -13,6 +13,7 @@
 
 #include <feasor/error.hpp>
 
+#include "lib/io/gunzip.hpp"
 #include "lib/io/text.hpp"
 
 namespace feasor::detail {
@@ -20,34 +21,30 @@ namespace {
 
 using namespace std::string_view_literals;
 
-// zlib passes a file that is not gzip through as it is.
 class File final : public ByteSource {
  public:
   explicit File(const std::filesystem::path& path)
-      : name_(path.string()), file_(gzopen(path.c_str(), "rbe"), gzclose_r) {
-    if (!file_) fail(std::generic_category().message(errno));
-    gzbuffer(file_.get(), 1U << 17U);
+      : name_(path.string()), file_(std::fopen(path.c_str(), "rbe")) {
+    if (!file_) fail();
   }
 
   std::size_t read(std::span<char> buffer) override {
-    const int count = gzread(file_.get(), buffer.data(), static_cast<unsigned>(buffer.size()));
-    const int system_error = errno;
-    int code = Z_OK;
-    gzerror(file_.get(), &code);
-    if (code == Z_ERRNO) fail(std::generic_category().message(system_error));
-    if (code == Z_MEM_ERROR) throw std::bad_alloc();
-    if (code == Z_BUF_ERROR) fail("the gzip stream is cut short");
-    if (code != Z_OK || count < 0) fail("the gzip stream is damaged");
-    return static_cast<std::size_t>(count);
+    const std::size_t count = std::fread(buffer.data(), 1, buffer.size(), file_.get());
+    if (std::ferror(file_.get()) != 0) fail();
+    return count;
   }
 
  private:
-  [[noreturn]] void fail(std::string_view cause) const {
-    throw Error(fmt::format("{}: cannot read: {}", name_, cause));
+  struct Close {
+    void operator()(std::FILE* file) const { std::fclose(file); }
+  };
+
+  [[noreturn]] void fail() const {
+    throw Error(fmt::format("{}: cannot read: {}", name_, std::generic_category().message(errno)));
   }
 
   std::string name_;
-  std::unique_ptr<gzFile_s, int (*)(gzFile)> file_;
+  std::unique_ptr<std::FILE, Close> file_;
 };
 
 // Gives bytes that were read ahead, then the rest.
@@ -108,6 +105,12 @@ class Utf16 final : public ByteSource {
   std::string decoded_;
 };
 
+std::string read_head(ByteSource& source) {
+  std::string head(512, '\0');
+  head.resize(source.read(head));
+  return head;
+}
+
 std::string_view advice_on_packing(std::string_view head) {
   if (head.size() > 262 && head.substr(257, 5) == "ustar" &&
       head.find('\0') != std::string_view::npos) {
@@ -129,9 +132,12 @@ std::string_view advice_on_packing(std::string_view head) {
 }  // namespace
 
 std::unique_ptr<ByteSource> open_text(const std::filesystem::path& path) {
-  auto file = std::make_unique<File>(path);
-  std::string head(512, '\0');
-  head.resize(file->read(head));
+  std::unique_ptr<ByteSource> file = std::make_unique<File>(path);
+  std::string head = read_head(*file);
+  if (head.starts_with("\x1F\x8B")) {
+    file = gunzip(std::make_unique<Resumed>(head, std::move(file)), path.string());
+    head = read_head(*file);
+  }
   if (const std::string_view advice = advice_on_packing(head); !advice.empty()) {
     throw Error(fmt::format("{}: the file is {}", path.string(), advice));
   }

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <charconv>
+#include <cmath>
 #include <initializer_list>
 #include <utility>
 
@@ -103,7 +105,12 @@ bool MatrixMarketParser::next(Triplet& entry) {
     lines_.fail(fmt::format("{} is one entry more than the {} that the size line declares",
                             quote(line), header_.entries));
   }
-  entry = header_.array ? array_entry(line) : coordinate_entry(line);
+  if (!read_plain(line, entry)) entry = read_carefully(line);
+  if (header_.array) {
+    place_in_array(entry);
+  } else if (header_.mirror != 0) {
+    check_symmetry(entry);
+  }
   return true;
 }
 
@@ -146,27 +153,48 @@ std::int32_t MatrixMarketParser::index(std::string_view word, std::size_t size,
   return static_cast<std::int32_t>(*value - 1);
 }
 
-Triplet MatrixMarketParser::array_entry(std::string_view line) {
-  Triplet entry = array_position_;
-  entry.value = lines_.real(split(line, 1, "one value")[0]);
-  if (std::cmp_equal(++array_position_.row, header_.rows)) {
-    const std::int32_t col = ++array_position_.col;
-    array_position_.row = header_.mirror == 0 ? 0 : col + static_cast<int>(header_.mirror < 0);
+// One pass over a line as programs write it. Anything else is left to `read_carefully`.
+bool MatrixMarketParser::read_plain(std::string_view line, Triplet& entry) const {
+  const char* at = line.data();
+  const char* end = at + line.size();
+  const auto read_index = [&](std::size_t size, std::int32_t& index) {
+    const char* last = at + std::min<std::ptrdiff_t>(11, end - at);
+    std::uint64_t value = 0;
+    for (; at != last && *at >= '0' && *at <= '9'; ++at) value = 10 * value + (*at - '0');
+    if (at != end && !is_blank(*at)) return false;
+    while (at != end && is_blank(*at)) ++at;
+    index = static_cast<std::int32_t>(value - 1);
+    return value - 1 < size;
+  };
+  if (!header_.array && (header_.vector || !read_index(header_.rows, entry.row) ||
+                         !read_index(header_.cols, entry.col))) {
+    return false;
   }
-  return entry;
+  entry.value = 1;
+  if (header_.pattern) return at == end;
+  const auto [stop, error] = std::from_chars(at, end, entry.value);
+  return error == std::errc() && stop == end && !std::isnan(entry.value);
 }
 
-Triplet MatrixMarketParser::coordinate_entry(std::string_view line) {
+Triplet MatrixMarketParser::read_carefully(std::string_view line) const {
+  if (header_.array) return {.value = lines_.real(split(line, 1, "one value")[0])};
   constexpr std::array<std::string_view, 4> forms{"'row column value'", "'row column'",
                                                   "'index value'", "'index'"};
   const std::size_t axes = header_.vector ? 1 : 2;
   const std::size_t pattern = header_.pattern ? 1 : 0;
   const Words words = split(line, axes + 1 - pattern, forms[2 * (2 - axes) + pattern]);
-  const Triplet entry{index(words[0], header_.rows, "row"),
-                      header_.vector ? 0 : index(words[1], header_.cols, "column"),
-                      header_.pattern ? 1 : lines_.real(words[axes])};
-  if (header_.mirror != 0) check_symmetry(entry);
-  return entry;
+  return {index(words[0], header_.rows, "row"),
+          header_.vector ? 0 : index(words[1], header_.cols, "column"),
+          header_.pattern ? 1 : lines_.real(words[axes])};
+}
+
+void MatrixMarketParser::place_in_array(Triplet& entry) {
+  entry.row = array_position_.row;
+  entry.col = array_position_.col;
+  if (std::cmp_equal(++array_position_.row, header_.rows)) {
+    const std::int32_t col = ++array_position_.col;
+    array_position_.row = header_.mirror == 0 ? 0 : col + static_cast<int>(header_.mirror < 0);
+  }
 }
 
 void MatrixMarketParser::check_symmetry(const Triplet& entry) {

@@ -41,8 +41,9 @@ class MatrixMarketParser {
   Words split(std::string_view line, std::size_t count, std::string_view expected) const;
   std::size_t size(std::string_view word) const;
   std::int32_t index(std::string_view word, std::size_t size, std::string_view axis) const;
-  Triplet array_entry(std::string_view line);
-  Triplet coordinate_entry(std::string_view line);
+  bool read_plain(std::string_view line, Triplet& entry) const;
+  Triplet read_carefully(std::string_view line) const;
+  void place_in_array(Triplet& entry);
   void check_symmetry(const Triplet& entry);
 
   LineReader lines_;

@@ -53,7 +53,7 @@ PackedBlock PackedBlock::transposed() const {
     }
     return result;
   }
-  result.allocate_sparse(outer, inner, values_.size());
+  result.allocate_sparse(outer, inner, block_.entries_before(inner));
   kernels::Buffer<std::size_t>& offsets = result.offsets_;
   std::ranges::fill(offsets, 0);
   for (std::size_t i = 0; i < inner; ++i) {
@@ -74,12 +74,13 @@ void PackedBlock::allocate_dense(std::size_t rows, std::size_t cols) {
 }
 
 void PackedBlock::allocate_sparse(std::size_t rows, std::size_t cols, std::size_t nonzeros) {
-  values_ = kernels::Buffer<double>(nonzeros);
+  const std::size_t room = nonzeros + kernels::prefetch_distance;
+  values_ = kernels::Buffer<double>(room);
   offsets_ = kernels::Buffer<std::size_t>(rows + 1);
   if (cols <= std::size_t{1} << 16U) {
-    short_indices_ = kernels::Buffer<std::uint16_t>(nonzeros);
+    short_indices_ = kernels::Buffer<std::uint16_t>(room);
   } else {
-    long_indices_ = kernels::Buffer<std::uint32_t>(nonzeros);
+    long_indices_ = kernels::Buffer<std::uint32_t>(room);
   }
   block_ = {.rows = rows,
             .cols = cols,

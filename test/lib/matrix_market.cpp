@@ -106,6 +106,13 @@ TEST_CASE("written files read back to the same bits, gzipped too") {
   const std::string zipped = scratch.read("x.mtx.gz");
   CHECK(zipped.starts_with("\x1F\x8B"));
   CHECK_ERROR(read_vector(scratch.write("cut", zipped.substr(0, zipped.size() - 3))), "cut short");
+  std::string damaged = zipped;
+  damaged[damaged.size() - 6] ^= 1;
+  CHECK_ERROR(read_vector(scratch.write("bad", damaged)), "damaged");
+  write_text(scratch / "head.gz", "%%MatrixMarket vector array real general\n1\n");
+  write_text(scratch / "tail.gz", "7\n");
+  const std::string members = scratch.read("head.gz") + scratch.read("tail.gz");
+  CHECK_EQ(read_vector(scratch.write("two", members + std::string(9, '\0'))), Vector{7});
   CHECK_ERROR(read_vector(scratch / "a.mtx"), "a.mtx:2: expected a vector");
 }
 

@@ -1,0 +1,109 @@
+#include "lib/io/gunzip.hpp"
+
+#ifdef FEASOR_WITH_ISAL
+#include <isa-l/igzip_lib.h>
+#else
+#include <zlib.h>
+#endif
+
+#include <cstdint>
+#include <cstring>
+#include <utility>
+#include <vector>
+
+#include <feasor/error.hpp>
+
+namespace feasor::detail {
+namespace {
+
+enum class Step { more, member_ended, damaged };
+
+// Both libraries name the four fields of their streams alike.
+#ifdef FEASOR_WITH_ISAL
+struct Inflater : inflate_state {
+  Inflater() : inflate_state() { isal_inflate_init(this); }
+  void begin_member() {
+    isal_inflate_reset(this);
+    crc_flag = ISAL_GZIP;
+  }
+  Step step() {
+    if (isal_inflate(this) != ISAL_DECOMP_OK) return Step::damaged;
+    return block_state == ISAL_BLOCK_FINISH ? Step::member_ended : Step::more;
+  }
+};
+#else
+struct Inflater : z_stream {
+  Inflater() : z_stream() {
+    if (inflateInit2(this, 16 + MAX_WBITS) != Z_OK) throw std::bad_alloc();
+  }
+  Inflater(const Inflater&) = delete;
+  Inflater& operator=(const Inflater&) = delete;
+  ~Inflater() { inflateEnd(this); }
+  void begin_member() { inflateReset(this); }
+  Step step() {
+    const int code = inflate(this, Z_NO_FLUSH);
+    if (code == Z_MEM_ERROR) throw std::bad_alloc();
+    if (code == Z_STREAM_END) return Step::member_ended;
+    return code == Z_OK || code == Z_BUF_ERROR ? Step::more : Step::damaged;
+  }
+};
+#endif
+
+class Gunzip final : public ByteSource {
+ public:
+  Gunzip(std::unique_ptr<ByteSource> source, std::string name)
+      : source_(std::move(source)), name_(std::move(name)), input_(std::size_t{1} << 18U) {
+    stream_.next_in = input_.data();
+  }
+
+  std::size_t read(std::span<char> buffer) override {
+    stream_.next_out = reinterpret_cast<std::uint8_t*>(buffer.data());
+    stream_.avail_out = static_cast<std::uint32_t>(buffer.size());
+    while (stream_.avail_out > 0) {
+      top_up();
+      if (!in_member_) {
+        // Like gzip itself, ignore padding after the last member.
+        if (stream_.avail_in == 0 || stream_.next_in[0] != 0x1F) break;
+        stream_.begin_member();
+      }
+      const std::size_t before = stream_.avail_in + stream_.avail_out;
+      const Step step = stream_.step();
+      in_member_ = step == Step::more;
+      if (step == Step::damaged) fail("damaged");
+      if (in_member_ && stream_.avail_in + stream_.avail_out == before) fail("cut short");
+    }
+    return buffer.size() - stream_.avail_out;
+  }
+
+ private:
+  // Refills early, so that a member's header is never split between two reads.
+  void top_up() {
+    const std::size_t kept = stream_.avail_in;
+    if (kept >= input_.size() / 2 || drained_) return;
+    std::memmove(input_.data(), stream_.next_in, kept);
+    const std::span room(reinterpret_cast<char*>(input_.data()) + kept, input_.size() - kept);
+    const std::size_t count = source_->read(room);
+    drained_ = count < room.size();
+    stream_.next_in = input_.data();
+    stream_.avail_in = static_cast<std::uint32_t>(kept + count);
+  }
+
+  [[noreturn]] void fail(const char* cause) const {
+    throw Error(name_ + ": cannot read: the gzip stream is " + cause);
+  }
+
+  std::unique_ptr<ByteSource> source_;
+  std::string name_;
+  std::vector<std::uint8_t> input_;
+  Inflater stream_;
+  bool in_member_ = false;
+  bool drained_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<ByteSource> gunzip(std::unique_ptr<ByteSource> source, std::string name) {
+  return std::make_unique<Gunzip>(std::move(source), std::move(name));
+}
+
+}  // namespace feasor::detail
