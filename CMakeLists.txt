@@ -18,19 +18,24 @@ find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(ZLIB REQUIRED)
 find_package(fmt REQUIRED)
 find_package(hwy 1.0 REQUIRED)
+find_package(LAPACK REQUIRED)
+find_package(FeasorCholmod REQUIRED)
+find_package(nlohmann_json 3.9 REQUIRED)
 find_package(ISAL QUIET)
 option(FEASOR_WITH_ISAL "Read gzip with ISA-L, which is three times as fast as zlib" ${ISAL_FOUND})
 
 # The tests and benchmarks link these objects, since the library hides its private names.
 add_library(feasor_objects OBJECT)
 feasor_configure(feasor_objects)
-set(feasor_dependencies OpenMP::OpenMP_CXX ZLIB::ZLIB fmt::fmt hwy::hwy)
+set(feasor_dependencies OpenMP::OpenMP_CXX ZLIB::ZLIB fmt::fmt hwy::hwy LAPACK::LAPACK
+                        SuiteSparse::CHOLMOD)
 if(FEASOR_WITH_ISAL)
   find_package(ISAL REQUIRED)
   list(APPEND feasor_dependencies ISAL::ISAL)
   target_compile_definitions(feasor_objects PRIVATE FEASOR_WITH_ISAL)
 endif()
-target_link_libraries(feasor_objects PUBLIC ${feasor_dependencies})
+target_link_libraries(feasor_objects PUBLIC ${feasor_dependencies}
+                      PRIVATE nlohmann_json::nlohmann_json)
 target_include_directories(feasor_objects PUBLIC lib/include)
 target_compile_definitions(feasor_objects PRIVATE FEASOR_VERSION="${PROJECT_VERSION}")
 set_target_properties(feasor_objects PROPERTIES

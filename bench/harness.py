@@ -1,6 +1,7 @@
 """Runs the built programs, and keeps what they measure as tables."""
 
 import csv
+import importlib.util
 import json
 import shlex
 import subprocess
@@ -21,6 +22,7 @@ class Bench:
     scratch: Path
     quick: bool
     threads: int
+    models: list[Path]
 
     @property
     def repeats(self) -> int:
@@ -40,7 +42,18 @@ class Bench:
 
     def fastest(self, *words: object, key: str = "seconds") -> Row:
         """The best of several runs: on a shared machine, noise only ever adds time."""
-        return min((self.run(*words) for _ in range(self.repeats)), key=lambda run: run[key])
+        runs = [self.run(*words)]
+        while len(runs) < self.repeats and sum(run["wall"] for run in runs) < 5:
+            runs.append(self.run(*words))
+        return min(runs, key=lambda run: run[key])
+
+    def installed(self, *peers: str) -> list[str]:
+        """The peers that Python can import. The others are named as skipped."""
+        found = [peer for peer in peers if importlib.util.find_spec(peer)]
+        for peer in peers:
+            if peer not in found:
+                print(f"skipped: {peer} is not installed")
+        return found
 
     def generate(self, kind: str, *words: object) -> list[str]:
         """Generates a problem, and returns the arguments that solve it."""

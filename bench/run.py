@@ -5,11 +5,18 @@ import os
 import tempfile
 from pathlib import Path
 
+import conic
 import files
 import kernels
+import polyhedra
 from harness import BUILD, Bench
 
-SUITES = {"kernels": kernels.run, "files": files.run}
+SUITES = {
+    "kernels": kernels.run,
+    "files": files.run,
+    "polyhedra": polyhedra.run,
+    "conic": conic.run,
+}
 
 
 def main() -> None:
@@ -17,12 +24,21 @@ def main() -> None:
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"of {', '.join(SUITES)}")
     parser.add_argument("--quick", action="store_true", help="fewer repeats")
     parser.add_argument("--out", type=Path, default=BUILD.parent / "bench", metavar="DIR")
+    parser.add_argument(
+        "--models", type=Path, nargs="+", default=[], metavar="FILE", help="MPS files"
+    )
     arguments = parser.parse_args()
     if unknown := set(arguments.suites) - set(SUITES):
         parser.error(f"unknown suite {unknown.pop()}")
     arguments.out.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(arguments.out, Path(scratch), arguments.quick, len(os.sched_getaffinity(0)))
+        bench = Bench(
+            arguments.out,
+            Path(scratch),
+            arguments.quick,
+            len(os.sched_getaffinity(0)),
+            arguments.models,
+        )
         for suite in arguments.suites or SUITES:
             SUITES[suite](bench)
 

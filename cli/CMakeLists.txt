@@ -1,5 +1,4 @@
 find_package(CLI11 2.1 REQUIRED)
-find_package(nlohmann_json 3.9 REQUIRED)
 
 add_executable(feasor_cli
   chart.cpp
@@ -10,6 +9,7 @@ add_executable(feasor_cli
   json.cpp
   main.cpp
   maxfs.cpp
+  project.cpp
   run.cpp
   svg.cpp
   system.cpp

@@ -54,5 +54,6 @@ class Command {
 void define_generate(Command& program);
 void define_info(Command& program);
 void define_maxfs(Command& program);
+void define_project(Command& program);
 
 }  // namespace feasor::cli

@@ -6,6 +6,7 @@
 #include <feasor/io.hpp>
 
 #include "cli/run.hpp"
+#include "cli/system.hpp"
 
 namespace feasor::cli {
 namespace {
@@ -34,8 +35,27 @@ Tally tally(std::span<const double> values) {
   return found;
 }
 
+int describe_problem(const Arguments& arguments) {
+  const ProblemFile problem = read_problem(arguments.file);
+  if (arguments.json) {
+    Json()
+        .number("constraints", problem.constraints.size())
+        .number("inequalities", problem.inequalities.size())
+        .print();
+  } else {
+    print_field("constraints", std::to_string(problem.constraints.size()));
+    print_field("inequalities", std::to_string(problem.inequalities.size()));
+  }
+  return exit_answer;
+}
+
 int describe(const Arguments& arguments) {
-  const Matrix matrix = read_matrix(arguments.file);
+  const FileFormat format = detect_format(arguments.file);
+  if (format == FileFormat::problem_json) return describe_problem(arguments);
+  MpsModel model = format == FileFormat::mps ? read_mps(arguments.file) : MpsModel();
+  print_warnings(model.warnings);
+  const Matrix matrix =
+      format == FileFormat::mps ? std::move(model.a) : read_matrix(arguments.file);
   const MatrixView a = matrix;
   const Tally found = tally(a.values());
   if (arguments.json) {
@@ -61,7 +81,7 @@ int describe(const Arguments& arguments) {
 void define_info(Command& program) {
   const auto arguments = std::make_shared<Arguments>();
   program.subcommand("info", "Check a file and describe its matrix")
-      .option("FILE", arguments->file, "", "A Matrix Market file")
+      .option("FILE", arguments->file, "", "A Matrix Market, MPS or problem.json file")
       .required()
       .flag("--json", arguments->json, "Print one JSON object")
       .on_run([arguments] { return describe(*arguments); });

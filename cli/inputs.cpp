@@ -8,7 +8,7 @@ namespace feasor::cli {
 
 MatrixView Inputs::matrix(const std::string& field, const std::string& path) {
   origins_[field] = {path, true};
-  return matrices_.emplace_back(read_matrix(path));
+  return keep(read_matrix(path));
 }
 
 VectorView Inputs::vector(const std::string& field, const std::string& argument,
@@ -24,16 +24,17 @@ VectorView Inputs::vector(const std::string& field, const std::string& argument,
     return number;
   }
   origins_[field] = {argument, true};
-  return vectors_.emplace_back(read_vector(argument));
+  return keep(read_vector(argument));
 }
 
 std::string Inputs::locate(const std::vector<Culprit>& culprits) const {
   std::string places;
   for (const Culprit& culprit : culprits) {
     const auto found = origins_.find(culprit.field);
-    if (found == origins_.end()) continue;
-    std::string place = found->second.name;
-    if (found->second.matrix_market) {
+    const Origin& origin = found == origins_.end() ? other_origin_ : found->second;
+    std::string place = origin.name;
+    if (place.empty()) continue;
+    if (origin.matrix_market) {
       const auto line = find_line(place, culprit.row, culprit.col);
       if (line) place += ":" + std::to_string(*line);
     }

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <deque>
 #include <map>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -22,6 +22,16 @@ class Inputs {
   /// Notes that a field comes from a flag or from a file of another format.
   void note(const std::string& field, const std::string& origin) { origins_[field] = {origin}; }
 
+  /// Notes the file that holds every field with no other origin.
+  void note_rest(const std::string& file) { other_origin_ = {file}; }
+
+  template <class T>
+  const T& keep(T data) {
+    const auto kept = std::make_shared<const T>(std::move(data));
+    kept_.push_back(kept);
+    return *kept;
+  }
+
   /// Calls `solve`, and puts the files and lines in front of any Error that it throws.
   template <class Solve>
   auto blaming_sources(Solve solve) const {
@@ -40,8 +50,8 @@ class Inputs {
 
   std::string locate(const std::vector<Culprit>& culprits) const;
 
-  std::deque<Matrix> matrices_;
-  std::deque<std::vector<double>> vectors_;
+  std::vector<std::shared_ptr<const void>> kept_;
+  Origin other_origin_;
   std::map<std::string, Origin> origins_;
 };
 

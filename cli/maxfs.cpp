@@ -25,14 +25,9 @@ struct Arguments {
 };
 
 MaxfsProblem load_problem(const Arguments& arguments, Inputs& inputs) {
-  const System system = arguments.system.load(inputs);
-  MaxfsProblem problem{.a = system.a,
-                       .row_lower = system.row_lower,
-                       .row_upper = system.row_upper,
-                       .lower = system.lower,
-                       .upper = system.upper,
-                       .sparsity = arguments.sparsity,
-                       .weights = inputs.vector("weights", arguments.weights, "--weights")};
+  auto problem = arguments.system.load(inputs, arguments.run.quiet).as<MaxfsProblem>();
+  problem.sparsity = arguments.sparsity;
+  problem.weights = inputs.vector("weights", arguments.weights, "--weights");
   for (std::size_t k = 0; 2 * k + 1 < arguments.alternatives.size(); ++k) {
     const std::string prefix = fmt::format("alternatives[{}].", k);
     problem.alternatives.push_back(
@@ -164,7 +159,7 @@ int solve(const Arguments& arguments) {
 void define_maxfs(Command& program) {
   const auto arguments = std::make_shared<Arguments>();
   Command command = program.subcommand("maxfs", "Satisfy as many rows of a system as possible");
-  arguments->system.define(command);
+  arguments->system.define(command, SystemArguments::Forms::linear);
   command
       .list("--or", arguments->alternatives, 2, "P q", "Row i also holds if row i of Px <= q does")
       .option("--sparsity", arguments->sparsity, "S", "x has at most S nonzeros")

@@ -59,6 +59,8 @@ class Run {
   void write_point(std::span<const double> x) const;
   void write_trace() const;
 
+  int exit_code() const { return status_ == Status::solved ? exit_answer : exit_no_answer; }
+
   /// The keys that every command prints.
   Json json() const;
   /// The summary's last line.

@@ -14,3 +14,4 @@ endfunction()
 
 add_example(maxfs "4 of 5 rows hold\nrow 2 is off by")
 add_example(maxfs_own_set "3 of 4 circles pass through \\(3.000, 4.000\\)")
+add_example(project "\\(0.500, 0.500\\) at distance 2.121\n\\(0.630, 0.000\\)")

@@ -6,6 +6,7 @@
 #include <array>
 #include <cstddef>
 #include <exception>
+#include <span>
 #include <vector>
 
 namespace feasor::kernels {
@@ -16,6 +17,12 @@ struct Range {
   std::size_t begin = 0;
   std::size_t end = 0;
   std::size_t size() const { return end - begin; }
+
+  /// This part of an array.
+  template <class Array>
+  auto of(Array&& array) const {
+    return std::span(array.data() + begin, size());
+  }
 };
 
 /// Part `shard` of [0, size), cut into `shards` near-equal parts.
@@ -78,17 +85,16 @@ void for_each_part(std::size_t size, std::size_t cost, int threads, const Body& 
   for_each_shard(shards, [&](std::size_t shard) { body(even_part(size, shard, shards)); });
 }
 
-/// The sum of `body(range)` over [0, size), added in a fixed order.
+/// The sum of `body(range)` over [0, size), added in a fixed order. It may be any type with +=.
 template <class Body>
-double sum_over_parts(std::size_t size, std::size_t cost, int threads, const Body& body) {
-  const std::size_t shards = shards_for(size * cost, threads);
+auto sum_over_parts(std::size_t size, std::size_t cost, int threads, const Body& body) {
+  const std::size_t shards = std::min<std::size_t>(shards_for(size * cost, threads), 128);
   if (shards == 1) return body(Range{0, size});
-  std::array<double, max_threads> partial;
+  std::array<decltype(body(Range())), 128> partial;
   for_each_shard(shards,
                  [&](std::size_t shard) { partial[shard] = body(even_part(size, shard, shards)); });
-  double sum = 0;
-  for (std::size_t shard = 0; shard < shards; ++shard) sum += partial[shard];
-  return sum;
+  for (std::size_t shard = 1; shard < shards; ++shard) partial[0] += partial[shard];
+  return partial[0];
 }
 
 }  // namespace feasor::kernels

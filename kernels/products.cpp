@@ -78,11 +78,14 @@ void add_dense(const Block& a, const std::size_t* which, std::size_t count, cons
   if (k < count) add_dense_rows<1>(a, which + k, y, out);
 }
 
-// The processor's own prefetcher falls behind when loads from x are mixed into the stream.
-template <class Index>
-HWY_INLINE void prefetch_entry(const double* value, const Index* index) {
-  __builtin_prefetch(value);
-  __builtin_prefetch(index);
+constexpr std::size_t prefetch_distance = 256;
+
+// The processor's own prefetcher falls behind when loads from x are mixed into the stream. The
+// address may lie past the array, where a prefetch is harmless but pointer arithmetic is undefined.
+template <class T>
+HWY_INLINE void prefetch(const T* array, std::size_t index) {
+  const std::uintptr_t address = reinterpret_cast<std::uintptr_t>(array) + index * sizeof(T);
+  __builtin_prefetch(reinterpret_cast<const void*>(address));  // NOLINT(performance-no-int-to-ptr)
 }
 
 // Four indices by one load, which leaves the load ports to x.
@@ -131,7 +134,8 @@ void multiply_sparse(const Block& a, const Index* index, Range rows, const doubl
       auto s0 = hn::Zero(d);
       auto s1 = s0;
       for (; k + 8 <= end; k += 8) {
-        prefetch_entry(value + k + prefetch_distance, index + k + prefetch_distance);
+        prefetch(value, k + prefetch_distance);
+        prefetch(index, k + prefetch_distance);
         s0 = add_four(d, value + k, index + k, x, s0);
         s1 = add_four(d, value + k + 4, index + k + 4, x, s1);
       }
@@ -168,7 +172,8 @@ void add_sparse(const Block& a, const Index* index, const std::size_t* which, st
     const std::size_t ahead = r + 6 < count ? offsets[which[r + 6]] - k : prefetch_distance;
     const std::size_t lead = end - k < prefetch_distance ? ahead : prefetch_distance;
     for (; k + 8 <= end; k += 8) {
-      prefetch_entry(value + k + lead, index + k + lead);
+      prefetch(value, k + lead);
+      prefetch(index, k + lead);
       scatter_four(factor, value + k, index + k, out);
       scatter_four(factor, value + k + 4, index + k + 4, out);
     }

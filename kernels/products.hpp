@@ -8,10 +8,6 @@
 
 namespace feasor::kernels {
 
-/// The sparse kernels prefetch this many entries ahead, so their arrays need that much room past
-/// the end.
-inline constexpr std::size_t prefetch_distance = 256;
-
 /// Rows of a matrix. Dense rows lie `stride` apart and have no `offsets`. Sparse rows are in CSR
 /// form, with one of the two index arrays and no column twice in a row.
 struct Block {

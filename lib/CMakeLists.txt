@@ -1,20 +1,40 @@
 target_sources(feasor_objects PRIVATE
   control/checks.cpp
+  control/machine.cpp
   control/monitor.cpp
   control/names.cpp
   io/byte_source.cpp
+  io/file_format.cpp
   io/gunzip.cpp
   io/line_reader.cpp
   io/matrix_market.cpp
   io/matrix_market_parser.cpp
+  io/mps_reader.cpp
+  io/mps_records.cpp
+  io/mps_writer.cpp
   io/output_file.cpp
+  io/problem_file.cpp
   io/text.cpp
+  matrix/csr.cpp
   matrix/entries.cpp
   matrix/matrix.cpp
   matrix/packed_block.cpp
   matrix/packed_matrix.cpp
   matrix/shard_sums.cpp
+  matrix/spectral_bound.cpp
+  newton/cholesky.cpp
+  newton/lapack.cpp
+  newton/newton_system.cpp
+  newton/saddle_system.cpp
+  optimize/anderson.cpp
   optimize/lbfgs.cpp
   sets/box.cpp
+  sets/mapped_sets.cpp
+  sets/norm_projection.cpp
+  sets/norm_sets.cpp
+  sets/psd.cpp
   sets/row_sets.cpp
-  sets/sparse.cpp)
+  sets/simplex.cpp
+  sets/slab.cpp
+  sets/sparse.cpp
+  sets/union.cpp)

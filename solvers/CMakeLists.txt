@@ -10,4 +10,13 @@ target_sources(feasor_objects PRIVATE
   maxfs/objective.cpp
   maxfs/ray.cpp
   maxfs/search.cpp
-  maxfs/sgp.cpp)
+  maxfs/sgp.cpp
+  project/accelerated.cpp
+  project/central_path.cpp
+  project/dual_method.cpp
+  project/dykstra.cpp
+  project/interior_point.cpp
+  project/polyhedron.cpp
+  project/project.cpp
+  project/refutation.cpp
+  project/task.cpp)

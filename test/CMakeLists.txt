@@ -1,6 +1,5 @@
 find_package(doctest REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-find_package(nlohmann_json 3.9 REQUIRED)
 
 if(NOT TARGET feasor_cli)
   message(FATAL_ERROR "FEASOR_BUILD_TESTS needs FEASOR_BUILD_CLI: the tests run the command")
@@ -8,7 +7,9 @@ endif()
 
 add_executable(feasor_tests
   cli/maxfs.cpp
+  cli/project.cpp
   cli/shell.cpp
+  kernels/power.cpp
   kernels/products.cpp
   kernels/row_loss.cpp
   kernels/vector.cpp
@@ -16,10 +17,16 @@ add_executable(feasor_tests
   lib/lbfgs.cpp
   lib/matrix.cpp
   lib/matrix_market.cpp
+  lib/mps.cpp
+  lib/newton_system.cpp
+  lib/problem_file.cpp
+  lib/sets.cpp
   lib/sparse_set.cpp
   solvers/maxfs/automatic.cpp
   solvers/maxfs/control.cpp
   solvers/maxfs/sgp.cpp
+  solvers/project/dykstra.cpp
+  solvers/project/project.cpp
   support/allocations.cpp
   support/main.cpp
   support/support.cpp)
@@ -28,8 +35,8 @@ target_link_libraries(feasor_tests PRIVATE
   feasor_objects doctest::doctest Eigen3::Eigen nlohmann_json::nlohmann_json)
 target_compile_definitions(feasor_tests PRIVATE
   DOCTEST_CONFIG_SUPER_FAST_ASSERTS FEASOR_COMMAND="$<TARGET_FILE:feasor_cli>")
-# The tests' own code is not what runs long, and it compiles several times faster so.
-target_compile_options(feasor_tests PRIVATE $<$<CONFIG:Release>:-O1>)
+# The tests' own code is not what runs long, and unoptimized it compiles several times faster.
+target_compile_options(feasor_tests PRIVATE $<$<CONFIG:Release>:-O0>)
 add_dependencies(feasor_tests feasor_cli)
 
 include("${doctest_DIR}/doctest.cmake")

@@ -32,6 +32,13 @@ void require_extent(const Extent& given, const Extent& expected) {
               {{given.field}, {expected.field}});
 }
 
+void LengthClaims::add(std::optional<std::size_t> size, std::string field, std::string_view unit) {
+  if (!size) return;
+  Extent claim{*size, std::move(field), unit};
+  if (agreed) return require_extent(claim, *agreed);
+  agreed = std::move(claim);
+}
+
 void refuse_entry(const std::string& field, std::size_t index, double value,
                   std::string_view rule) {
   throw Error(fmt::format("{}[{}] is {}, but must be {}", field, index, value, rule),

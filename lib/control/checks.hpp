@@ -27,6 +27,13 @@ struct Extent {
 /// Throws unless `given` matches `expected`.
 void require_extent(const Extent& given, const Extent& expected);
 
+/// Collects what the parts of a problem say about one length, and throws when two disagree.
+struct LengthClaims {
+  void add(std::optional<std::size_t> size, std::string field, std::string_view unit = "entries");
+
+  std::optional<Extent> agreed;
+};
+
 /// The entries of `view`, or `fallback` throughout. NaN is refused.
 std::vector<double> expand(VectorView view, const std::string& field, const Extent& extent,
                            double fallback);

@@ -27,7 +27,10 @@ void check_offsets(const MatrixView& a, const std::string& field) {
 }
 
 std::size_t entries_a_row(const MatrixView& a) {
-  return a.values().size() / std::max<std::size_t>(a.rows(), 1) + 1;
+  if (a.dense()) return a.cols() + 1;
+  const auto entries =
+      static_cast<std::size_t>(a.offsets()[a.offsets().size() - 1] - a.offsets()[0]);
+  return entries / std::max<std::size_t>(a.rows(), 1) + 1;
 }
 
 template <class Allowed>

@@ -12,6 +12,8 @@ namespace feasor::detail {
 
 inline constexpr std::size_t max_dimension = std::numeric_limits<std::int32_t>::max();
 
+inline bool is_given(const MatrixView& a) { return a.rows() + a.cols() > 0; }
+
 /// Calls `visit(column, value)` for each stored entry of a row. The layout must not be CSC.
 template <class Visit>
 void for_each_in_row(const MatrixView& a, std::size_t row, Visit visit) {

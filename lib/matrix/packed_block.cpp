@@ -74,13 +74,12 @@ void PackedBlock::allocate_dense(std::size_t rows, std::size_t cols) {
 }
 
 void PackedBlock::allocate_sparse(std::size_t rows, std::size_t cols, std::size_t nonzeros) {
-  const std::size_t room = nonzeros + kernels::prefetch_distance;
-  values_ = kernels::Buffer<double>(room);
+  values_ = kernels::Buffer<double>(nonzeros);
   offsets_ = kernels::Buffer<std::size_t>(rows + 1);
   if (cols <= std::size_t{1} << 16U) {
-    short_indices_ = kernels::Buffer<std::uint16_t>(room);
+    short_indices_ = kernels::Buffer<std::uint16_t>(nonzeros);
   } else {
-    long_indices_ = kernels::Buffer<std::uint32_t>(room);
+    long_indices_ = kernels::Buffer<std::uint32_t>(nonzeros);
   }
   block_ = {.rows = rows,
             .cols = cols,

@@ -21,8 +21,7 @@ void ShardSums::close(std::span<double> result) const {
   const int threads = static_cast<int>(copies_.size()) + 1;
   kernels::for_each_part(result.size(), copies_.size(), threads, [&](kernels::Range part) {
     for (const auto& copy : copies_) {
-      kernels::add_scaled(1, {copy.data() + part.begin, part.size()},
-                          result.subspan(part.begin, part.size()));
+      kernels::add_scaled(1, part.of(copy), part.of(result));
     }
   });
 }

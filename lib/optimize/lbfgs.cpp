@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "kernels/parallel.hpp"
 #include "kernels/vector.hpp"
@@ -77,7 +78,9 @@ void Lbfgs::find_direction() {
 
 bool Lbfgs::search() {
   const double before = value_;
-  if (!(dot(gradient_, direction_, threads_) < -1e-15 * std::abs(before))) return false;
+  if (!(dot(gradient_, direction_, threads_) < 0)) return false;
+  const double noise = 1e-11 * std::abs(before);
+  bool has_gradient = false;
   double value = before;
   const auto step = backtrack(1, 0.3, 1e-9, [&](double length) {
     kernels::for_each_part(x_.size(), 2, threads_, [&](kernels::Range part) {
@@ -92,10 +95,14 @@ bool Lbfgs::search() {
     // The full step is usually taken, so its gradient is worth forming in the same pass.
     value =
         function_->evaluate(trial_, length == 1 ? std::span(trial_gradient_) : std::span<double>());
-    return value < before + 1e-4 * predicted;
+    has_gradient = length == 1;
+    if (std::abs(value - before) > noise) return value < before + 1e-4 * predicted;
+    // The values differ by rounding alone, but the slopes still tell (Hager and Zhang).
+    if (!std::exchange(has_gradient, true)) function_->gradient(trial_gradient_);
+    return dot(trial_gradient_, move_, threads_) < -0.8 * predicted;
   });
   if (!step) return false;
-  if (*step < 1) function_->gradient(trial_gradient_);
+  if (!has_gradient) function_->gradient(trial_gradient_);
   if (stored_ == 0) step_scale_ *= *step;
   value_ = value;
   return true;

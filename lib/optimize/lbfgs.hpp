@@ -33,6 +33,7 @@ class Lbfgs {
   bool step();
 
   std::span<const double> x() const { return x_; }
+  std::span<const double> gradient() const { return gradient_; }
   double value() const { return value_; }
   /// The latest estimate of the inverse curvature.
   double step_scale() const { return step_scale_; }

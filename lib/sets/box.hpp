@@ -13,8 +13,8 @@ class Box final : public Set {
   Box(VectorView lower, VectorView upper);
 
   void project(std::span<double> point) const override;
-  bool convex() const override { return true; }
   std::optional<std::size_t> dimension() const override { return dimension_; }
+  bool convex() const override { return true; }
 
   double lower(std::size_t i) const { return bounds_.lower[dimension_ ? i : 0]; }
   double upper(std::size_t i) const { return bounds_.upper[dimension_ ? i : 0]; }

@@ -7,29 +7,22 @@
 namespace feasor::detail::maxfs {
 namespace {
 
-bool has_matrix(const MaxfsProblem& problem) { return problem.a.rows() + problem.a.cols() > 0; }
-
 Extent count_variables(const MaxfsProblem& problem) {
-  std::vector<Extent> claims;
-  const auto claim = [&](std::optional<std::size_t> size, std::string field) {
-    if (size) claims.push_back({*size, std::move(field)});
-  };
-  if (has_matrix(problem)) claims.push_back({problem.a.cols(), "a", "columns"});
-  claim(problem.variables, "variables");
-  claim(problem.lower.size(), "lower");
-  claim(problem.upper.size(), "upper");
-  if (problem.domain) claim(problem.domain->dimension(), "domain");
+  LengthClaims claims;
+  if (is_given(problem.a)) claims.add(problem.a.cols(), "a", "columns");
+  claims.add(problem.variables, "variables");
+  claims.add(problem.lower.size(), "lower");
+  claims.add(problem.upper.size(), "upper");
+  if (problem.domain) claims.add(problem.domain->dimension(), "domain");
   for (std::size_t i = 0; i < problem.sets.size(); ++i) {
     const std::string field = fmt::format("sets[{}]", i);
     if (!problem.sets[i]) throw Error(field + " is null", {{field}});
-    claim(problem.sets[i]->dimension(), field);
+    claims.add(problem.sets[i]->dimension(), field);
   }
-  if (claims.empty()) {
-    if (problem.sets.empty()) return {0, "a", "columns"};
+  if (!claims.agreed && !problem.sets.empty()) {
     throw Error("nothing gives the length of x: set variables", {{"variables"}});
   }
-  for (const Extent& other : claims) require_extent(other, claims.front());
-  return claims.front();
+  return claims.agreed.value_or(Extent{0, "a", "columns"});
 }
 
 RowSets pack_rows(const MaxfsProblem& problem, const Extent& variables,
@@ -71,7 +64,7 @@ Model::Model(const MaxfsProblem& problem, int threads)
   for (std::size_t i = 0; i < weights.size(); ++i) {
     if (weights[i] < 0) refuse_entry("weights", i, weights[i], "at least 0");
   }
-  if (has_matrix(problem)) {
+  if (is_given(problem.a)) {
     row_sets.emplace(pack_rows(problem, variables, sparsity, threads));
   } else if (!problem.alternatives.empty() || problem.row_lower.size() > 0U ||
              problem.row_upper.size() > 0U) {

@@ -15,6 +15,12 @@
 
 namespace feasor {
 
+enum class FileFormat { matrix_market, mps, problem_json, unknown };
+
+/// Tells the format from how the file begins. A pipe cannot be read twice, so there the name
+/// decides, and without a telling name the format is unknown.
+FEASOR_API FileFormat detect_format(const std::filesystem::path& path);
+
 /// Reads a Matrix Market file. An `array` file gives a dense matrix, a `coordinate` file a sparse.
 FEASOR_API Matrix read_matrix(const std::filesystem::path& path);
 

@@ -1,0 +1,167 @@
+"""Projection onto polyhedra, beside PIQP, OSQP and Clarabel at the same accuracy."""
+
+import importlib
+import statistics
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.io
+import scipy.sparse as sp
+from harness import Bench, Row
+from mps import Model, read_model
+
+TOLERANCE = 1e-6
+TIME_LIMIT = 10.0
+
+
+@dataclass
+class Task:
+    model: Model
+    point: Any
+
+    def identity(self) -> Any:
+        return sp.identity(len(self.point), format="csc")
+
+    def stacked(self) -> tuple[Any, Any, Any]:
+        """The rows, and the bounds as further rows."""
+        model = self.model
+        return (
+            sp.vstack([model.a, self.identity()], format="csr"),
+            np.r_[model.row_lower, model.lower],
+            np.r_[model.row_upper, model.upper],
+        )
+
+    def accepts(self, x: Any, distance: float) -> bool:
+        model = self.model
+        x = np.clip(np.asarray(x, float), model.lower, model.upper)
+        product = model.a @ x
+        miss = np.maximum(model.row_lower - product, product - model.row_upper)
+        violation = (miss / (1 + abs(model.a) @ abs(x))).max(initial=0)
+        error = abs(np.linalg.norm(x - self.point) - distance) / (1 + distance)
+        return bool(violation <= 10 * TOLERANCE and error <= 10 * TOLERANCE)
+
+
+Solve = Callable[[], Any]
+
+
+def piqp(peer: Any, task: Task) -> Solve:
+    model = task.model
+    equal = model.row_lower == model.row_upper
+    equations = sp.csc_matrix(model.a[equal]), model.row_upper[equal]
+    ranges = sp.csc_matrix(model.a[~equal]), model.row_lower[~equal], model.row_upper[~equal]
+    data = task.identity(), -task.point, *equations, *ranges, model.lower, model.upper
+
+    def solve() -> Any:
+        solver = peer.SparseSolver()
+        for name in ("eps_abs", "eps_rel", "eps_duality_gap_abs", "eps_duality_gap_rel"):
+            setattr(solver.settings, name, TOLERANCE)
+        solver.setup(*data)
+        solver.solve()
+        return solver.result.x.copy()
+
+    return solve
+
+
+def osqp(peer: Any, task: Task) -> Solve:
+    a, lower, upper = task.stacked()
+    data = task.identity(), -task.point, sp.csc_matrix(a), lower, upper
+    accuracy = {"eps_abs": TOLERANCE, "eps_rel": TOLERANCE}
+
+    def solve() -> Any:
+        solver = peer.OSQP()
+        solver.setup(*data, **accuracy, max_iter=10**9, time_limit=TIME_LIMIT, verbose=False)
+        return solver.solve().x
+
+    return solve
+
+
+def clarabel_settings(peer: Any) -> Any:
+    settings = peer.DefaultSettings()
+    settings.verbose, settings.time_limit = False, 3 * TIME_LIMIT
+    settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = TOLERANCE
+    return settings
+
+
+def clarabel(peer: Any, task: Task) -> Solve:
+    a, lower, upper = task.stacked()
+    equal = lower == upper
+    below, above = ~equal & np.isfinite(lower), ~equal & np.isfinite(upper)
+    rows = sp.csc_matrix(sp.vstack([a[equal], a[above], -a[below]]))
+    cones = [
+        peer.ZeroConeT(int(equal.sum())),
+        peer.NonnegativeConeT(int(above.sum() + below.sum())),
+    ]
+    data = task.identity(), -task.point, rows, np.r_[upper[equal], upper[above], -lower[below]]
+    return lambda: peer.DefaultSolver(*data, cones, clarabel_settings(peer)).solve().x
+
+
+PEERS = {"piqp": piqp, "osqp": osqp, "clarabel": clarabel}
+
+
+def fastest(bench: Bench, solve: Solve) -> tuple[float, Any]:
+    """The least seconds and the answer. A slow run is not repeated."""
+    times: list[float] = []
+    while len(times) < bench.repeats and sum(times) < 1:
+        began = time.perf_counter()
+        x = solve()
+        times.append(time.perf_counter() - began)
+    return min(times), x
+
+
+def transport_model(bench: Bench) -> Path:
+    """Stands in for the user's own models: a random transportation polytope."""
+    random, side = np.random.default_rng(0), 2000
+    arcs = np.unique(
+        np.c_[np.repeat(np.arange(side), 5), random.integers(0, side, 5 * side)], axis=0
+    )
+    flow = random.exponential(size=len(arcs)) ** 2
+    lines = ["NAME transport", "ROWS", " N cost"]
+    lines += [f" E {end}{i}" for end in "st" for i in range(side)] + ["COLUMNS"]
+    lines += [f" x{k} s{i} 1 t{j} 1" for k, (i, j) in enumerate(arcs)] + ["RHS"]
+    for end, nodes in zip("st", arcs.T, strict=True):
+        lines += [f" b {end}{i} {sum_}" for i, sum_ in enumerate(np.bincount(nodes, flow, side))]
+    path = bench.scratch / "transport.mps"
+    path.write_text("\n".join([*lines, "ENDATA\n"]))
+    return path
+
+
+def compare(bench: Bench, paths: list[Path]) -> Iterator[Row]:
+    peers = {name: importlib.import_module(name) for name in bench.installed(*PEERS)}
+    output = bench.scratch / "x.mtx"
+    for path in paths:
+        model = read_model(path)
+        task = Task(model, np.ones(len(model.lower)))
+        ours = bench.fastest("project", path, "--point", 1, "--output", output)
+        if ours["status"] != "solved":
+            print(f"{path.name}: {ours['status']}, so it is left out")
+            continue
+        if not task.accepts(scipy.io.mmread(output).ravel(), ours["distance"]):
+            raise SystemExit(f"{path}: feasor's point fails the check")
+        row = {"model": path.name.split(".")[0], "feasor s": ours["seconds"]}
+        for name, peer in peers.items():
+            seconds, x = fastest(bench, PEERS[name](peer, task))
+            row[f"{name} s"] = seconds
+            row[f"{name} accurate"] = task.accepts(x, ours["distance"])
+        yield row
+
+
+def summarize(rows: list[Row]) -> Iterator[Row]:
+    for name in PEERS:
+        slow = [row for row in rows if row.get(f"{name} s", 0) > 0.01]
+        if slow:
+            ratios = [row[f"{name} s"] / row["feasor s"] for row in slow]
+            yield {
+                "peer": name,
+                "accurate": f"{sum(row[f'{name} accurate'] for row in rows)} of {len(rows)}",
+                "models over 10 ms": len(slow),
+                "feasor's speed, geometric mean": statistics.geometric_mean(ratios),
+            }
+
+
+def run(bench: Bench) -> None:
+    paths = bench.models or [transport_model(bench)]
+    bench.table("polyhedra-summary", summarize(bench.table("polyhedra", compare(bench, paths))))

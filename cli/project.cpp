@@ -1,0 +1,120 @@
+#include <fmt/core.h>
+
+#include <memory>
+
+#include <feasor/project.hpp>
+
+#include "cli/chart.hpp"
+#include "cli/run.hpp"
+#include "cli/system.hpp"
+
+namespace feasor::cli {
+namespace {
+
+struct Arguments {
+  SystemArguments system;
+  RunArguments run;
+  std::string point, multipliers, start_multipliers;
+  std::string method = "auto";
+};
+
+std::string draw(const Arguments& arguments, const Run& run, const ProjectResult& result) {
+  const auto& history = run.history();
+  return draw_charts(
+      fmt::format("{}: {}", arguments.system.file, to_string(result.status)),
+      {{.title = "Convergence",
+        .x_label = "iteration",
+        .y_label = "relative error",
+        .logarithmic = true,
+        .series = {history_series(history, &Progress::violation, "violation", colour::red),
+                   history_series(history, &Progress::merit, "duality gap", colour::blue)},
+        .marks = stage_marks(history)},
+       {.title = "Distance from the point",
+        .x_label = "iteration",
+        .y_label = "distance",
+        .series = {history_series(history, &Progress::objective, "", colour::blue)}}});
+}
+
+void print_summary(const Run& run, const ProjectResult& result) {
+  print_field("status", to_string(result.status));
+  if (result.status == Status::infeasible) {
+    print_field("proof", fmt::format("no point within {:.2g} satisfies all constraints; "
+                                     "--multipliers writes the certificate",
+                                     result.lower_bound));
+    print_field("next", "feasor maxfs finds the most rows that can hold together");
+  } else {
+    print_field("distance", fmt::format("{:.10g}, and no feasible point is nearer than {:.10g}",
+                                        result.distance, result.lower_bound));
+    print_field("violation", fmt::format("{:.2g}, relative", result.violation));
+  }
+  print_field("method", result.method);
+  run.print_effort();
+}
+
+int solve(const Arguments& arguments) {
+  std::vector<std::string> files = arguments.system.files();
+  files.push_back(arguments.point);
+  arguments.run.check_outputs(files, {arguments.multipliers});
+  Inputs inputs;
+  const System system = arguments.system.load(inputs, arguments.run.quiet);
+  arguments.run.check_outputs({system.json.files.begin(), system.json.files.end()},
+                              {arguments.multipliers});
+  if (!system.json.inequalities.empty()) {
+    throw Error(
+        arguments.system.file +
+        ": inequalities: project takes convex sets alone; feasible takes quadratic inequalities");
+  }
+  auto problem = system.as<ProjectProblem>();
+  problem.constraints = system.json.constraints;
+  problem.point = arguments.point.empty() ? system.json.point
+                                          : inputs.vector("point", arguments.point, "--point");
+  problem.variables = problem.point.size() ? std::nullopt : system.json.point.size();
+  ProjectOptions options{
+      .start = inputs.vector("start", arguments.run.start, "--start"),
+      .start_multipliers =
+          inputs.vector("start_multipliers", arguments.start_multipliers, "--start-multipliers")};
+  if (arguments.method == "dykstra") options.method = ProjectMethod::dykstra;
+  if (arguments.method == "accelerated") options.method = ProjectMethod::accelerated;
+  Run run(arguments.run, inputs, "distance");
+  const ProjectResult result =
+      run.solve(options, [&](const auto& all) { return project(problem, all); });
+
+  run.write_point(result.x);
+  run.write_trace();
+  if (!arguments.multipliers.empty()) write_vector(arguments.multipliers, result.multipliers);
+  if (!arguments.run.plot.empty()) write_text(arguments.run.plot, draw(arguments, run, result));
+  if (arguments.run.json) {
+    run.json()
+        .number("distance", result.distance)
+        .number("lower_bound", result.lower_bound)
+        .number("violation", result.violation)
+        .number("gap", result.gap)
+        .text("method", result.method)
+        .print();
+  } else if (!arguments.run.quiet) {
+    print_summary(run, result);
+  }
+  return run.exit_code();
+}
+
+}  // namespace
+
+void define_project(Command& program) {
+  const auto arguments = std::make_shared<Arguments>();
+  Command command =
+      program.subcommand("project", "Find the nearest point that satisfies convex constraints");
+  arguments->system.define(command, SystemArguments::Forms::linear_or_json);
+  command
+      .option("--point", arguments->point, "V", "The point to project (default: the file's, or 0)")
+      .group("Solver")
+      .choice("--method", arguments->method, {"auto", "dykstra", "accelerated"},
+              "dykstra is Wang and Pong's method")
+      .option("--start-multipliers", arguments->start_multipliers, "FILE",
+              "A warm start, from --multipliers");
+  arguments->run.define(command, "On the relative violation and gap (default 1e-6)");
+  command.option("--multipliers", arguments->multipliers, "FILE",
+                 "Write the multipliers, or the certificate");
+  command.on_run([arguments] { return solve(*arguments); });
+}
+
+}  // namespace feasor::cli

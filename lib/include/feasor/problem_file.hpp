@@ -1,0 +1,25 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <vector>
+
+#include <feasor/constraint.hpp>
+#include <feasor/error.hpp>
+#include <feasor/export.hpp>
+
+namespace feasor {
+
+/// The contents of a problem.json. Its views point into `storage`, which all copies share.
+struct ProblemFile {
+  VectorView point{};
+  std::vector<Constraint> constraints{};
+  std::vector<Quadratic> inequalities{};
+  std::vector<std::filesystem::path> files{};  ///< The Matrix Market files that it refers to.
+  std::shared_ptr<const void> storage{};
+};
+
+/// Throws an `Error` with the path of the bad key, as in "constraints[2].set.radius".
+FEASOR_API ProblemFile read_problem(const std::filesystem::path& path);
+
+}  // namespace feasor

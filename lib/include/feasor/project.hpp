@@ -1,0 +1,94 @@
+// The nearest point to a given one with Aᵢx ∈ Cᵢ for all i, where each Cᵢ is convex. The method
+// `dykstra` is that of Wang and Pong, "Convergence rate analysis of a Dykstra-type projection
+// algorithm".
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <feasor/constraint.hpp>
+#include <feasor/control.hpp>
+#include <feasor/error.hpp>
+#include <feasor/export.hpp>
+#include <feasor/io.hpp>
+
+namespace feasor {
+
+/// Any part may be left out.
+struct ProjectProblem {
+  VectorView point{};  ///< By default the origin.
+  MatrixView a{};
+  VectorView row_lower{};  ///< row_lower ≤ a·x ≤ row_upper. Bounds default to ∓∞.
+  VectorView row_upper{};
+  VectorView lower{};  ///< lower ≤ x ≤ upper, exactly.
+  VectorView upper{};
+  std::vector<Constraint> constraints{};
+  std::optional<std::size_t> variables{};  ///< The length of x, where nothing else gives it.
+};
+
+enum class ProjectMethod {
+  automatic,
+  dykstra,      ///< Algorithm 3.1. Each row of `a` is a block, and the bounds are the last.
+  accelerated,  ///< The first-order method of `automatic`, for polyhedra too: it factors nothing.
+};
+
+struct ProjectOptions {
+  ProjectMethod method = ProjectMethod::automatic;
+  double tolerance = 1e-6;  ///< On the result's `violation` and `gap`.
+  Seconds time_limit = no_time_limit;
+  std::int64_t max_iterations = no_iteration_limit;
+  int threads = 0;  ///< 0: as many as OpenMP offers the caller.
+  std::uint64_t seed = 0;
+  VectorView start{};   ///< A guess of x, from which the first-order methods guess multipliers.
+  Callback callback{};  ///< `objective` is the distance, and `merit` the relative gap.
+  VectorView start_multipliers{};  ///< An earlier result's: a better warm start than `start`.
+};
+
+/// Write A for the rows of `a`, then each constraint's matrix, then the identity for the bounds,
+/// one above another, and C for the product of their sets. `multipliers` (y) and `contacts` (z)
+/// have an entry for each row of A. z lies in C, and y is normal to C there. So every feasible x
+/// has yᵀAx ≤ yᵀz, and is at least `lower_bound` = yᵀ(A·point − z)/‖Aᵀy‖ from the point.
+///
+/// `solved`: `violation` and `gap` meet the tolerance, and x ≈ point − Aᵀy.
+/// `infeasible`: y is a certificate. Aᵀy ≈ 0 and yᵀz < 0, which makes `lower_bound` at least a
+/// million times the size of the point and of x.
+/// Otherwise x is the best iterate. It is always within `lower` and `upper`.
+struct ProjectResult {
+  Status status = Status::stalled;
+  std::vector<double> x{};
+  double distance = 0;
+  double lower_bound = 0;
+  double violation = 0;  ///< The largest entry of |Ax − P(Ax)|, relative to its row's |a|·|x| + 1.
+  double gap = 0;        ///< |distance − lower_bound|, relative to distance + 1.
+  std::vector<double> multipliers{};
+  std::vector<double> contacts{};
+  std::string method{};  ///< What produced x, for display.
+  std::int64_t iterations = 0;
+  double seconds = 0;
+  int threads = 0;
+};
+
+FEASOR_API ProjectResult project(const ProjectProblem& problem, const ProjectOptions& options = {});
+
+/// Projects many points onto one set, and pays for the set-up once. It copies the problem's arrays,
+/// and ignores its point. Use it from one thread at a time.
+class FEASOR_API Projector {
+ public:
+  /// The limits hold for each projection. The options' two starts are ignored.
+  explicit Projector(const ProjectProblem& problem, const ProjectOptions& options = {});
+  Projector(Projector&& other) noexcept;
+  Projector& operator=(Projector&& other) noexcept;
+  ~Projector();
+
+  ProjectResult project(VectorView point, VectorView start_multipliers = {});
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace feasor

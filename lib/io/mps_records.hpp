@@ -1,0 +1,31 @@
+// The two ways in which a line of an MPS file splits into fields.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string_view>
+
+namespace feasor::detail {
+
+/// The six fields of the format: a kind, a name, and two pairs of a name and a number.
+struct MpsRecord {
+  struct Pair {
+    std::string_view name{};
+    std::string_view number{};
+  };
+  std::string_view kind{};
+  std::string_view name{};
+  std::array<Pair, 2> pairs{};
+};
+
+enum class MpsSection { head, sense, objective_name, rows, columns, rhs, ranges, bounds };
+
+/// Splits at blanks. The count of words tells whether a set's name is left out.
+std::optional<MpsRecord> split_free(MpsSection section, std::string_view line);
+
+/// Splits at the fixed columns, if the line keeps to them. Names may then hold spaces.
+std::optional<MpsRecord> split_fixed(std::string_view line);
+
+bool bound_takes_value(std::string_view kind);
+
+}  // namespace feasor::detail

@@ -1,0 +1,69 @@
+#include "lib/matrix/csr.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace feasor::detail {
+
+kernels::Range part_by_work(std::span<const std::size_t> before, std::size_t shard,
+                            std::size_t shards) {
+  const auto cut = [&](std::size_t k) {
+    if (k == shards) return before.size() - 1;
+    const auto at = std::ranges::lower_bound(before, before.back() * k / shards);
+    return static_cast<std::size_t>(at - before.begin());
+  };
+  return {cut(shard), cut(shard + 1)};
+}
+
+void Csr::append(const RowReader& a) {
+  const MatrixView rows = a.view();
+  for (std::size_t i = 0; i < a.rows(); ++i) {
+    detail::for_each_in_row(rows, i, [&](std::size_t j, double value) {
+      if (value != 0) add(j, value);
+    });
+    end_row();
+  }
+}
+
+void Csr::multiply(std::span<const double> x, std::span<double> out, int threads) const {
+  const std::size_t shards = kernels::shards_for(nonzeros(), threads);
+  kernels::for_each_shard(shards, [&](std::size_t shard) {
+    kernels::multiply(block(), part_by_work(offsets, shard, shards), x.data(), out.data());
+  });
+}
+
+Csr Csr::transposed(std::vector<std::size_t>* sources) const {
+  Csr result(rows());
+  // Counted two ahead, so that filling moves each offset into its place.
+  result.offsets.assign(cols + 2, 0);
+  for (const std::size_t j : indices) ++result.offsets[j + 2];
+  std::partial_sum(result.offsets.begin(), result.offsets.end(), result.offsets.begin());
+  result.indices.resize(nonzeros());
+  result.values.resize(nonzeros());
+  if (sources != nullptr) sources->resize(nonzeros());
+  for (std::size_t i = 0; i < rows(); ++i) {
+    for (std::size_t k = offsets[i]; k < offsets[i + 1]; ++k) {
+      const std::size_t position = result.offsets[indices[k] + 1]++;
+      result.indices[position] = static_cast<std::uint32_t>(i);
+      result.values[position] = values[k];
+      if (sources != nullptr) (*sources)[position] = k;
+    }
+  }
+  result.offsets.pop_back();
+  return result;
+}
+
+MatrixView Csr::view(kernels::Range part) const {
+  return MatrixView::csr(part.size(), cols, std::span(offsets).subspan(part.begin, part.size() + 1),
+                         indices, values);
+}
+
+kernels::Block Csr::block() const {
+  return {.rows = rows(),
+          .cols = cols,
+          .values = values.data(),
+          .offsets = offsets.data(),
+          .long_indices = indices.data()};
+}
+
+}  // namespace feasor::detail

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "kernels/products.hpp"
+#include "lib/matrix/entries.hpp"
+
+namespace feasor::detail {
+
+/// A sparse matrix that solvers build a row at a time. Columns rise within each row.
+struct Csr {
+  explicit Csr(std::size_t columns = 0) : cols(columns) {}
+
+  std::size_t rows() const { return offsets.size() - 1; }
+  std::size_t nonzeros() const { return values.size(); }
+  kernels::Range row(std::size_t i) const { return {offsets[i], offsets[i + 1]}; }
+
+  void add(std::size_t col, double value) {
+    indices.push_back(static_cast<std::uint32_t>(col));
+    values.push_back(value);
+  }
+  void end_row() { offsets.push_back(values.size()); }
+  /// Appends the rows of a matrix, without its zeros.
+  void append(const RowReader& a);
+
+  template <class Visit>
+  void for_each_in_row(std::size_t i, Visit visit) const {
+    for (std::size_t k = offsets[i]; k < offsets[i + 1]; ++k) visit(indices[k], values[k]);
+  }
+
+  double row_times(std::size_t i, std::span<const double> x) const {
+    double sum = 0;
+    for_each_in_row(i, [&](std::size_t j, double value) { sum += value * x[j]; });
+    return sum;
+  }
+
+  /// out = A·x, with the rows split by nonzero count.
+  void multiply(std::span<const double> x, std::span<double> out, int threads) const;
+
+  /// If `sources` is given, it receives the position here of each entry of the transpose.
+  Csr transposed(std::vector<std::size_t>* sources = nullptr) const;
+
+  MatrixView view() const { return view({0, rows()}); }
+  MatrixView view(kernels::Range part) const;
+  kernels::Block block() const;
+
+  std::size_t cols;
+  std::vector<std::size_t> offsets{0};
+  std::vector<std::uint32_t> indices;
+  std::vector<double> values;
+};
+
+/// Part `shard` of the items whose cumulative work is `before`, cut into equal shares of it.
+kernels::Range part_by_work(std::span<const std::size_t> before, std::size_t shard,
+                            std::size_t shards);
+
+}  // namespace feasor::detail

@@ -1,0 +1,27 @@
+// Dense linear algebra through LAPACK and BLAS, on matrices stored by columns.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <span>
+
+namespace feasor::detail {
+
+/// Runs `work` so that the OpenMP regions of CHOLMOD and OpenBLAS inside it use at most `threads`
+/// threads. The caller's OpenMP settings are as before afterwards.
+void with_library_threads(int threads, const std::function<void()>& work);
+
+/// Overwrites the lower triangle with its Cholesky factor. Returns false unless positive definite.
+bool dense_cholesky(std::size_t order, std::span<double> a);
+void dense_cholesky_solve(std::size_t order, std::span<const double> factor, std::span<double> b);
+
+/// Replaces a symmetric matrix, read from its lower triangle, with its eigenvectors. The
+/// eigenvalues rise. Returns false if the iteration fails.
+bool symmetric_eigen(std::size_t order, std::span<double> a, std::span<double> eigenvalues,
+                     int threads = 1);
+
+/// The lower triangle of out += V·Vᵀ, where V has `order` rows.
+void add_outer_products(std::size_t order, std::span<const double> v, std::span<double> out,
+                        int threads = 1);
+
+}  // namespace feasor::detail

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <memory>
+
+#include "lib/newton/newton_system.hpp"
+
+namespace feasor::detail {
+
+/// The system  D·x + Aᵀy = f,  A·x − E·y = g  for positive diagonal D and E, reduced to the normal
+/// equations of whichever side is cheaper to factor.
+class SaddleSystem {
+ public:
+  /// `max_bytes` caps the memory of the analysis. Past it, `factor_work` is infinite.
+  SaddleSystem(const Csr& a, double max_bytes, int threads);
+
+  const Csr& a() const { return by_rows_ ? system_->j_transposed() : system_->j(); }
+  const Csr& a_transposed() const { return by_rows_ ? system_->j() : system_->j_transposed(); }
+  double factor_work() const { return factor_work_; }
+
+  bool factor(std::span<const double> d, std::span<const double> e);
+
+  /// Replaces f with x and g with y. One equation holds to rounding, the other to `accuracy` if a
+  /// few steps of refinement allow.
+  void solve(std::span<double> f, std::span<double> g, double accuracy);
+
+ private:
+  int threads_;
+  bool by_rows_ = true;
+  std::unique_ptr<NewtonSystem> system_;
+  double factor_work_ = 0;
+  std::vector<double> weights_, eliminated_, kept_;
+};
+
+}  // namespace feasor::detail

@@ -1,0 +1,91 @@
+#include "lib/optimize/anderson.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "kernels/parallel.hpp"
+#include "kernels/vector.hpp"
+#include "lib/newton/lapack.hpp"
+
+namespace feasor::detail {
+namespace {
+
+constexpr std::size_t most_memory = 16;
+
+struct Overlaps {
+  std::array<double, most_memory> with_change{};
+  std::array<double, most_memory> with_residual{};
+
+  Overlaps& operator+=(const Overlaps& other) {
+    kernels::add_scaled(1, other.with_change, with_change);
+    kernels::add_scaled(1, other.with_residual, with_residual);
+    return *this;
+  }
+};
+
+// Pieces that stay in the level-1 cache while every stored vector passes by.
+template <class Visit>
+void for_each_piece(kernels::Range part, Visit visit) {
+  constexpr std::size_t piece = 1024;
+  for (std::size_t at = part.begin; at < part.end; at += piece) {
+    visit(kernels::Range{at, std::min(at + piece, part.end)});
+  }
+}
+
+}  // namespace
+
+Anderson::Anderson(std::size_t size, std::size_t memory, int threads)
+    : memory_(std::min({memory, most_memory, std::max<std::size_t>(size, 1)})),
+      threads_(threads),
+      last_image_(size),
+      last_residual_(size),
+      image_changes_(memory_, last_image_),
+      residual_changes_(image_changes_),
+      gram_(memory_ * memory_),
+      factor_(gram_),
+      weights_(memory_) {}
+
+bool Anderson::extrapolate(std::span<const double> image, std::span<const double> residual,
+                           std::span<double> next) {
+  const std::size_t count = std::min(seen_, memory_);
+  const std::size_t slot = (seen_++ + memory_ - 1) % memory_;
+  const Overlaps overlaps =
+      kernels::sum_over_parts(image.size(), 2 * memory_, threads_, [&](auto part) {
+        Overlaps sums;
+        for_each_piece(part, [&](kernels::Range piece) {
+          const auto change = piece.of(residual_changes_[slot]);
+          kernels::combine(1, piece.of(image), -1, piece.of(last_image_),
+                           piece.of(image_changes_[slot]));
+          kernels::combine(1, piece.of(residual), -1, piece.of(last_residual_), change);
+          std::ranges::copy(piece.of(image), piece.of(last_image_).begin());
+          std::ranges::copy(piece.of(residual), piece.of(last_residual_).begin());
+          for (std::size_t k = 0; k < count; ++k) {
+            sums.with_change[k] += kernels::dot(piece.of(residual_changes_[k]), change);
+            sums.with_residual[k] +=
+                kernels::dot(piece.of(residual_changes_[k]), piece.of(residual));
+          }
+        });
+        return sums;
+      });
+  for (std::size_t k = 0; k < count; ++k) {
+    gram_[slot * memory_ + k] = gram_[k * memory_ + slot] = overlaps.with_change[k];
+    weights_[k] = overlaps.with_residual[k];
+  }
+  for (std::size_t j = 0; j < count; ++j) {
+    std::copy_n(&gram_[j * memory_], count, &factor_[j * count]);
+    factor_[j * count + j] *= 1 + 1e-10;
+  }
+  const bool solved = count > 0 && dense_cholesky(count, factor_);
+  if (solved) dense_cholesky_solve(count, factor_, weights_);
+  kernels::for_each_part(image.size(), memory_, threads_, [&](kernels::Range part) {
+    for_each_piece(part, [&](kernels::Range piece) {
+      std::ranges::copy(piece.of(image), piece.of(next).begin());
+      for (std::size_t k = 0; solved && k < count; ++k) {
+        kernels::add_scaled(-weights_[k], piece.of(image_changes_[k]), piece.of(next));
+      }
+    });
+  });
+  return solved;
+}
+
+}  // namespace feasor::detail

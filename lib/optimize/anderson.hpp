@@ -1,0 +1,29 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+namespace feasor::detail {
+
+/// Anderson's acceleration, of type II, for an iteration w ← T(w). The caller safeguards it.
+class Anderson {
+ public:
+  Anderson(std::size_t size, std::size_t memory, int threads);
+
+  void restart() { seen_ = 0; }
+
+  /// Takes T(w) and the residual T(w) − w, in whatever scaling its norm should have. Writes the
+  /// combination of recent images whose residual is least. Returns false if that is just T(w).
+  bool extrapolate(std::span<const double> image, std::span<const double> residual,
+                   std::span<double> next);
+
+ private:
+  std::size_t memory_;
+  int threads_;
+  std::size_t seen_ = 0;
+  std::vector<double> last_image_, last_residual_;
+  std::vector<std::vector<double>> image_changes_, residual_changes_;
+  std::vector<double> gram_, factor_, weights_;
+};
+
+}  // namespace feasor::detail

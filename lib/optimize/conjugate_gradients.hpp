@@ -1,0 +1,58 @@
+#pragma once
+
+#include <algorithm>
+#include <span>
+#include <vector>
+
+#include "kernels/vector.hpp"
+
+namespace feasor::detail {
+
+/// Preconditioned conjugate gradients for a positive definite M.
+class ConjugateGradients {
+ public:
+  struct Outcome {
+    int steps = 0;
+    double residual = 0;  ///< ‖b − Mx‖₂, by recurrence.
+  };
+
+  ConjugateGradients(std::size_t size, int threads)
+      : threads_(threads), residual_(size), direction_(size), image_(size), iterate_(size) {}
+
+  /// Replaces b with the x of least residual met on the way from zero, but takes at least one step.
+  /// `multiply(p, out)` forms M·p, and `precondition(r)` works in place.
+  template <class Multiply, class Precondition>
+  Outcome solve(std::span<double> b, double accuracy, int max_steps, Multiply multiply,
+                Precondition precondition) {
+    std::ranges::copy(b, residual_.begin());
+    std::ranges::fill(b, 0.0);
+    std::ranges::fill(iterate_, 0.0);
+    std::ranges::fill(direction_, 0.0);
+    Outcome outcome{0, kernels::norm(residual_, threads_)};
+    double previous = 1;
+    while (outcome.steps < max_steps && (outcome.steps == 0 || outcome.residual > accuracy)) {
+      image_ = residual_;
+      precondition(std::span(image_));
+      const double weighted = kernels::dot(residual_, image_, threads_);
+      kernels::combine(1, image_, weighted / previous, direction_, direction_, threads_);
+      multiply(std::span<const double>(direction_), std::span(image_));
+      const double curvature = kernels::dot(direction_, image_, threads_);
+      if (!(weighted > 0 && curvature > 0)) break;
+      kernels::add_scaled(weighted / curvature, direction_, iterate_, threads_);
+      kernels::add_scaled(-weighted / curvature, image_, residual_, threads_);
+      previous = weighted;
+      const double size = kernels::norm(residual_, threads_);
+      if (outcome.steps++ == 0 || size < outcome.residual) {
+        outcome.residual = size;
+        std::ranges::copy(iterate_, b.begin());
+      }
+    }
+    return outcome;
+  }
+
+ private:
+  int threads_;
+  std::vector<double> residual_, direction_, image_, iterate_;
+};
+
+}  // namespace feasor::detail

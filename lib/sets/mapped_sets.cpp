@@ -1,0 +1,228 @@
+#include "lib/sets/mapped_sets.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+#include <numeric>
+
+#include <feasor/control.hpp>
+
+#include "kernels/vector.hpp"
+#include "lib/control/random.hpp"
+#include "lib/sets/box.hpp"
+
+namespace feasor::detail {
+
+Extent MappedInput::count_variables(LengthClaims claims) const {
+  if (is_given(a)) claims.add(a.cols(), "a", "columns");
+  claims.add(lower.size(), "lower");
+  claims.add(upper.size(), "upper");
+  for (std::size_t k = 0; k < constraints.size(); ++k) {
+    const Constraint& constraint = constraints[k];
+    const std::string field = fmt::format("constraints[{}]", k);
+    if (!constraint.set) throw Error(field + ".set is null", {{field}});
+    if (constraint.matrix_free && is_given(constraint.matrix)) {
+      throw Error(field + " has both matrix and matrix_free", {{field}});
+    }
+    if (constraint.matrix_free) {
+      claims.add(constraint.matrix_free->cols(), field + ".matrix_free", "columns");
+    } else if (is_given(constraint.matrix)) {
+      claims.add(constraint.matrix.cols(), field + ".matrix", "columns");
+    } else {
+      claims.add(constraint.set->dimension(), field + ".set");
+    }
+  }
+  if (!claims.agreed) {
+    throw Error("nothing gives the length of x: give the point as a vector", {{"point"}});
+  }
+  return *claims.agreed;
+}
+
+MappedSets::MappedSets(const MappedInput& input, Extent variables, int threads)
+    : variables_(std::move(variables)),
+      threads_(threads),
+      bounds_(expand_bounds(input.lower, input.upper, "", variables_)),
+      matrix_(cols()),
+      row_bounds_(
+          expand_bounds(input.row_lower, input.row_upper, "row_", {input.a.rows(), "a", "rows"})),
+      column_work_(cols()) {
+  matrix_.append(RowReader(input.a, "a", threads));
+  blocks_.push_back({{0, rows()}});
+  for (std::size_t k = 0; k < input.constraints.size(); ++k) {
+    add_block(input.constraints[k], fmt::format("constraints[{}]", k));
+  }
+  const std::size_t first = rows();
+  const auto finite = [](double bound) { return std::isfinite(bound); };
+  if (std::ranges::any_of(bounds_.lower, finite) || std::ranges::any_of(bounds_.upper, finite)) {
+    add_identity();
+    std::ranges::copy(bounds_.lower, std::back_inserter(row_bounds_.lower));
+    std::ranges::copy(bounds_.upper, std::back_inserter(row_bounds_.upper));
+  }
+  blocks_.push_back({{first, rows()}});
+  image_.resize(rows());
+  nearest_.resize(rows());
+  measure_rows();
+  plan_projections();
+}
+
+void MappedSets::add_block(const Constraint& constraint, const std::string& field) {
+  const std::size_t first = rows();
+  if (constraint.matrix_free) {
+    operator_blocks_.push_back(blocks_.size());
+    matrix_.offsets.resize(first + 1 + constraint.matrix_free->rows(), matrix_.nonzeros());
+  } else if (is_given(constraint.matrix)) {
+    matrix_.append(RowReader(constraint.matrix, field + ".matrix", threads_));
+  } else {
+    add_identity();
+  }
+  const std::size_t size = rows() - first;
+  if (const auto dimension = constraint.set->dimension(); dimension && *dimension != size) {
+    require_extent({*dimension, field + ".set"}, {size, field + ".matrix", "rows"});
+  }
+  const auto* box = dynamic_cast<const Box*>(constraint.set.get());
+  for (std::size_t k = 0; k < size; ++k) {
+    row_bounds_.lower.push_back(box != nullptr ? box->lower(k) : -infinity);
+    row_bounds_.upper.push_back(box != nullptr ? box->upper(k) : infinity);
+  }
+  blocks_.push_back(
+      {{first, rows()}, box != nullptr ? nullptr : constraint.set, constraint.matrix_free});
+  if (size > 1 && !constraint.matrix_free)
+    blocks_.back().cone = dynamic_cast<const Cone*>(constraint.set.get());
+}
+
+void MappedSets::add_identity() {
+  for (std::size_t j = 0; j < cols(); ++j) {
+    matrix_.add(j, 1);
+    matrix_.end_row();
+  }
+}
+
+void MappedSets::measure_rows() {
+  row_sizes_.resize(rows());
+  kernels::for_each_part(rows(), 16, threads_, [&](kernels::Range part) {
+    for (std::size_t i = part.begin; i < part.end; ++i) {
+      row_sizes_[i] = kernels::norm(matrix_.row(i).of(matrix_.values));
+    }
+  });
+  Random random(0);
+  for (const Block& block : blocks_) {
+    const std::span<double> sizes =
+        block.rows.of(row_sizes_).first(block.rows.size() - (block.cone != nullptr ? 1 : 0));
+    if (block.matrix_free) {
+      // A Gaussian vector's image has the Frobenius norm, in the mean.
+      random.fill_normal(column_work_);
+      block.matrix_free->multiply(column_work_, sizes);
+    }
+    if (block.set || block.matrix_free) {
+      std::ranges::fill(sizes, kernels::norm(sizes) / std::sqrt(sizes.size()));
+    }
+    if (block.cone != nullptr) {
+      double& last = row_sizes_[block.rows.end - 1];
+      last = std::clamp(last, 1e-4 * sizes[0], 1e4 * sizes[0]);
+    }
+  }
+  for (double& size : row_sizes_) size = size > 0 ? std::clamp(size, 1e-150, 1e150) : 1;
+}
+
+// A block with more than a thread's share of the rows gets all threads. The others are dealt out in
+// turn from the largest, which also spreads neighbours of one costly kind.
+void MappedSets::plan_projections() {
+  constexpr std::size_t cost = 16;
+  std::vector<std::size_t> order(blocks_.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, std::greater(),
+                           [&](std::size_t k) { return blocks_[k].rows.size(); });
+  const std::size_t shards = kernels::shards_for(cost * rows(), threads_);
+  blocks_of_shard_.resize(shards);
+  Random random(0);
+  std::size_t dealt = 0;
+  std::size_t turn = 0;
+  for (const std::size_t k : order) {
+    if (blocks_[k].rows.size() == 0) continue;
+    if (shards > 1 && 4 * shards * blocks_[k].rows.size() > rows() &&
+        blocks_[k].rows.size() >= 2048) {
+      large_blocks_.push_back(k);
+      continue;
+    }
+    if (dealt % shards == 0) turn = random.index(shards);
+    blocks_of_shard_[(turn + dealt++) % shards].push_back(k);
+  }
+  std::erase_if(blocks_of_shard_, [](const auto& list) { return list.empty(); });
+}
+
+PackedMatrix& MappedSets::packed() {
+  if (!packed_) packed_.emplace(RowReader(matrix_.view(), "a", threads_), threads_);
+  return *packed_;
+}
+
+void MappedSets::multiply(std::span<const double> x, std::span<double> out) {
+  if (packed_) {
+    packed_->multiply(x, out);
+  } else {
+    matrix_.multiply(x, out, threads_);
+  }
+  for (const std::size_t k : operator_blocks_) {
+    blocks_[k].matrix_free->multiply(x, blocks_[k].rows.of(out));
+  }
+}
+
+void MappedSets::multiply_transposed(std::span<const double> y, std::span<double> out) {
+  packed().multiply_transposed(y, out);
+  for (const std::size_t k : operator_blocks_) {
+    blocks_[k].matrix_free->multiply_transposed(blocks_[k].rows.of(y), column_work_);
+    kernels::add_scaled(1, column_work_, out, threads_);
+  }
+}
+
+void MappedSets::project_block(const Block& block, kernels::Range part, std::span<double> z,
+                               int threads) const {
+  if (block.set) {
+    return threads > 1 ? block.set->project_in_parallel(part.of(z), threads)
+                       : block.set->project(part.of(z));
+  }
+  kernels::for_each_part(part.size(), 1, threads, [&](kernels::Range piece) {
+    for (std::size_t i = part.begin + piece.begin; i < part.begin + piece.end; ++i) {
+      z[i] = std::min(std::max(z[i], row_bounds_.lower[i]), row_bounds_.upper[i]);
+    }
+  });
+}
+
+void MappedSets::project(std::span<double> z, Metric metric) const {
+  const auto project_one = [&](const Block& block, int threads) {
+    if (metric == Metric::plain || block.cone == nullptr)
+      return project_block(block, block.rows, z, threads);
+    const double ratio = row_sizes_[block.rows.end - 1] / row_sizes_[block.rows.begin];
+    block.cone->project_weighted(block.rows.of(z), ratio * ratio, threads);
+  };
+  for (const std::size_t k : large_blocks_) project_one(blocks_[k], threads_);
+  kernels::for_each_shard(blocks_of_shard_.size(), [&](std::size_t shard) {
+    for (const std::size_t k : blocks_of_shard_[shard]) project_one(blocks_[k], 1);
+  });
+}
+
+void MappedSets::clamp_to_bounds(std::span<double> x) const {
+  for (std::size_t j = 0; j < cols(); ++j)
+    x[j] = std::clamp(x[j], bounds_.lower[j], bounds_.upper[j]);
+}
+
+double MappedSets::relative_violation(std::span<const double> x, double data_size) {
+  multiply(x, image_);
+  nearest_ = image_;
+  project(nearest_);
+  double worst = 0;
+  for (std::size_t i = 0; i < rows(); ++i) {
+    const double error = std::abs(image_[i] - nearest_[i]);
+    if (!std::isfinite(error)) return infinity;
+    if (error <= worst * error_scale(i, std::abs(image_[i]), data_size)) continue;
+    double terms = 0;
+    matrix_.for_each_in_row(i,
+                            [&](std::size_t j, double value) { terms += std::abs(value * x[j]); });
+    worst =
+        std::max(worst, error / error_scale(i, std::max(terms, std::abs(image_[i])), data_size));
+  }
+  return worst;
+}
+
+}  // namespace feasor::detail

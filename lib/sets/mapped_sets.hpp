@@ -1,0 +1,106 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include <feasor/constraint.hpp>
+
+#include "lib/control/checks.hpp"
+#include "lib/matrix/csr.hpp"
+#include "lib/matrix/packed_matrix.hpp"
+#include "lib/sets/norm_projection.hpp"
+
+namespace feasor::detail {
+
+/// The parts of a problem that say Aᵢx ∈ Cᵢ.
+struct MappedInput {
+  template <class Problem>
+  explicit MappedInput(const Problem& problem)
+      : a(problem.a),
+        row_lower(problem.row_lower),
+        row_upper(problem.row_upper),
+        lower(problem.lower),
+        upper(problem.upper),
+        constraints(problem.constraints) {}
+
+  /// Adds what these parts say about the length of x, and returns that length.
+  Extent count_variables(LengthClaims claims) const;
+
+  MatrixView a;
+  VectorView row_lower, row_upper, lower, upper;
+  std::span<const Constraint> constraints;
+};
+
+/// Constraints Aᵢx ∈ Cᵢ as one stacked Ax ∈ C: the linear system, the constraints, and the identity
+/// if x has any bound.
+class MappedSets {
+ public:
+  struct Block {
+    kernels::Range rows;
+    SetPtr set{};  ///< Null for a box, whose bounds are in `row_bounds()`.
+    OperatorPtr matrix_free{};
+    const Cone* cone = nullptr;  ///< `set`, if it is one and its matrix is known.
+  };
+
+  MappedSets(const MappedInput& input, Extent variables, int threads);
+
+  std::size_t rows() const { return matrix_.rows(); }
+  std::size_t cols() const { return variables_.size; }
+  const Extent& variables() const { return variables_; }
+  int threads() const { return threads_; }
+  /// The first is the linear system, the last the bounds. Either may have no rows.
+  std::span<const Block> blocks() const { return blocks_; }
+  /// A, with empty rows where a block is matrix-free.
+  const Csr& matrix() const { return matrix_; }
+  const Bounds& row_bounds() const { return row_bounds_; }
+  const Bounds& bounds() const { return bounds_; }
+  bool has_operators() const { return !operator_blocks_.empty(); }
+  /// Each row's norm if it belongs to a box, and otherwise the root mean square over its block.
+  /// A cone's last row, whose size is often quite another, has its own.
+  std::span<const double> row_sizes() const { return row_sizes_; }
+
+  void multiply(std::span<const double> x, std::span<double> out);
+  void multiply_transposed(std::span<const double> y, std::span<double> out);
+
+  /// `by_row_size` measures entry i in units of its row's size.
+  enum class Metric { plain, by_row_size };
+
+  /// Projects onto C, with the blocks in parallel.
+  void project(std::span<double> z, Metric metric = Metric::plain) const;
+  /// Projects some rows of one block, which must be all of them unless it is a box.
+  void project_block(const Block& block, kernels::Range part, std::span<double> z,
+                     int threads) const;
+  void clamp_to_bounds(std::span<double> x) const;
+
+  /// What the error in a row of A·x is measured against, given that row's size of terms. The floor
+  /// is 1, or less when the data are small.
+  double error_scale(std::size_t row, double terms, double data_size) const {
+    return terms + std::min(1.0, row_sizes_[row] * data_size) + 1e-300;
+  }
+
+  /// The largest entry of |Ax − P(Ax)| over its `error_scale`, with |A|·|x| as the terms.
+  double relative_violation(std::span<const double> x, double data_size);
+
+ private:
+  void add_block(const Constraint& constraint, const std::string& field);
+  void add_identity();
+  void measure_rows();
+  void plan_projections();
+  PackedMatrix& packed();
+
+  Extent variables_;
+  int threads_;
+  Bounds bounds_;
+  Csr matrix_;
+  Bounds row_bounds_;
+  std::vector<Block> blocks_;
+  std::vector<std::size_t> operator_blocks_;
+  std::vector<double> row_sizes_;
+  std::optional<PackedMatrix> packed_;
+  std::vector<std::vector<std::size_t>> blocks_of_shard_;
+  std::vector<std::size_t> large_blocks_;
+  std::vector<double> column_work_, image_, nearest_;
+};
+
+}  // namespace feasor::detail

@@ -1,0 +1,111 @@
+#include <omp.h>
+
+#include <algorithm>
+
+#include "lib/matrix/spectral_bound.hpp"
+#include "lib/newton/lapack.hpp"
+#include "lib/newton/saddle_system.hpp"
+#include "test/support/support.hpp"
+
+namespace feasor::test {
+namespace {
+
+detail::Csr to_csr(const Matrix& a) {
+  detail::Csr csr(a.cols());
+  csr.append(detail::RowReader(a, "a"));
+  return csr;
+}
+
+Vector positive(std::size_t size, Random& random) {
+  Vector values(size);
+  for (double& value : values) value = random.uniform(0.1, 2);
+  return values;
+}
+
+Vector entrywise(Vector x, const Vector& y) {
+  for (std::size_t i = 0; i < x.size(); ++i) x[i] *= y[i];
+  return x;
+}
+
+}  // namespace
+
+TEST_CASE("a Newton system's factor solves it, with dense rows and new values too") {
+  Random random(26);
+  // Simplicial, supernodal, and with a border.
+  for (const Matrix& j :
+       {sparse_matrix(50, 40, random, [](auto) { return 3; }),
+        sparse_matrix(900, 300, random, [](auto) { return 12; }),
+        sparse_matrix(2000, 1500, random, [](auto i) { return i < 3 ? 3000 : i % 2; })}) {
+    detail::NewtonSystem system(to_csr(j), 3);
+    const Vector d = positive(j.cols(), random);
+    const Vector w = positive(j.rows(), random);
+    const Vector x = gaussian(j.cols(), random);
+    const Vector b = plus(entrywise(x, d), 4, transposed_times(j, entrywise(times(j, x), w)));
+    system.set_values(plus(system.j().values, 1, system.j().values));
+    system.set_weights(d, w);
+    Vector iterated = b;
+    system.solve(iterated, 1e-9, 5000);
+    CHECK_LE(difference(iterated, x), 1e-7);
+    REQUIRE(system.factor());
+    Vector direct = b;
+    system.apply_factor(direct);
+    CHECK_LE(difference(direct, x), 1e-7);
+    CHECK_LE(system.factor_bytes(), 1e7);
+  }
+}
+
+TEST_CASE("a saddle system is solved from either side") {
+  Random random(27);
+  for (const Matrix& a : {gaussian_matrix(8, 30, random), gaussian_matrix(400, 60, random)}) {
+    detail::SaddleSystem system(to_csr(a), 1e9, 1);
+    const Vector d = positive(a.cols(), random);
+    const Vector e = positive(a.rows(), random);
+    const Vector x = gaussian(a.cols(), random);
+    const Vector y = gaussian(a.rows(), random);
+    Vector f = plus(entrywise(x, d), 1, transposed_times(a, y));
+    Vector g = plus(times(a, x), -1, entrywise(y, e));
+    REQUIRE(system.factor(d, e));
+    system.solve(f, g, 1e-12);
+    CHECK_LE(difference(f, x), 1e-9);
+    CHECK_LE(difference(g, y), 1e-9);
+    CHECK_EQ(detail::SaddleSystem(to_csr(a), 100, 1).factor_work(), infinity);
+  }
+}
+
+TEST_CASE("an indefinite matrix is not factored") {
+  detail::Cholesky cholesky({0, 1, 3}, {0, 0, 1}, 1);
+  std::ranges::copy(Vector{1, 2, 1}, cholesky.values().begin());
+  CHECK_FALSE(cholesky.factor());
+  cholesky.values()[2] = 5;
+  CHECK(cholesky.factor());
+}
+
+TEST_CASE("a library's request for four threads is held to the call's number") {
+  const int before = omp_get_max_threads();
+  for (const int threads : {1, 2}) {
+    int team = 0;
+    detail::with_library_threads(threads, [&] {
+#pragma omp parallel num_threads(4) reduction(+ : team)
+      team += 1;
+    });
+    CHECK_EQ(team, threads);
+  }
+  CHECK_EQ(omp_get_max_threads(), before);
+  CHECK_GE(omp_get_max_active_levels(), 1);
+}
+
+TEST_CASE("the eigenvalue bound lies just above the largest eigenvalue") {
+  Random random(28);
+  for (const std::size_t size : {1, 2, 7, 30, 5000}) {
+    const Vector spectrum = positive(size, random);
+    const auto multiply = [&](std::span<const double> x, std::span<double> out) {
+      std::ranges::copy(entrywise({x.begin(), x.end()}, spectrum), out.begin());
+    };
+    const double ratio =
+        detail::largest_eigenvalue_bound(size, multiply, random, 1) / std::ranges::max(spectrum);
+    CHECK_GE(ratio, 1 - 1e-15);
+    CHECK_LE(ratio, 1.0501);
+  }
+}
+
+}  // namespace feasor::test
