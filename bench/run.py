@@ -8,6 +8,7 @@ from pathlib import Path
 import conic
 import files
 import kernels
+import localization
 import polyhedra
 from harness import BUILD, Bench
 
@@ -16,6 +17,8 @@ SUITES = {
     "files": files.run,
     "polyhedra": polyhedra.run,
     "conic": conic.run,
+    "lpa": localization.paper,
+    "localization": localization.large,
 }
 
 

@@ -3,18 +3,23 @@ find_package(CLI11 2.1 REQUIRED)
 add_executable(feasor_cli
   chart.cpp
   command.cpp
+  csv.cpp
   generate.cpp
   info.cpp
   inputs.cpp
   json.cpp
+  localize.cpp
   main.cpp
   maxfs.cpp
+  network_plot.cpp
   project.cpp
   run.cpp
   svg.cpp
   system.cpp
   watcher.cpp)
 feasor_configure(feasor_cli)
+# The command does no heavy arithmetic, and compiles much faster so.
+target_compile_options(feasor_cli PRIVATE $<$<CONFIG:Release>:-O1>)
 target_link_libraries(feasor_cli PRIVATE
   feasor::feasor CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
 file(RELATIVE_PATH bin_to_lib "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")

@@ -53,6 +53,7 @@ class Command {
 
 void define_generate(Command& program);
 void define_info(Command& program);
+void define_localize(Command& program);
 void define_maxfs(Command& program);
 void define_project(Command& program);
 

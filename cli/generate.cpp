@@ -28,6 +28,10 @@ class Folder {
     write_vector(path_ / name, vector);
     return word(name);
   }
+  std::string write(const char* name, const std::string& text) const {
+    write_text(path_ / name, text);
+    return word(name);
+  }
 
  private:
   std::string word(const char* name) const {
@@ -89,11 +93,68 @@ void define_maxfs_generator(Command& generate) {
       .on_run([arguments] { return write_maxfs(*arguments); });
 }
 
+struct NetworkArguments {
+  std::string folder;
+  std::string shape = "square";
+  NetworkRecipe recipe;
+};
+
+std::string positions_as_csv(const NetworkInstance& instance, std::size_t nodes) {
+  const auto width = static_cast<std::size_t>(instance.network.dimension);
+  std::string csv = width == 2 ? "id,x,y\n" : "id,x,y,z\n";
+  for (std::size_t node = 0; node < nodes; ++node) {
+    csv += instance.network.ids[node];
+    for (std::size_t a = 0; a < width; ++a)
+      csv += fmt::format(",{}", instance.truth[node * width + a]);
+    csv += '\n';
+  }
+  return csv;
+}
+
+int write_network(NetworkArguments arguments) {
+  if (arguments.shape == "c") arguments.recipe.shape = NetworkShape::c_shape;
+  const NetworkInstance instance = generate_network(arguments.recipe);
+  const Network& network = instance.network;
+  const Folder folder(arguments.folder);
+  std::string ranges = "i,j,distance\n";
+  for (const Range& range : network.ranges)
+    ranges += fmt::format("{},{},{}\n", range.i, range.j, range.distance);
+  std::string words = folder.write("ranges.csv", ranges);
+  words += " --anchors " +
+           folder.write("anchors.csv", positions_as_csv(instance, network.anchors.size()));
+  words += " --truth " + folder.write("truth.csv", positions_as_csv(instance, network.ids.size()));
+  if (arguments.recipe.noise > 0) words += " --noise relative";
+  if (arguments.recipe.outlier_share > 0) words += " --robust";
+  fmt::print(
+      "{} ranges within the radio range {:.6g}. To find the positions:\nfeasor localize {}\n",
+      network.ranges.size(), instance.radio_range, words);
+  return exit_answer;
+}
+
+void define_network_generator(Command& generate) {
+  const auto arguments = std::make_shared<NetworkArguments>();
+  NetworkRecipe& recipe = arguments->recipe;
+  generate.subcommand("network", "Random sensors and anchors, with their ranges")
+      .option("FOLDER", arguments->folder, "", "Where the files go")
+      .required()
+      .option("--sensors", recipe.sensors, "N", "Default 100")
+      .option("--anchors", recipe.anchors, "M", "Default 10")
+      .option("--dimension", recipe.dimension, "D", "2, the default, or 3")
+      .choice("--shape", arguments->shape, {"square", "c"}, "Of the region, whose side is 1")
+      .option("--range", recipe.radio_range, "R", "The radio range")
+      .option("--degree", recipe.degree, "K", "Or the neighbours of an inner node (default 31)")
+      .option("--noise", recipe.noise, "S", "Relative standard deviation (default 0)")
+      .option("--outlier-share", recipe.outlier_share, "P", "Ranges made far too long (default 0)")
+      .option("--seed", recipe.seed, "N", "Default 0")
+      .on_run([arguments] { return write_network(*arguments); });
+}
+
 }  // namespace
 
 void define_generate(Command& program) {
   Command generate = program.subcommand("generate", "Write a random test problem");
   define_maxfs_generator(generate);
+  define_network_generator(generate);
 }
 
 }  // namespace feasor::cli

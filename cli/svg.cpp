@@ -76,6 +76,14 @@ void Svg::line(Point from, Point to, std::string_view colour, double width) {
   line(std::array{from, to}, colour, width);
 }
 
+void Svg::segments(std::span<const Point> ends, std::string_view colour, double width) {
+  std::string data;
+  for (std::size_t k = 0; k < ends.size(); ++k) {
+    data += fmt::format("{}{:.1f} {:.1f}", k % 2 == 0 ? 'M' : 'L', ends[k].x, ends[k].y);
+  }
+  path(data, colour, width);
+}
+
 // A stroke of no length with round caps is the shortest way to write a dot.
 void Svg::dots(std::span<const Point> points, std::string_view colour, double diameter) {
   std::string data;

@@ -34,6 +34,8 @@ class Svg {
             bool upright = false);
   void line(std::span<const Point> points, std::string_view colour, double width = 1);
   void line(Point from, Point to, std::string_view colour, double width = 1);
+  /// A line from each even point to the next.
+  void segments(std::span<const Point> ends, std::string_view colour, double width);
   void dots(std::span<const Point> points, std::string_view colour, double diameter);
 
   std::string finish() const { return body_ + "</svg>\n"; }

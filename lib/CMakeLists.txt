@@ -3,7 +3,11 @@ target_sources(feasor_objects PRIVATE
   control/machine.cpp
   control/monitor.cpp
   control/names.cpp
+  convex/envelope.cpp
+  convex/of_sets.cpp
+  convex/separable.cpp
   io/byte_source.cpp
+  io/csv_reader.cpp
   io/file_format.cpp
   io/gunzip.cpp
   io/line_reader.cpp
@@ -12,6 +16,7 @@ target_sources(feasor_objects PRIVATE
   io/mps_reader.cpp
   io/mps_records.cpp
   io/mps_writer.cpp
+  io/network_files.cpp
   io/output_file.cpp
   io/problem_file.cpp
   io/text.cpp
@@ -22,6 +27,7 @@ target_sources(feasor_objects PRIVATE
   matrix/packed_matrix.cpp
   matrix/shard_sums.cpp
   matrix/spectral_bound.cpp
+  newton/changing_system.cpp
   newton/cholesky.cpp
   newton/lapack.cpp
   newton/newton_system.cpp

@@ -1,4 +1,22 @@
 target_sources(feasor_objects PRIVATE
+  composite/composite.cpp
+  composite/jacobian_check.cpp
+  composite/subproblem.cpp
+  localize/anchoring.cpp
+  localize/assessment.cpp
+  localize/automatic.cpp
+  localize/close_pairs.cpp
+  localize/fit.cpp
+  localize/generate.cpp
+  localize/geometry.cpp
+  localize/graph.cpp
+  localize/layout.cpp
+  localize/localize.cpp
+  localize/lpa.cpp
+  localize/multilateration.cpp
+  localize/patches.cpp
+  localize/repair.cpp
+  localize/spacing.cpp
   maxfs/annealing.cpp
   maxfs/automatic.cpp
   maxfs/descent.cpp

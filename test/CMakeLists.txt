@@ -1,11 +1,11 @@
 find_package(doctest REQUIRED)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 
 if(NOT TARGET feasor_cli)
   message(FATAL_ERROR "FEASOR_BUILD_TESTS needs FEASOR_BUILD_CLI: the tests run the command")
 endif()
 
 add_executable(feasor_tests
+  cli/localize.cpp
   cli/maxfs.cpp
   cli/project.cpp
   cli/shell.cpp
@@ -18,10 +18,13 @@ add_executable(feasor_tests
   lib/matrix.cpp
   lib/matrix_market.cpp
   lib/mps.cpp
+  lib/network_files.cpp
   lib/newton_system.cpp
   lib/problem_file.cpp
   lib/sets.cpp
   lib/sparse_set.cpp
+  solvers/composite/composite.cpp
+  solvers/localize/localize.cpp
   solvers/maxfs/automatic.cpp
   solvers/maxfs/control.cpp
   solvers/maxfs/sgp.cpp

@@ -21,6 +21,8 @@ std::string_view to_string(Status status) {
       return "iteration_limit";
     case Status::interrupted:
       return "interrupted";
+    case Status::not_finite:
+      return "not_finite";
   }
   return "unknown";
 }

@@ -15,6 +15,20 @@ kernels::Range part_by_work(std::span<const std::size_t> before, std::size_t sha
   return {cut(shard), cut(shard + 1)};
 }
 
+Csr Csr::with_pattern_of(const MatrixView& a, const std::string& field) {
+  const bool sorted = check_structure(a, field);
+  const Matrix tidy = sorted && a.layout() != Layout::csc ? Matrix() : to_sparse(a);
+  const MatrixView rows = is_given(tidy) ? tidy.view() : a;
+  Csr copy(a.cols());
+  copy.indices.reserve(rows.values().size());
+  copy.values.reserve(rows.values().size());
+  for (std::size_t i = 0; i < a.rows(); ++i) {
+    detail::for_each_in_row(rows, i, [&](std::size_t j, double value) { copy.add(j, value); });
+    copy.end_row();
+  }
+  return copy;
+}
+
 void Csr::append(const RowReader& a) {
   const MatrixView rows = a.view();
   for (std::size_t i = 0; i < a.rows(); ++i) {

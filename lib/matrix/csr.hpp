@@ -13,6 +13,9 @@ namespace feasor::detail {
 struct Csr {
   explicit Csr(std::size_t columns = 0) : cols(columns) {}
 
+  /// A copy that keeps stored zeros. The values need not be finite.
+  static Csr with_pattern_of(const MatrixView& a, const std::string& field);
+
   std::size_t rows() const { return offsets.size() - 1; }
   std::size_t nonzeros() const { return values.size(); }
   kernels::Range row(std::size_t i) const { return {offsets[i], offsets[i + 1]}; }

@@ -67,8 +67,8 @@ bool scan(const MatrixView& a, const std::string& field, int threads, Allowed al
 
 }  // namespace
 
-void check_structure(const MatrixView& a, const std::string& field) {
-  scan(a, field, 1, [](double /*value*/) { return true; });
+bool check_structure(const MatrixView& a, const std::string& field) {
+  return scan(a, field, 1, [](double /*value*/) { return true; });
 }
 
 bool check_matrix(const MatrixView& a, const std::string& field, int threads) {
@@ -79,7 +79,6 @@ Matrix to_sparse(const MatrixView& a) {
   std::vector<Triplet> entries;
   if (!a.dense()) entries.reserve(a.values().size());
   for_each_entry(a, [&](std::size_t row, std::size_t col, double value) {
-    if (value == 0) return;
     entries.push_back({static_cast<std::int32_t>(row), static_cast<std::int32_t>(col), value});
   });
   return Matrix::from_triplets(a.rows(), a.cols(), entries);

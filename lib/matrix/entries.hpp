@@ -49,14 +49,14 @@ void for_each_entry(const MatrixView& a, Visit visit) {
   }
 }
 
-/// Throws unless the offsets and indices are sound.
-void check_structure(const MatrixView& a, const std::string& field);
-
-/// As `check_structure`, and all values must be finite. Returns whether the indices rise strictly
+/// Throws unless the offsets and indices are sound. Returns whether the indices rise strictly
 /// within each row or column.
+bool check_structure(const MatrixView& a, const std::string& field);
+
+/// The same, and all values must be finite.
 bool check_matrix(const MatrixView& a, const std::string& field, int threads = 1);
 
-/// A checked matrix as sorted CSR, without its zeros.
+/// A checked matrix as sorted CSR.
 Matrix to_sparse(const MatrixView& a);
 
 /// The caller's matrix, checked and readable by rows with rising columns. It is copied only if it

@@ -7,6 +7,7 @@
 #include <numeric>
 #include <stdexcept>
 #include <string>
+#include <utility>
 
 #include "kernels/parallel.hpp"
 #include "lib/newton/lapack.hpp"
@@ -182,6 +183,51 @@ void Cholesky::solve(std::span<double> right_sides) {
     for (std::size_t k = 0; k < size; ++k)
       right_sides[first + state.order[k]] = solution[first + k];
   }
+}
+
+// Takahashi's recurrence gives Z = M⁻¹ on the pattern of L, from the last column back:
+// Zᵢⱼ = δᵢⱼ/Lⱼⱼ² − Σₖ Zᵢₖ·Lₖⱼ/Lⱼⱼ over k > j. Z overwrites a copy of L.
+std::vector<double> Cholesky::inverse_diagonal() {
+  State& state = *state_;
+  const std::size_t size = state.order.size();
+  if (size == 0) return {};
+  const auto release = [&](cholmod_factor* factor) {
+    cholmod_l_free_factor(&factor, &state.common);
+  };
+  const std::unique_ptr<cholmod_factor, decltype(release)> copy(
+      cholmod_l_copy_factor(state.factor, &state.common), release);
+  state.check();
+  cholmod_l_change_factor(CHOLMOD_REAL, 1, 0, 1, 1, copy.get(), &state.common);
+  state.check();
+  const auto* starts = static_cast<const std::int64_t*>(copy->p);
+  const auto* counts = static_cast<const std::int64_t*>(copy->nz);
+  const auto* rows = static_cast<const std::int64_t*>(copy->i);
+  auto* values = static_cast<double*>(copy->x);
+  std::vector<double> column(size), sums(size), diagonal(size);
+  for (std::size_t j = size; j-- > 0;) {
+    const std::int64_t first = starts[j];
+    const std::int64_t end = first + counts[j];
+    for (auto at = first + 1; at < end; ++at) {
+      column[rows[at]] = values[at] / values[first];
+      sums[rows[at]] = 0;
+    }
+    for (auto at = first + 1; at < end; ++at) {
+      const std::int64_t k = rows[at];
+      double own = values[starts[k]] * column[k];
+      for (auto other = starts[k] + 1; other < starts[k] + counts[k]; ++other) {
+        own += values[other] * column[rows[other]];
+        sums[rows[other]] += values[other] * column[k];
+      }
+      sums[k] += own;
+    }
+    values[first] = 1 / (values[first] * values[first]);
+    for (auto at = first + 1; at < end; ++at) {
+      values[at] = -sums[rows[at]];
+      values[first] += std::exchange(column[rows[at]], 0.0) * sums[rows[at]];
+    }
+    diagonal[state.order[j]] = values[first];
+  }
+  return diagonal;
 }
 
 }  // namespace feasor::detail

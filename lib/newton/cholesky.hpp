@@ -33,6 +33,9 @@ class Cholesky {
   /// Overwrites one or more right sides, stored one after another, with their solutions.
   void solve(std::span<double> right_sides);
 
+  /// The diagonal of the last factored matrix's inverse. It costs about two simplicial factors.
+  std::vector<double> inverse_diagonal();
+
  private:
   struct State;
 

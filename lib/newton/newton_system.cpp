@@ -202,23 +202,47 @@ void NewtonSystem::multiply(std::span<const double> x, std::span<double> out) {
   for (std::size_t k = 0; k < size(); ++k) out[k] += d_[k] * x[k];
 }
 
-ConjugateGradients::Outcome NewtonSystem::solve(std::span<double> b, double accuracy,
-                                                int max_steps) {
-  const auto product = [&](std::span<const double> x, std::span<double> out) { multiply(x, out); };
-  if (has_factor_) {
-    return gradients_.solve(b, accuracy, max_steps, product,
-                            [&](std::span<double> r) { apply_factor(r); });
-  }
+void NewtonSystem::prepare_preconditioner() {
+  if (has_factor_) return;
   kernels::for_each_part(size(), 8, threads_, [&](kernels::Range part) {
     for (std::size_t k = part.begin; k < part.end; ++k) {
-      diagonal_[k] = d_[k];
-      transposed_.for_each_in_row(k,
-                                  [&](std::size_t i, double v) { diagonal_[k] += w_[i] * v * v; });
+      double sum = d_[k];
+      transposed_.for_each_in_row(k, [&](std::size_t i, double v) { sum += w_[i] * v * v; });
+      diagonal_[k] = sum;
     }
   });
-  return gradients_.solve(b, accuracy, max_steps, product, [&](std::span<double> r) {
-    for (std::size_t k = 0; k < size(); ++k) r[k] /= diagonal_[k];
-  });
+}
+
+void NewtonSystem::precondition(std::span<double> r) {
+  if (has_factor_) return apply_factor(r);
+  for (std::size_t k = 0; k < size(); ++k) r[k] /= diagonal_[k];
+}
+
+ConjugateGradients::Outcome NewtonSystem::solve(std::span<double> b, double accuracy,
+                                                int max_steps) {
+  prepare_preconditioner();
+  return gradients_.solve(
+      b, accuracy, max_steps,
+      [&](std::span<const double> x, std::span<double> out) { multiply(x, out); },
+      [&](std::span<double> r) { precondition(r); });
+}
+
+double NewtonSystem::step_work() const {
+  const auto products = static_cast<double>(2 * j_.nonzeros() + 4 * j_.rows() + 8 * size());
+  return 10 * (products + (has_factor_ ? 2 * cholesky_->factor_nonzeros() : 0));
+}
+
+std::vector<double> NewtonSystem::inverse_diagonal() {
+  std::vector<double> diagonal = cholesky_->inverse_diagonal();
+  const std::size_t count = dense_rows_.size();
+  std::vector<double> row(count);
+  for (std::size_t i = 0; i < size() && count > 0; ++i) {
+    for (std::size_t k = 0; k < count; ++k)
+      border_work_[k] = row[k] = border_solves_[k * size() + i];
+    dense_cholesky_solve(count, border_factor_, border_work_);
+    diagonal[i] -= kernels::dot(row, border_work_);
+  }
+  return diagonal;
 }
 
 }  // namespace feasor::detail

@@ -48,6 +48,16 @@ class NewtonSystem {
   /// preconditioned by the last factor, or by M's diagonal if there is none.
   ConjugateGradients::Outcome solve(std::span<double> b, double accuracy, int max_steps);
 
+  /// Applies the preconditioner of `solve`. Call `prepare_preconditioner` first if M has changed.
+  void precondition(std::span<double> r);
+  void prepare_preconditioner();
+
+  /// The flops of one step of `solve`, weighted as in `factor_work`.
+  double step_work() const;
+
+  /// The diagonal of M⁻¹, from the last factor.
+  std::vector<double> inverse_diagonal();
+
  private:
   void find_dense_rows();
   void assemble();

@@ -159,6 +159,7 @@ bool CentralPath::solve_with_equations(double accuracy) {
 // Mehrotra's start, from a least-squares point.
 bool CentralPath::start(std::span<const double> point) {
   point_ = point;
+  steps_ = 0;
   regularization_ = 1e-8;
   for (std::size_t j = 0; j < n_; ++j) value_[j] = std::clamp(point[j], lower(j), upper(j));
   std::ranges::fill(multiplier_, 0.0);
@@ -190,7 +191,8 @@ bool CentralPath::start(std::span<const double> point) {
 }
 
 bool CentralPath::step(double accuracy) {
-  regularization_ = std::max(regularization_ * 0.1, 1e-13);
+  // A path this long is held back by the proximal term, as when the polyhedron is very far away.
+  regularization_ = std::max(regularization_ / 10, ++steps_ > 40 && softness_ == 0 ? 1e-22 : 1e-13);
   for (std::size_t k = 0; k < sides_.size(); ++k) {
     side_weight_[k] = dual_[k] / (slack_[k] + regularization_ * dual_[k]);
     wanted_change_[k] = -slack_[k] * dual_[k];

@@ -70,6 +70,7 @@ class CentralPath {
   std::vector<double> wanted_change_;  // Of slack·dual, for each side.
   Direction direction_, candidate_;
   double regularization_ = 0;
+  int steps_ = 0;
 };
 
 }  // namespace feasor::detail::project

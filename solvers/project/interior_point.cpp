@@ -124,7 +124,7 @@ void InteriorPoint::solve(Task& task) {
   Standing standing = stand(task, iterate);
   double least_error = infinity;
   bool doubted = false;
-  for (int idle = 0; idle < 40 && task.monitor.running(); ++idle) {
+  for (int idle = 0; idle < 60 && task.monitor.running(); ++idle) {
     const double size = std::min(task.data_size(iterate.x), 1.0);
     if (!path_.step(1e-3 * size *
                     std::max(std::min(standing.violation, standing.gap), task.tolerance)))

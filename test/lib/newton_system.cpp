@@ -50,6 +50,10 @@ TEST_CASE("a Newton system's factor solves it, with dense rows and new values to
     Vector direct = b;
     system.apply_factor(direct);
     CHECK_LE(difference(direct, x), 1e-7);
+    Vector unit(j.cols());
+    unit[7] = 1;
+    system.apply_factor(unit);
+    CHECK_EQ(system.inverse_diagonal()[7], doctest::Approx(unit[7]).epsilon(1e-9));
     CHECK_LE(system.factor_bytes(), 1e7);
   }
 }

@@ -9,6 +9,7 @@
 #include <feasor/export.hpp>
 #include <feasor/matrix.hpp>
 #include <feasor/maxfs.hpp>
+#include <feasor/network_files.hpp>
 
 namespace feasor {
 
@@ -46,5 +47,33 @@ struct FEASOR_API MaxfsInstance {
 };
 
 FEASOR_API MaxfsInstance generate_maxfs(const MaxfsRecipe& recipe);
+
+enum class NetworkShape {
+  square,  ///< The square or cube of side 1 about the origin.
+  c_shape  ///< The same without a notch that is 0.7 deep and 0.4 wide.
+};
+
+/// The defaults are those of Hu, Li and Yang's experiment.
+struct NetworkRecipe {
+  std::size_t sensors = 100;
+  std::size_t anchors = 10;
+  int dimension = 2;
+  NetworkShape shape = NetworkShape::square;
+  std::optional<double> radio_range{};  ///< By default, what gives `degree`.
+  std::optional<double>
+      degree{};              ///< Neighbours of an inner node. By default as for 110 nodes at 0.3.
+  double noise = 0;          ///< Each range is multiplied by |1 + noise·N(0, 1)|.
+  double outlier_share = 0;  ///< These ranges gain from 0.5 to 2 radio ranges.
+  std::uint64_t seed = 0;
+};
+
+/// Uniform random nodes, anchors first, with a range between any two within the radio range.
+struct NetworkInstance {
+  Network network{};
+  std::vector<double> truth{};  ///< In the layout of `LocalizeResult::positions`.
+  double radio_range = 0;
+};
+
+FEASOR_API NetworkInstance generate_network(const NetworkRecipe& recipe);
 
 }  // namespace feasor

@@ -78,7 +78,8 @@ TEST_CASE("the interior-point method copes with dependent rows, dense columns an
   const ProjectResult result = project(planted.problem(), {.tolerance = 1e-9});
   CHECK_EQ(result.method, "interior point");
   CHECK_LE(result.iterations, 50);
-  CHECK_LE(difference(result.x, planted.x), 1e-5);
+  CHECK_EQ(result.distance, doctest::Approx(distance(planted.x, planted.point)).epsilon(1e-8));
+  CHECK_LE(distance(result.x, planted.x), std::sqrt(1e-9) * result.distance);
 }
 
 TEST_CASE("every method finds planted projections onto mapped balls") {
@@ -163,7 +164,7 @@ TEST_CASE("a projector repeats single calls, and multipliers warm-start it") {
       CHECK_EQ(projector.project(other).x, project(moved, {.method = method}).x);
       const ProjectResult warm = projector.project(problem.point, cold.multipliers);
       CHECK_LE(difference(warm.x, cold.x), 1e-4);
-      if (cold.method != "interior point") CHECK_LE(warm.iterations, 3);
+      if (cold.method != "interior point") CHECK_LE(warm.iterations, cold.iterations / 4);
       CHECK_LE(difference(project(problem, {.method = method, .start = cold.x}).x, cold.x), 1e-4);
     }
   }

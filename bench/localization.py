@@ -1,0 +1,87 @@
+"""Localization: the experiments of Hu, Li and Yang, and large networks beside Ceres."""
+
+import json
+import statistics
+import subprocess
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from harness import BUILD, Bench, Row
+
+# The paper's name -> method, whether the radio range is used, and the noise on a start at the truth.
+VARIANTS = {
+    "LPA-I": ("lpa-i", True, None),
+    "LPA-SN": ("lpa-sn", True, None),
+    "LPA-II": ("lpa-ii", True, 0.2),
+    "LPA-I-R": ("lpa-i", False, 0.5),
+    "LPA-II-R": ("lpa-ii", False, 0.2),
+    "auto": ("auto", True, None),
+}
+
+
+def trials(
+    bench: Bench, variant: str, reach: float = 0.3, anchors: int = 10, step: float = 100
+) -> Row:
+    method, uses_range, spread = VARIANTS[variant]
+    runs = []
+    for seed in range(2 if bench.quick else 10):
+        words = bench.generate("network", "--range", reach, "--anchors", anchors, "--seed", seed)
+        if spread:
+            start = np.loadtxt(words[-1], delimiter=",", skiprows=1)
+            start[:, 1:] += spread * np.random.default_rng(seed).standard_normal((len(start), 2))
+            np.savetxt(bench.scratch / "start.csv", start, "%.17g", ",")
+            words += ["--start", str(bench.scratch / "start.csv")]
+        words += ["--range", str(reach)] * uses_range
+        runs.append(bench.run(*words, "--method", method, "--step", step, "--time-limit", 2))
+    errors = [float("inf") if run["rmsd"] is None else run["rmsd"] for run in runs]
+    return {
+        "method": variant,
+        "median RMSD": statistics.median(errors),
+        "under 1e-3": f"{sum(error < 1e-3 for error in errors)} of {len(runs)}",
+        "median s": statistics.median(run["seconds"] for run in runs),
+    }
+
+
+def paper(bench: Bench) -> None:
+    bench.table("lpa-table2", (trials(bench, variant) for variant in VARIANTS))
+    studied = "LPA-I", "LPA-SN", "LPA-I-R"
+    ranges, counts, steps = (0.15, 0.2, 0.3, 0.4), (1, 2, 3, 6, 12), (1e-3, 0.1, 10, 1e3, 1e5)
+    bench.table(
+        "lpa-range", ({"range": r, **trials(bench, v, reach=r)} for v in studied for r in ranges)
+    )
+    bench.table(
+        "lpa-anchors",
+        ({"anchors": k, **trials(bench, v, anchors=k)} for v in studied for k in counts),
+    )
+    bench.table(
+        "lpa-step", ({"step": s, **trials(bench, v, step=s)} for v in studied for s in steps)
+    )
+
+
+def beside_ceres(bench: Bench) -> Iterator[Row]:
+    rival = BUILD / "bench" / "ceres_localize"
+    if not rival.exists():
+        print("skipped: Ceres (libceres-dev) is not installed")
+    for sensors in (10_000,) if bench.quick else (10_000, 100_000):
+        size = "--sensors", sensors, "--anchors", sensors // 100
+        folder = Path(bench.generate("network", *size, "--degree", 25, "--noise", 0.05)[1]).parent
+        ranges, anchors, truth = (
+            str(folder / f"{name}.csv") for name in ("ranges", "anchors", "truth")
+        )
+        ours = bench.fastest("localize", ranges, "--anchors", anchors, "--truth", truth)
+        row = {
+            "sensors": sensors,
+            "s": ours["seconds"],
+            "RMSD": ours["rmsd"],
+            "MB": ours["peak"] / 1e6,
+        }
+        for solver in ("cholesky", "cg") if rival.exists() else ():
+            command = [str(rival), ranges, anchors, truth, str(bench.threads), solver]
+            theirs = json.loads(subprocess.check_output(command))
+            row[f"Ceres {solver} s"], row[f"{solver} RMSD"] = theirs["seconds"], theirs["rmsd"]
+        yield row
+
+
+def large(bench: Bench) -> None:
+    bench.table("localization", beside_ceres(bench))

@@ -1,0 +1,110 @@
+#include "lib/convex/separable.hpp"
+
+#include <cmath>
+
+#include <feasor/control.hpp>
+
+namespace feasor {
+namespace detail {
+
+double HuberOfExcess::value(std::span<const double> y) const {
+  double sum = 0;
+  for (std::size_t i = 0; i < y.size(); ++i) {
+    const double excess = y[i] - box_.clamp(i, y[i]);
+    const double slope = std::clamp(excess, -cap_, cap_);
+    sum += slope * (excess - slope / 2);
+  }
+  return sum;
+}
+
+void HuberOfExcess::prox(std::span<double> y, double step) const {
+  for (std::size_t i = 0; i < y.size(); ++i) {
+    y[i] -= step * std::clamp((y[i] - box_.clamp(i, y[i])) / (1 + step), -cap_, cap_);
+  }
+}
+
+bool HuberOfExcess::quadratic() const {
+  for (std::size_t i = 0; i < box_.dimension().value_or(1); ++i) {
+    if (box_.lower(i) != box_.upper(i)) return false;
+  }
+  return cap_ == infinity;
+}
+
+double HuberOfExcess::envelope(std::span<const double> u, double lambda,
+                               std::span<double> gradient) const {
+  const double bend = 1 / (1 + lambda);
+  double sum = 0;
+  for (std::size_t i = 0; i < u.size(); ++i) {
+    const double excess = u[i] - box_.clamp(i, u[i]);
+    gradient[i] = std::clamp(bend * excess, -cap_, cap_);
+    sum += gradient[i] * (excess - (1 + lambda) * gradient[i] / 2);
+  }
+  return sum;
+}
+
+bool HuberOfExcess::curvature(std::span<const double> /*u*/, double lambda,
+                              std::span<const double> gradient, std::span<double> diagonal) const {
+  const double bend = 1 / (1 + lambda);
+  for (std::size_t i = 0; i < gradient.size(); ++i) {
+    const bool outside = gradient[i] != 0 || box_.lower(i) == box_.upper(i);
+    diagonal[i] = outside && std::abs(gradient[i]) < cap_ ? bend : 0;
+  }
+  return true;
+}
+
+BoxedL1::BoxedL1(VectorView weights, Box box) : weights_(weights, "weights"), box_(std::move(box)) {
+  for (std::size_t i = 0; i < weights_.stored().size(); ++i) {
+    if (weights_[i] < 0) refuse_entry("weights", i, weights_[i], "at least 0");
+  }
+  LengthClaims claims;
+  claims.add(weights_.size(), "weights");
+  claims.add(box_.dimension(), "the bounds");
+}
+
+double BoxedL1::value(std::span<const double> y) const {
+  double sum = 0;
+  for (std::size_t i = 0; i < y.size(); ++i) {
+    if (y[i] < box_.lower(i) || y[i] > box_.upper(i)) return infinity;
+    sum += weights_[i] * std::abs(y[i]);
+  }
+  return sum;
+}
+
+double BoxedL1::prox_entry(std::size_t i, double y, double step) const {
+  return box_.clamp(i, y - std::clamp(y, -step * weights_[i], step * weights_[i]));
+}
+
+void BoxedL1::prox(std::span<double> y, double step) const {
+  for (std::size_t i = 0; i < y.size(); ++i) y[i] = prox_entry(i, y[i], step);
+}
+
+std::optional<std::size_t> BoxedL1::dimension() const {
+  return weights_.size() ? weights_.size() : box_.dimension();
+}
+
+bool BoxedL1::curvature(std::span<const double> u, double lambda,
+                        std::span<const double> /*gradient*/, std::span<double> diagonal) const {
+  for (std::size_t i = 0; i < u.size(); ++i) {
+    const double z = prox_entry(i, u[i], lambda);
+    const bool held = (z == 0 && weights_[i] > 0) || z == box_.lower(i) || z == box_.upper(i);
+    diagonal[i] = held ? 1 / lambda : 0;
+  }
+  return true;
+}
+
+}  // namespace detail
+
+ConvexFunctionPtr convex::half_squared_norm() {
+  return std::make_shared<detail::HuberOfExcess>(detail::Box(0, 0), infinity);
+}
+
+ConvexFunctionPtr convex::huber(double threshold) {
+  detail::require_positive("threshold", threshold);
+  return std::make_shared<detail::HuberOfExcess>(detail::Box(0, 0), threshold);
+}
+
+ConvexFunctionPtr convex::l1(VectorView weights, VectorView lower, VectorView upper) {
+  return std::make_shared<detail::BoxedL1>(weights, detail::Box(lower, upper));
+}
+
+}  // namespace feasor

@@ -1,0 +1,268 @@
+#include "lib/io/csv_reader.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <utility>
+
+#include <feasor/error.hpp>
+
+#include "lib/io/text.hpp"
+
+namespace feasor::detail {
+namespace {
+
+// "Distance (m)" and "# node_1" become "distance" and "node1".
+std::string plain_name(std::string_view header) {
+  std::string name = lower_case(header.substr(0, header.find_first_of("([")));
+  for (const std::string_view unit : {"_m", "_cm", "_mm", "_km", "_ft"}) {
+    if (name.ends_with(unit)) name.resize(name.size() - unit.size());
+  }
+  std::erase_if(name, [](char c) { return (c < 'a' || c > 'z') && (c < '0' || c > '9'); });
+  return name;
+}
+
+// Spreadsheets and word processors put in no-break spaces and true minus signs.
+std::string plain_number(std::string text) {
+  std::ranges::replace(text, ',', '.');
+  for (const auto& [fancy, plain] : {std::pair("\u00A0", " "), std::pair("\u2212", "-")}) {
+    for (std::size_t at = 0; (at = text.find(fancy)) != std::string::npos;) {
+      text.replace(at, std::string_view(fancy).size(), plain);
+    }
+  }
+  return std::string(trim(text));
+}
+
+}  // namespace
+
+CsvReader::CsvReader(const std::filesystem::path& path, std::vector<CsvColumn> columns)
+    : lines_(path), columns_(std::move(columns)), places_(columns_.size()) {
+  choose_separator();
+  find_header();
+}
+
+void CsvReader::fail(std::string_view cause) const {
+  throw Error(
+      fmt::format("{}:{}: {}", lines_.name(), std::max<std::size_t>(line_number_, 1), cause));
+}
+
+bool CsvReader::next_line(std::string_view& line) {
+  if (ahead_.empty()) {
+    const bool more = lines_.next(line);
+    line_number_ = lines_.number();
+    return more;
+  }
+  line = line_ = std::move(ahead_.front().text);
+  line_number_ = ahead_.front().number;
+  ahead_.pop_front();
+  return true;
+}
+
+// The separator that cuts most of the first lines into one number of fields, at least three. On a
+// tie the earlier wins, since commas and blanks also occur within fields.
+void CsvReader::choose_separator() {
+  for (std::string_view line; ahead_.size() < 60 && lines_.next(line);) {
+    ahead_.push_back({std::string(line), lines_.number()});
+  }
+  std::size_t most = 0;
+  char best = ',';
+  for (const char candidate : {';', '\t', '|', ',', ' '}) {
+    separator_ = candidate;
+    std::map<std::size_t, std::size_t> lines_of_width;
+    for (const Line& line : ahead_) {
+      if (!split(line.text) || fields_.size() < 3) continue;
+      // Blanks count for half: a title is full of them.
+      const std::size_t score = lines_of_width[fields_.size()] += candidate == ' ' ? 1 : 2;
+      if (score > most) std::tie(most, best) = std::pair(score, candidate);
+    }
+  }
+  separator_ = best;
+}
+
+// Returns false if the line ends inside quotes.
+bool CsvReader::split(std::string_view line) {
+  fields_.clear();
+  if (separator_ == ' ') line = trim(line);
+  for (bool more = true; more;) {
+    while (!line.empty() && is_blank(line.front()) &&
+           (line.front() != separator_ || separator_ == ' ')) {
+      line.remove_prefix(1);
+    }
+    std::string& text = fields_.emplace_back();
+    while (line.starts_with('"')) {
+      const std::size_t close = line.find('"', 1);
+      if (close == std::string_view::npos) return false;
+      text += line.substr(1, close - 1);
+      line.remove_prefix(close + 1);
+      if (line.starts_with('"')) text += '"';
+    }
+    const std::size_t end = separator_ == ' ' ? line.find_first_of(" \t") : line.find(separator_);
+    text += trim(line.substr(0, end));
+    more = end != std::string_view::npos;
+    if (more) line.remove_prefix(end + 1);
+  }
+  return true;
+}
+
+bool CsvReader::next_record() {
+  for (std::string_view line; next_line(line);) {
+    if (!split(line)) {
+      const std::size_t first = line_number_;
+      std::string joined(line);
+      do {
+        if (line_number_ > first + 100 || !next_line(line)) {
+          line_number_ = first;
+          fail("a quotation mark is not closed");
+        }
+      } while (!split(joined.append("\n").append(line)));
+    }
+    if (std::ranges::any_of(fields_, [](const std::string& text) { return !text.empty(); }))
+      return true;
+  }
+  return false;
+}
+
+std::string CsvReader::expected_header() const {
+  std::string header;
+  for (const CsvColumn& column : columns_) {
+    header += fmt::format(fmt::runtime(column.required ? "{}{}" : "[{}{}]"),
+                          header.empty() ? "" : ",", column.names[0]);
+  }
+  return header;
+}
+
+bool CsvReader::match_header() {
+  std::vector<std::optional<std::size_t>> places(columns_.size());
+  std::vector<std::string> ignored;
+  std::string clash;
+  for (std::size_t k = 0; k < fields_.size(); ++k) {
+    const std::string name = plain_name(fields_[k]);
+    const auto column = std::ranges::find_if(columns_, [&](const CsvColumn& candidate) {
+      return std::ranges::find(candidate.names, name) != candidate.names.end();
+    });
+    if (column == columns_.end()) {
+      if (!fields_[k].empty()) ignored.push_back(quote(fields_[k]));
+    } else if (auto& place = places[column - columns_.begin()]; place) {
+      clash = fmt::format("the columns {} and {} could both be '{}'", quote(fields_[*place]),
+                          quote(fields_[k]), column->names[0]);
+    } else {
+      place = k;
+    }
+  }
+  for (std::size_t c = 0; c < columns_.size(); ++c) {
+    if (columns_[c].required && !places[c]) return false;
+  }
+  if (!clash.empty()) fail(clash);
+  places_ = std::move(places);
+  ignored_ = std::move(ignored);
+  return true;
+}
+
+bool CsvReader::looks_like_data() const {
+  return std::ranges::any_of(fields_,
+                             [](const std::string& text) {
+                               return parse_real(plain_number(text)).fault == nullptr;
+                             }) &&
+         std::ranges::count_if(fields_, [](const std::string& text) { return !text.empty(); }) >=
+             3 &&
+         !fields_[0].starts_with('#');
+}
+
+void CsvReader::find_header() {
+  std::string unknown_header;
+  std::size_t unknown_line = 0;
+  std::size_t titles = 0;
+  while (next_record()) {
+    while (fields_.back().empty()) fields_.pop_back();
+    width_ = fields_.size();
+    if (match_header()) return;
+    if (looks_like_data()) {
+      row_pending_ = true;
+      break;
+    }
+    if (++titles > 50) break;
+    if (width_ >= 3 && !fields_[0].starts_with('#') && separator_ != ' ') {
+      unknown_header.clear();
+      for (const std::string& name : fields_)
+        unknown_header += (unknown_header.empty() ? "" : ", ") + quote(name);
+      unknown_line = line_number_;
+    }
+  }
+  if (unknown_line > 0) {
+    line_number_ = unknown_line;
+    fail(fmt::format("cannot tell the columns from {}; name them {}", unknown_header,
+                     expected_header()));
+  }
+  if (!row_pending_)
+    fail(titles == 0 ? "the file is empty"
+                     : "found no table with the columns " + expected_header());
+  if (width_ > columns_.size()) {
+    fail(fmt::format("{} columns without a header are ambiguous; name them {}", width_,
+                     expected_header()));
+  }
+  for (std::size_t c = 0; c < width_; ++c) places_[c] = c;
+}
+
+bool CsvReader::next() {
+  bool found = std::exchange(row_pending_, false) || next_record();
+  // A comment has no table's shape, while an id may begin with '#'.
+  while (found && fields_[0].starts_with('#') && fields_.size() < width_) found = next_record();
+  if (!found) {
+    if (!comma_settled_ && !doubt_.empty()) throw Error(doubt_);
+    return false;
+  }
+  while (fields_.size() > width_ && fields_.back().empty()) fields_.pop_back();
+  if (fields_.size() > width_) {
+    fail(fmt::format("the row has {} fields, but the table has {} columns{}", fields_.size(),
+                     width_,
+                     separator_ == ',' ? "; a decimal comma needs ';' between fields" : ""));
+  }
+  fields_.resize(width_);
+  return true;
+}
+
+const std::string& CsvReader::field(std::size_t column) const {
+  if (is_empty(column)) fail(fmt::format("the column '{}' is empty", columns_[column].names[0]));
+  return fields_[*places_[column]];
+}
+
+std::string CsvReader::text(std::size_t column) const {
+  std::string_view text = field(column);
+  // The apostrophe that keeps a spreadsheet from running text as a formula.
+  if (text.size() > 1 && text[0] == '\'' &&
+      std::string_view("=+-@'").find(text[1]) != std::string_view::npos) {
+    text.remove_prefix(1);
+  }
+  return to_utf8(text);
+}
+
+double CsvReader::number(std::size_t column) {
+  const std::string& text = field(column);
+  ParsedReal parsed = parse_real(text);
+  if (parsed.fault != nullptr) parsed = parse_real(plain_number(to_utf8(text)));
+  if (parsed.fault != nullptr || std::isinf(parsed.value)) {
+    fail(fmt::format("{} in the column '{}' {}", quote(text), columns_[column].names[0],
+                     parsed.fault != nullptr ? parsed.fault : "is not finite"));
+  }
+  const std::size_t mark = text.find_first_of(".,");
+  if (mark == std::string::npos) return parsed.value;
+  if (std::exchange(decimal_mark_, text[mark]) == (text[mark] == '.' ? ',' : '.')) {
+    fail(fmt::format(
+        "{} has another decimal mark than the numbers before it; remove any thousands separators",
+        quote(text)));
+  }
+  if (text[mark] == ',') {
+    const bool could_be_thousands = separator_ != ';' && text.size() == mark + 4 &&
+                                    std::abs(parsed.value) >= 1 && std::abs(parsed.value) < 1000;
+    comma_settled_ = comma_settled_ || !could_be_thousands;
+    if (could_be_thousands && doubt_.empty()) {
+      doubt_ = fmt::format("{}:{}: {} is ambiguous: the comma may mark decimals or thousands",
+                           lines_.name(), line_number_, quote(text));
+    }
+  }
+  return parsed.value;
+}
+
+}  // namespace feasor::detail

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <deque>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "lib/io/line_reader.hpp"
+
+namespace feasor::detail {
+
+struct CsvColumn {
+  std::vector<std::string_view> names;  ///< The usual one first, in lower case without punctuation.
+  bool required = true;
+};
+
+/// Reads the wanted columns of a table. It finds the separator, the decimal mark and the header,
+/// and passes over titles and empty rows. Without a header the columns come in the order given.
+class CsvReader {
+ public:
+  CsvReader(const std::filesystem::path& path, std::vector<CsvColumn> columns);
+
+  /// Moves to the next row. Returns false at the end of the file.
+  bool next();
+
+  bool has(std::size_t column) const { return places_[column].has_value(); }
+  bool is_empty(std::size_t column) const { return fields_[*places_[column]].empty(); }
+  /// Each fails on an empty field. Text comes as UTF-8, and numbers are finite.
+  std::string text(std::size_t column) const;
+  double number(std::size_t column);
+
+  const std::vector<std::string>& ignored_columns() const { return ignored_; }
+  [[noreturn]] void fail(std::string_view cause) const;
+
+ private:
+  struct Line {
+    std::string text;
+    std::size_t number = 0;
+  };
+
+  bool next_line(std::string_view& line);
+  void choose_separator();
+  bool split(std::string_view line);
+  bool next_record();
+  void find_header();
+  bool match_header();
+  bool looks_like_data() const;
+  std::string expected_header() const;
+  const std::string& field(std::size_t column) const;
+
+  LineReader lines_;
+  std::vector<CsvColumn> columns_;
+  std::vector<std::optional<std::size_t>> places_;
+  std::vector<std::string> ignored_;
+  std::deque<Line> ahead_;
+  std::string line_;
+  std::size_t line_number_ = 0;
+  char separator_ = ',';
+  std::vector<std::string> fields_;
+  std::size_t width_ = 0;
+  bool row_pending_ = false;
+  char decimal_mark_ = 0;
+  std::string
+      doubt_;  // An error to raise if no number settles whether the comma is a decimal mark.
+  bool comma_settled_ = false;
+};
+
+}  // namespace feasor::detail

@@ -1,0 +1,52 @@
+#include <algorithm>
+#include <cmath>
+
+#include <feasor/composite.hpp>
+
+#include "kernels/vector.hpp"
+#include "lib/control/checks.hpp"
+#include "lib/matrix/csr.hpp"
+
+namespace feasor {
+
+JacobianCheck check_jacobian(const CompositeProblem& problem, VectorView x) {
+  if (!problem.function || !problem.jacobian)
+    throw Error("function and jacobian must both be given", {{"function"}});
+  std::vector<double> point =
+      detail::expand_finite(x, "x", {problem.variables, "the problem", "variables"}, 0);
+  std::vector<double> ahead, behind;
+  problem.function(point, ahead);
+  const auto by_rows = detail::Csr::with_pattern_of(problem.jacobian(point), "jacobian");
+  const detail::Extent rows{by_rows.rows(), "jacobian", "rows"};
+  detail::require_extent({by_rows.cols, "jacobian", "columns"}, {point.size(), "x"});
+  const detail::Csr by_columns = by_rows.transposed();
+  std::vector<double> row_sizes(rows.size), column(rows.size);
+  for (std::size_t i = 0; i < rows.size; ++i)
+    row_sizes[i] = kernels::max_abs(by_rows.row(i).of(by_rows.values));
+
+  JacobianCheck worst;
+  for (std::size_t j = 0; j < point.size(); ++j) {
+    const double center = point[j];
+    // The cube root of the rounding unit balances truncation against rounding.
+    const double step = 6e-6 * std::max(std::abs(center), 0.1);
+    for (const auto& [offset, values] : {std::pair(step, &ahead), std::pair(-step, &behind)}) {
+      point[j] = center + offset;
+      problem.function(point, *values);
+      detail::require_extent({values->size(), "function", "values"}, rows);
+    }
+    point[j] = center;
+    std::ranges::fill(column, 0.0);
+    by_columns.for_each_in_row(j, [&](std::size_t i, double value) { column[i] = value; });
+    for (std::size_t i = 0; i < rows.size; ++i) {
+      const double estimated = (ahead[i] - behind[i]) / (2 * step);
+      const double rounding = 1e-15 * std::abs(ahead[i]) / step;
+      double error = (std::abs(estimated - column[i]) - rounding) /
+                     std::max({row_sizes[i], std::abs(estimated), 1e-4 * step, 1e-300});
+      if (std::isnan(error)) error = infinity;
+      if (error > worst.error) worst = {error, i, j, column[i], estimated};
+    }
+  }
+  return worst;
+}
+
+}  // namespace feasor

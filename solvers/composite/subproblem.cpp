@@ -1,0 +1,158 @@
+#include "solvers/composite/subproblem.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "lib/control/checks.hpp"
+#include "lib/optimize/line_search.hpp"
+
+namespace feasor::detail::composite {
+
+using kernels::dot;
+
+Subproblem::Subproblem(const Enveloped& outer, std::size_t variables, Monitor& monitor)
+    : outer_(outer),
+      monitor_(monitor),
+      threads_(monitor.threads()),
+      linear_(threads_),
+      gradients_(variables, threads_),
+      d_(variables),
+      gradient_(d_),
+      direction_(d_),
+      diagonal_(d_) {}
+
+bool Subproblem::linearize(std::span<const double> values, const MatrixView& jacobian) {
+  require_extent({jacobian.rows(), "jacobian", "rows"}, {values.size(), "function", "values"});
+  require_extent({jacobian.cols(), "jacobian", "columns"}, {d_.size(), "x"});
+  values_.assign(values.begin(), values.end());
+  for (auto* vector : {&multiplier_, &u_, &y_, &weights_, &image_, &trial_u_, &trial_y_}) {
+    vector->resize(values.size());
+  }
+  at_zero_ = outer_.value(values_);
+  return linear_.set_matrix(jacobian, "jacobian");
+}
+
+double Subproblem::typical_curvature() const {
+  const double entries = kernels::norm(linear_.system().j().values, threads_);
+  const double size = kernels::norm(values_, threads_);
+  const double bend = outer_.smooth() || size == 0 ? 1 : std::abs(at_zero_) / size / size;
+  return bend * entries * entries / static_cast<double>(std::max<std::size_t>(d_.size(), 1));
+}
+
+void Subproblem::begin(double v) {
+  v_ = v;
+  std::ranges::fill(diagonal_, 1 / v);
+  std::ranges::fill(multiplier_, 0.0);
+  std::ranges::fill(d_, 0.0);
+  u_ = values_;
+  // The envelope begins by rounding h's kinks over the size of F.
+  const double squares = outer_.smooth() ? 0 : dot(values_, values_, threads_);
+  lambda_ =
+      outer_.smooth() ? 0 : std::clamp(squares / (std::abs(at_zero_) + 1e-300), 1e-100, 1e100);
+}
+
+void Subproblem::evaluate() {
+  envelope_ = outer_.envelope(u_, lambda_, y_);
+  linear_.system().j_transposed().multiply(y_, gradient_, threads_);
+  kernels::add_scaled(1 / v_, d_, gradient_, threads_);
+}
+
+void Subproblem::find_direction(double forcing) {
+  NewtonSystem& system = linear_.system();
+  const bool is_whole_hessian = outer_.curvature(u_, lambda_, y_, weights_);
+  system.set_weights(diagonal_, weights_);
+  const double size = kernels::norm(gradient_, threads_);
+  kernels::combine(-1, gradient_, 0, gradient_, direction_, threads_);
+  linear_.solve(direction_, std::max(forcing, is_whole_hessian ? 0 : 1e-2) * size);
+  if (is_whole_hessian) return;
+  // The diagonal only preconditions; the Hessian acts through differences of the gradient.
+  const auto hessian_times = [&](std::span<const double> p, std::span<double> out) {
+    system.j().multiply(p, image_, threads_);
+    const double step = 1e-7 * (kernels::norm(u_) + 1e-100) / (kernels::norm(image_) + 1e-200);
+    kernels::combine(1, u_, step, image_, trial_u_);
+    outer_.envelope(trial_u_, lambda_, trial_y_);
+    kernels::combine(1 / step, trial_y_, -1 / step, y_, trial_y_);
+    system.j_transposed().multiply(trial_y_, out, threads_);
+    kernels::add_scaled(1 / v_, p, out);
+  };
+  std::vector<double> refined(gradient_.size());
+  kernels::add_scaled(-1, gradient_, refined);
+  const auto outcome = gradients_.solve(refined, 1e-4 * size, 50, hessian_times,
+                                        [&](std::span<double> r) { system.precondition(r); });
+  if (outcome.steps > 0 && dot(refined, gradient_) < 0) direction_ = refined;
+}
+
+// The function is convex along the line, so a slope that is still negative proves a decrease where
+// values differ by rounding alone.
+bool Subproblem::search_line() {
+  const double slope = dot(gradient_, direction_, threads_);
+  if (!(slope < 0)) return false;
+  linear_.system().j().multiply(direction_, image_, threads_);
+  const double along = dot(d_, direction_, threads_) / v_;
+  const double bend = dot(direction_, direction_, threads_) / v_;
+  const auto step = backtrack(1, 0.4, 1e-14, [&](double t) {
+    kernels::combine(1, u_, t, image_, trial_u_, threads_);
+    const double rise =
+        outer_.envelope(trial_u_, lambda_, trial_y_) - envelope_ + t * along + t * t * bend / 2;
+    if (std::abs(rise) > 1e-12 * std::abs(envelope_)) return rise <= 1e-4 * t * slope;
+    return dot(trial_y_, image_, threads_) + along + t * bend <= -0.5 * slope;
+  });
+  if (!step) return false;
+  kernels::add_scaled(*step, direction_, d_, threads_);
+  std::swap(u_, trial_u_);
+  return true;
+}
+
+// y is a subgradient of h at p = u − λy, so the dual objective is known there. With w = F + J·d the
+// gap is h(w) − h(p) − yᵀ(w − p) + v·‖Jᵀy + d/v‖²/2.
+double Subproblem::gap() {
+  const double proximal = dot(d_, d_, threads_) / (2 * v_);
+  const double stationarity = v_ * dot(gradient_, gradient_, threads_) / 2;
+  value_ = envelope_ + proximal;
+  if (lambda_ == 0) return stationarity;
+  kernels::combine(1, u_, -lambda_, multiplier_, trial_u_);
+  const double at_w = outer_.value(trial_u_);
+  value_ = at_w + proximal;
+  return stationarity + at_w - envelope_ + lambda_ * (dot(y_, multiplier_) - dot(y_, y_) / 2);
+}
+
+void Subproblem::solve(double v, const Accuracy& accuracy) {
+  begin(v);
+  evaluate();
+  const double first_gradient = kernels::norm(gradient_, threads_);
+  value_ = at_zero_;
+  for (int round = 0; round < 30; ++round) {
+    for (int step = 0; step < 50 && monitor_.running(); ++step) {
+      find_direction(accuracy.forcing);
+      const bool moved = search_line();
+      evaluate();
+      const double whole_gap = gap();
+      const double size = kernels::norm(gradient_, threads_);
+      const double allowed = std::max(
+          {accuracy.gap, accuracy.relative_gap * (at_zero_ - value_), 1e-15 * std::abs(at_zero_)});
+      if (outer_.quadratic() || (whole_gap <= allowed && value_ <= at_zero_)) return;
+      if (lambda_ == 0 && size <= std::max(accuracy.gradient, 1e-13 * first_gradient)) return;
+      // Past this, the multipliers limit the accuracy, or rounding does.
+      if (!moved || (lambda_ > 0 && v_ * size * size < 0.1 * whole_gap)) break;
+    }
+    if (lambda_ == 0 || !monitor_.running()) return;
+    kernels::add_scaled(-lambda_, multiplier_, u_);
+    multiplier_ = y_;
+    if (round < 12) lambda_ /= 5;
+    kernels::add_scaled(lambda_, multiplier_, u_);
+    evaluate();
+  }
+}
+
+void Subproblem::take_newton_step(double v, std::span<const double> from) {
+  begin(v);
+  std::ranges::copy(from, d_.begin());
+  linear_.system().j().multiply(d_, image_, threads_);
+  kernels::add_scaled(1, image_, u_, threads_);
+  evaluate();
+  find_direction(Accuracy().forcing);
+  kernels::add_scaled(1, direction_, d_, threads_);
+  value_ = -infinity;
+}
+
+}  // namespace feasor::detail::composite

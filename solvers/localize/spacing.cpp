@@ -1,0 +1,44 @@
+#include "solvers/localize/spacing.hpp"
+
+#include "lib/optimize/quantile.hpp"
+
+namespace feasor::detail::localize {
+
+// In a disk graph or a graph of k nearest neighbours, no stranger is nearer than a node's k-th
+// shortest link. The patches show by what factor this graph departs from that.
+Spacing::Spacing(const Graph& graph, std::span<const Patch> patches)
+    : graph_(graph), radii_(graph.size(), graph.radio_range.value_or(0)), seen_(graph.size()) {
+  if (graph.radio_range) return;
+  std::vector<double> values;
+  for (Node node = 0; node < graph.size(); ++node)
+    values.push_back(static_cast<double>(graph.links(node).size()));
+  const double k = quantile(values, 0.05);
+  for (Node node = 0; node < graph.size(); ++node) {
+    values.clear();
+    for (const Link& link : graph.links(node)) values.push_back(link.length);
+    const auto count = static_cast<double>(values.size());
+    radii_[node] = quantile(values, std::clamp((k - 1) / std::max(count - 1, 1.0), 0.0, 1.0));
+  }
+  std::vector<double> ratios;
+  std::vector<const Point*> places(graph.size());
+  for (const Patch& patch : patches) {
+    if (ratios.size() > 200'000) break;
+    for (std::size_t at = 0; at < patch.nodes.size(); ++at)
+      places[patch.nodes[at]] = &patch.points[at];
+    for (std::size_t at = 0; at < patch.nodes.size(); at += 1 + graph.size() / 2000) {
+      const Node node = patch.nodes[at];
+      for_each_stranger(node, [&](Node other) {
+        if (places[other] == nullptr || between(node, other) == 0 ||
+            graph.is_anchor[node] + graph.is_anchor[other] == 2)
+          return;
+        ratios.push_back(distance(patch.points[at], *places[other]) / between(node, other));
+      });
+    }
+    for (const Node node : patch.nodes) places[node] = nullptr;
+  }
+  const double factor =
+      ratios.size() < 100 ? 0.5 : std::min(quantile(std::move(ratios), 0.002), 1.0);
+  for (double& radius : radii_) radius *= factor;
+}
+
+}  // namespace feasor::detail::localize

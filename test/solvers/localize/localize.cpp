@@ -1,0 +1,210 @@
+#include <algorithm>
+#include <cmath>
+
+#include <feasor/generate.hpp>
+
+#include "solvers/localize/close_pairs.hpp"
+#include "test/support/support.hpp"
+
+namespace feasor::test {
+namespace {
+
+double error_at(const NetworkInstance& instance, const LocalizeResult& result, std::size_t node) {
+  const auto width = static_cast<std::size_t>(instance.network.dimension);
+  return distance(std::span(instance.truth).subspan(node * width, width),
+                  std::span(result.positions).subspan(node * width, width));
+}
+
+double rmsd(const NetworkInstance& instance, const LocalizeResult& result) {
+  return distance(instance.truth, result.positions) / std::sqrt(instance.network.ids.size());
+}
+
+// Returns the share of determined nodes, having checked that each is where it belongs.
+double checked_share(const NetworkInstance& instance, const LocalizeResult& result) {
+  double determined = 0;
+  double worst = 0;
+  for (std::size_t node = 0; node < result.placements.size(); ++node) {
+    if (result.placements[node] > Placement::determined) continue;
+    worst = std::max(worst, error_at(instance, result, node));
+    ++determined;
+  }
+  CHECK_LE(worst, 1e-7);
+  return determined / static_cast<double>(result.placements.size());
+}
+
+NetworkInstance exact_network(const Rows& points, std::size_t anchors,
+                              const std::vector<std::pair<int, int>>& pairs) {
+  NetworkInstance instance;
+  for (const Vector& point : points) {
+    if (instance.network.ids.size() < anchors)
+      instance.network.anchors.push_back({instance.network.ids.size(), {point[0], point[1]}});
+    instance.network.ids.emplace_back();
+    instance.truth.insert(instance.truth.end(), point.begin(), point.end());
+  }
+  for (const auto& [i, j] : pairs)
+    instance.network.ranges.push_back(
+        {std::size_t(i), std::size_t(j), distance(points[i], points[j])});
+  return instance;
+}
+
+}  // namespace
+
+TEST_CASE("the paper's methods localize its networks") {
+  for (const auto method : {LocalizeMethod::lpa_i, LocalizeMethod::lpa_sn}) {
+    int solved = 0;
+    for (std::uint64_t seed = 0; seed < 6; ++seed) {
+      const NetworkInstance instance = generate_network({.seed = seed});
+      LocalizeProblem problem = instance.network.problem();
+      problem.radio_range = instance.radio_range;
+      const LocalizeResult result = localize(problem, {.method = method, .seed = seed});
+      checked_share(instance, result);
+      CHECK_EQ(result.status == Status::solved, rmsd(instance, result) < 1e-9);
+      solved += result.status == Status::solved ? 1 : 0;
+    }
+    CHECK_GE(solved, 4);
+  }
+  Random random(40);
+  const NetworkInstance instance = generate_network({.seed = 1});
+  const Vector near = plus(instance.truth, 0.02, gaussian(instance.truth.size(), random));
+  CHECK_LE(rmsd(instance, localize(instance.network.problem(),
+                                   {.method = LocalizeMethod::lpa_ii, .start = near})),
+           1e-9);
+}
+
+TEST_CASE("auto localizes exact networks, with few anchors, in a C and in space") {
+  for (const NetworkRecipe& recipe :
+       {NetworkRecipe{.sensors = 1500, .anchors = 3, .degree = 16},
+        NetworkRecipe{.sensors = 1500, .shape = NetworkShape::c_shape, .degree = 16},
+        NetworkRecipe{.sensors = 600, .anchors = 4, .dimension = 3, .degree = 30}}) {
+    const NetworkInstance instance = generate_network(recipe);
+    const LocalizeResult result = localize(instance.network.problem());
+    CHECK_GE(checked_share(instance, result), 0.96);
+    CHECK_EQ(result.noise, 0);
+  }
+}
+
+TEST_CASE("no misplaced node is called determined, however sparse the network") {
+  for (std::uint64_t seed = 0; seed < 4; ++seed) {
+    const NetworkInstance instance =
+        generate_network({.sensors = 150, .anchors = 12, .degree = 8, .seed = seed});
+    checked_share(instance, localize(instance.network.problem()));
+    checked_share(instance, localize(instance.network.problem(), {.max_iterations = 2}));
+    checked_share(instance,
+                  localize(instance.network.problem(), {.method = LocalizeMethod::lpa_sn}));
+  }
+}
+
+TEST_CASE("each kind of doubt is named") {
+  const Rows points{{0, 0},  {4, 0}, {0, 3}, {8, 0}, {20, 20}, {1, 1},
+                    {2, -1}, {5, 2}, {1, 1}, {9, 9}, {9, 8},   {21, 20}};
+  NetworkInstance instance = exact_network(points, 5,
+                                           {{5, 0},
+                                            {5, 1},
+                                            {5, 2},
+                                            {6, 0},
+                                            {6, 1},
+                                            {7, 0},
+                                            {7, 1},
+                                            {7, 3},
+                                            {8, 5},
+                                            {9, 10},
+                                            {11, 4},
+                                            {5, 5}});
+  instance.network.ranges.push_back({5, 6, -1});
+  const LocalizeResult result = localize(instance.network.problem());
+  using enum Placement;
+  CHECK_EQ(std::vector(result.placements.begin() + 5, result.placements.end()),
+           std::vector{determined, too_few_ranges, ambiguous, determined, cut_off, cut_off,
+                       too_few_anchors});
+  CHECK(std::isnan(result.positions[18]));
+  CHECK_EQ(result.skipped, 2);
+  CHECK_LE(result.residual, 1e-9);
+  checked_share(instance, result);
+}
+
+TEST_CASE("on noisy ranges auto finds the fit that a start at the truth finds") {
+  const NetworkInstance instance = generate_network(
+      {.sensors = 800, .shape = NetworkShape::c_shape, .degree = 25, .noise = 0.03});
+  const LocalizeResult result = localize(instance.network.problem(),
+                                         {.noise = RangeNoise::relative, .standard_errors = true});
+  const LocalizeResult informed = localize(
+      instance.network.problem(), {.start = instance.truth, .noise = RangeNoise::relative});
+  CHECK_EQ(result.status, Status::solved);
+  CHECK_LE(rmsd(instance, result), 1.05 * rmsd(instance, informed));
+  CHECK_EQ(result.noise, doctest::Approx(0.03).epsilon(0.002));
+  const double predicted = length(result.standard_errors) / std::sqrt(810);
+  CHECK_LE(std::abs(std::log(predicted / rmsd(instance, result))), std::log(1.6));
+}
+
+TEST_CASE("a standard error has its closed form") {
+  // Four orthogonal ranges give the variance σ²/2 along each axis; repeating them halves it.
+  NetworkInstance instance =
+      exact_network({{1, 0}, {-2, 0}, {0, 3}, {0, -1}, {0, 0}, {5, 0}}, 4,
+                    {{4, 0}, {4, 1}, {4, 2}, {4, 3}, {0, 4}, {1, 4}, {2, 4}, {3, 4}, {5, 0}});
+  for (Range& range : instance.network.ranges) range.sigma = 0.1;
+  const LocalizeResult result = localize(instance.network.problem(), {.standard_errors = true});
+  CHECK_EQ(result.standard_errors[4], doctest::Approx(0.1 / std::sqrt(2)));
+  CHECK_EQ(result.standard_errors[5], infinity);
+}
+
+TEST_CASE("robust localization rejects the outliers and few others") {
+  for (const double noise : {0.0, 0.02}) {
+    const NetworkInstance instance =
+        generate_network({.sensors = 500, .noise = noise, .outlier_share = 0.05, .seed = 2});
+    const LocalizeResult result =
+        localize(instance.network.problem(), {.noise = RangeNoise::relative, .robust = true});
+    std::size_t mistakes = 0;
+    for (std::size_t k = 0; k < instance.network.ranges.size(); ++k) {
+      const Range& range = instance.network.ranges[k];
+      const auto truth = std::span(instance.truth);
+      const bool outlier =
+          range.distance - distance(truth.subspan(2 * range.i, 2), truth.subspan(2 * range.j, 2)) >
+          0.3 * instance.radio_range;
+      mistakes += outlier != std::ranges::binary_search(result.rejected, k) ? 1 : 0;
+    }
+    CHECK_LE(mistakes, instance.network.ranges.size() / 500);
+    CHECK_LE(rmsd(instance, result), 1e-9 + 0.1 * noise);
+  }
+}
+
+TEST_CASE("positions do not depend on units or origin") {
+  const NetworkInstance instance = generate_network({.sensors = 300, .noise = 0.02});
+  const LocalizeResult result = localize(instance.network.problem());
+  for (const double unit : {1e-6, 1e5}) {
+    Network moved = instance.network;
+    for (Range& range : moved.ranges) range.distance *= unit;
+    for (Anchor& anchor : moved.anchors)
+      anchor.position = {unit * (anchor.position[0] + 5000), unit * (anchor.position[1] + 5000)};
+    const LocalizeResult other = localize(moved.problem());
+    CHECK_LE(difference(plus(Vector(620, -5000), 1 / unit, other.positions), result.positions),
+             1e-6);
+    CHECK_EQ(other.placements, result.placements);
+  }
+}
+
+TEST_CASE("the spatial index finds the pairs that a full search does") {
+  Random random(41);
+  std::vector<detail::localize::Point> points(300);
+  for (auto& point : points) random.fill_normal(std::span(point).first(3));
+  std::vector<std::pair<std::uint32_t, std::uint32_t>> expected;
+  for (std::uint32_t i = 0; i < 300; ++i) {
+    for (std::uint32_t j = i + 1; j < 300; ++j) {
+      if (detail::localize::distance(points[i], points[j]) < 0.7) expected.emplace_back(i, j);
+    }
+  }
+  CHECK_EQ(detail::localize::close_pairs(points, 3, 0.7, 300, 2), expected);
+}
+
+TEST_CASE("a bad network is refused") {
+  const std::vector<Anchor> anchors{{0, {0, 0}}};
+  const auto solve = [&](const std::vector<Range>& ranges) {
+    return localize({2, 3, ranges, anchors});
+  };
+  CHECK_ERROR(solve({{0, 3, 1}}), "ranges[0] joins nodes 0 and 3 of 3");
+  CHECK_ERROR(solve({{0, 1, NAN}}), "has the distance nan");
+  CHECK_ERROR(solve({{0, 1, 1, 0.1}, {1, 2, 1}}), "ranges[1] has the sigma 0");
+  CHECK_ERROR(localize({.dimension = 4}), "dimension is 4");
+  CHECK_EQ(solve({}).placements[1], Placement::cut_off);
+}
+
+}  // namespace feasor::test
