@@ -30,7 +30,7 @@ option(FEASOR_WITH_ISAL "Read gzip with ISA-L, which is three times as fast as z
 add_library(feasor_objects OBJECT)
 feasor_configure(feasor_objects)
 set(feasor_dependencies OpenMP::OpenMP_CXX ZLIB::ZLIB fmt::fmt hwy::hwy LAPACK::LAPACK
-                        SuiteSparse::CHOLMOD)
+                        feasor::cholmod)
 if(FEASOR_WITH_ISAL)
   find_package(ISAL REQUIRED)
   list(APPEND feasor_dependencies ISAL::ISAL)

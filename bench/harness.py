@@ -23,6 +23,7 @@ class Bench:
     quick: bool
     threads: int
     models: list[Path]
+    least_squares: list[Path]
 
     @property
     def repeats(self) -> int:

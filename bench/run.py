@@ -9,6 +9,7 @@ import conic
 import files
 import kernels
 import localization
+import nonlinear
 import polyhedra
 from harness import BUILD, Bench
 
@@ -19,6 +20,7 @@ SUITES = {
     "conic": conic.run,
     "lpa": localization.paper,
     "localization": localization.large,
+    "nonlinear": nonlinear.run,
 }
 
 
@@ -29,6 +31,9 @@ def main() -> None:
     parser.add_argument("--out", type=Path, default=BUILD.parent / "bench", metavar="DIR")
     parser.add_argument(
         "--models", type=Path, nargs="+", default=[], metavar="FILE", help="MPS files"
+    )
+    parser.add_argument(
+        "--least-squares", type=Path, nargs="+", default=[], metavar="A B", help="pairs of files"
     )
     arguments = parser.parse_args()
     if unknown := set(arguments.suites) - set(SUITES):
@@ -41,6 +46,7 @@ def main() -> None:
             arguments.quick,
             len(os.sched_getaffinity(0)),
             arguments.models,
+            arguments.least_squares,
         )
         for suite in arguments.suites or SUITES:
             SUITES[suite](bench)

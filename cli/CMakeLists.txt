@@ -4,6 +4,7 @@ add_executable(feasor_cli
   chart.cpp
   command.cpp
   csv.cpp
+  feasible.cpp
   generate.cpp
   info.cpp
   inputs.cpp
@@ -11,6 +12,7 @@ add_executable(feasor_cli
   localize.cpp
   main.cpp
   maxfs.cpp
+  minimize.cpp
   network_plot.cpp
   project.cpp
   run.cpp

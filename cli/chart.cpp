@@ -149,6 +149,16 @@ std::vector<std::pair<double, std::string>> stage_marks(std::span<const Progress
   return marks;
 }
 
+Chart convergence_chart(std::span<const Progress> history, double Progress::*field,
+                        std::string name) {
+  return {.title = "Convergence",
+          .x_label = "iteration",
+          .y_label = std::move(name),
+          .logarithmic = true,
+          .series = {history_series(history, field, "", colour::blue)},
+          .marks = stage_marks(history)};
+}
+
 std::string draw_charts(std::string_view title, const std::vector<Chart>& charts) {
   Svg svg(panel_width * static_cast<double>(charts.size()) + 10, 424, title);
   double left = 78;

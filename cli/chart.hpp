@@ -33,6 +33,10 @@ Series history_series(std::span<const Progress> history, double Progress::*field
 /// Where each stage of a history begins.
 std::vector<std::pair<double, std::string>> stage_marks(std::span<const Progress> history);
 
+/// One field of a history, on a logarithmic scale.
+Chart convergence_chart(std::span<const Progress> history, double Progress::*field,
+                        std::string name);
+
 /// Line charts side by side, as SVG. The x axes count things, so their ticks are whole.
 std::string draw_charts(std::string_view title, const std::vector<Chart>& charts);
 

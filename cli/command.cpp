@@ -75,6 +75,7 @@ template Command& Command::option(Text, double&, Text, Text);
 template Command& Command::option(Text, int&, Text, Text);
 template Command& Command::option(Text, std::int64_t&, Text, Text);
 template Command& Command::option(Text, std::uint64_t&, Text, Text);
+template Command& Command::option(Text, std::optional<int>&, Text, Text);
 template Command& Command::option(Text, std::optional<double>&, Text, Text);
 template Command& Command::option(Text, std::optional<std::uint64_t>&, Text, Text);
 

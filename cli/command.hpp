@@ -51,10 +51,12 @@ class Command {
   std::function<int()>* chosen_;
 };
 
+void define_feasible(Command& program);
 void define_generate(Command& program);
 void define_info(Command& program);
 void define_localize(Command& program);
 void define_maxfs(Command& program);
+void define_minimize(Command& program);
 void define_project(Command& program);
 
 }  // namespace feasor::cli

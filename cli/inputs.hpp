@@ -11,6 +11,9 @@
 
 namespace feasor::cli {
 
+inline constexpr const char* vector_help =
+    "A V is a Matrix Market file, or one number for every entry, as in --lower=-2.";
+
 /// Owns what a command reads, and remembers where each field of the library's problem came from.
 class Inputs {
  public:

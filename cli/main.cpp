@@ -10,6 +10,8 @@ namespace {
 void define_commands(feasor::cli::Command& program) {
   feasor::cli::define_maxfs(program);
   feasor::cli::define_project(program);
+  feasor::cli::define_feasible(program);
+  feasor::cli::define_minimize(program);
   feasor::cli::define_localize(program);
   feasor::cli::define_generate(program);
   feasor::cli::define_info(program);

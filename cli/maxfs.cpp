@@ -25,7 +25,10 @@ struct Arguments {
 };
 
 MaxfsProblem load_problem(const Arguments& arguments, Inputs& inputs) {
-  auto problem = arguments.system.load(inputs, arguments.run.quiet).as<MaxfsProblem>();
+  std::vector<std::string> files = arguments.alternatives;
+  files.push_back(arguments.weights);
+  auto problem = arguments.system.load(inputs, arguments.run, files, {arguments.violations})
+                     .as<MaxfsProblem>();
   problem.sparsity = arguments.sparsity;
   problem.weights = inputs.vector("weights", arguments.weights, "--weights");
   for (std::size_t k = 0; 2 * k + 1 < arguments.alternatives.size(); ++k) {
@@ -126,11 +129,6 @@ int solve(const Arguments& arguments) {
   if (!arguments.loss.empty() && arguments.method != "eas") {
     throw Error("--loss applies to --method eas alone");
   }
-  std::vector<std::string> files = arguments.system.files();
-  files.insert(files.end(), arguments.alternatives.begin(), arguments.alternatives.end());
-  files.push_back(arguments.weights);
-  arguments.run.check_outputs(files, {arguments.violations});
-
   Inputs inputs;
   const MaxfsProblem problem = load_problem(arguments, inputs);
   const MaxfsOptions options{

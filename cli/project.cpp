@@ -18,21 +18,15 @@ struct Arguments {
   std::string method = "auto";
 };
 
-std::string draw(const Arguments& arguments, const Run& run, const ProjectResult& result) {
-  const auto& history = run.history();
-  return draw_charts(
-      fmt::format("{}: {}", arguments.system.file, to_string(result.status)),
-      {{.title = "Convergence",
-        .x_label = "iteration",
-        .y_label = "relative error",
-        .logarithmic = true,
-        .series = {history_series(history, &Progress::violation, "violation", colour::red),
-                   history_series(history, &Progress::merit, "duality gap", colour::blue)},
-        .marks = stage_marks(history)},
-       {.title = "Distance from the point",
-        .x_label = "iteration",
-        .y_label = "distance",
-        .series = {history_series(history, &Progress::objective, "", colour::blue)}}});
+std::vector<Chart> charts(std::span<const Progress> history) {
+  Chart errors = convergence_chart(history, &Progress::merit, "relative error");
+  errors.series[0].name = "duality gap";
+  errors.series.push_back(history_series(history, &Progress::violation, "violation", colour::red));
+  return {errors,
+          {.title = "Distance from the point",
+           .x_label = "iteration",
+           .y_label = "distance",
+           .series = {history_series(history, &Progress::objective, "", colour::blue)}}};
 }
 
 void print_summary(const Run& run, const ProjectResult& result) {
@@ -52,13 +46,9 @@ void print_summary(const Run& run, const ProjectResult& result) {
 }
 
 int solve(const Arguments& arguments) {
-  std::vector<std::string> files = arguments.system.files();
-  files.push_back(arguments.point);
-  arguments.run.check_outputs(files, {arguments.multipliers});
   Inputs inputs;
-  const System system = arguments.system.load(inputs, arguments.run.quiet);
-  arguments.run.check_outputs({system.json.files.begin(), system.json.files.end()},
-                              {arguments.multipliers});
+  const System system =
+      arguments.system.load(inputs, arguments.run, {arguments.point}, {arguments.multipliers});
   if (!system.json.inequalities.empty()) {
     throw Error(
         arguments.system.file +
@@ -82,7 +72,7 @@ int solve(const Arguments& arguments) {
   run.write_point(result.x);
   run.write_trace();
   if (!arguments.multipliers.empty()) write_vector(arguments.multipliers, result.multipliers);
-  if (!arguments.run.plot.empty()) write_text(arguments.run.plot, draw(arguments, run, result));
+  run.write_charts(arguments.system.file, charts(run.history()));
   if (arguments.run.json) {
     run.json()
         .number("distance", result.distance)

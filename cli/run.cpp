@@ -69,6 +69,12 @@ void Run::write_trace() const {
   if (!arguments_.trace.empty()) write_text(arguments_.trace, watcher_.history_as_csv());
 }
 
+void Run::write_charts(const std::string& subject, const std::vector<Chart>& charts) const {
+  if (arguments_.plot.empty()) return;
+  write_text(arguments_.plot,
+             draw_charts(fmt::format("{}: {}", subject, to_string(status_)), charts));
+}
+
 Json Run::json() const {
   Json json;
   json.text("status", to_string(status_))

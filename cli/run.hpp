@@ -7,6 +7,7 @@
 
 #include <feasor/control.hpp>
 
+#include "cli/chart.hpp"
 #include "cli/command.hpp"
 #include "cli/inputs.hpp"
 #include "cli/json.hpp"
@@ -44,7 +45,7 @@ class Run {
     options.time_limit = Seconds(arguments_.time_limit);
     options.max_iterations = arguments_.max_iterations;
     options.threads = arguments_.threads;
-    options.seed = arguments_.seed;
+    if constexpr (requires { options.seed; }) options.seed = arguments_.seed;
     options.callback = [this](const Progress& progress) { return watcher_.observe(progress); };
     auto result = inputs_.blaming_sources([&] { return solver(options); });
     watcher_.erase_line();
@@ -58,6 +59,7 @@ class Run {
   const std::vector<Progress>& history() const { return watcher_.history(); }
   void write_point(std::span<const double> x) const;
   void write_trace() const;
+  void write_charts(const std::string& subject, const std::vector<Chart>& charts) const;
 
   int exit_code() const { return status_ == Status::solved ? exit_answer : exit_no_answer; }
 

@@ -38,7 +38,7 @@ void SystemArguments::define(Command& command, Forms allowed) {
               forms == Forms::linear ? "A.mtx or MODEL.mps" : "A.mtx, MODEL.mps or problem.json")
       .required()
       .option("b", right_side, "V", "With A.mtx, the right side of Ax <= b")
-      .footer("A V is a Matrix Market file, or one number for every entry, as in --lower=-2.")
+      .footer(vector_help)
       .group("Problem")
       .option("--row-lower", row_lower, "V", "Lower bounds on Ax")
       .option("--row-upper", row_upper, "V", "Upper bounds on Ax, in place of b")
@@ -46,7 +46,11 @@ void SystemArguments::define(Command& command, Forms allowed) {
       .option("--upper", upper, "V", "Upper bounds on x, in place of a model's");
 }
 
-System SystemArguments::load(Inputs& inputs, bool quiet) const {
+System SystemArguments::load(Inputs& inputs, const RunArguments& run,
+                             std::vector<std::string> other_inputs,
+                             const std::vector<std::string>& other_outputs) const {
+  other_inputs.insert(other_inputs.end(), {file, right_side, row_lower, row_upper, lower, upper});
+  run.check_outputs(other_inputs, other_outputs);
   const bool has_sides = !(right_side + row_lower + row_upper).empty();
   FileFormat format = detect_format(file);
   std::error_code error;
@@ -61,11 +65,12 @@ System SystemArguments::load(Inputs& inputs, bool quiet) const {
     throw Error(file +
                 " holds its own right sides, so b, --row-lower and --row-upper do not apply");
   } else if (format == FileFormat::mps) {
-    system = load_mps(file, inputs, quiet);
+    system = load_mps(file, inputs, run.quiet);
   } else if (forms == Forms::linear) {
     throw Error(file + ": this command takes Matrix Market or MPS files, not a problem.json");
   } else {
     system.json = read_problem(file);
+    run.check_outputs({system.json.files.begin(), system.json.files.end()}, other_outputs);
     inputs.note_rest(file);
   }
   if (!lower.empty()) system.lower = inputs.vector("lower", lower, "--lower");

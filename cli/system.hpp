@@ -6,8 +6,7 @@
 #include <feasor/mps.hpp>
 #include <feasor/problem_file.hpp>
 
-#include "cli/command.hpp"
-#include "cli/inputs.hpp"
+#include "cli/run.hpp"
 
 namespace feasor::cli {
 
@@ -30,10 +29,9 @@ struct SystemArguments {
   enum class Forms { linear, linear_or_json };
 
   void define(Command& command, Forms allowed);
-  System load(Inputs& inputs, bool quiet) const;
-  std::vector<std::string> files() const {
-    return {file, right_side, row_lower, row_upper, lower, upper};
-  }
+  /// Checks the outputs against the system's files and the command's other inputs, and then reads.
+  System load(Inputs& inputs, const RunArguments& run, std::vector<std::string> other_inputs,
+              const std::vector<std::string>& other_outputs) const;
 
   Forms forms = Forms::linear;
   std::string file, right_side, row_lower, row_upper, lower, upper;

@@ -2,6 +2,12 @@ target_sources(feasor_objects PRIVATE
   composite/composite.cpp
   composite/jacobian_check.cpp
   composite/subproblem.cpp
+  feasible/averaged.cpp
+  feasible/feasible.cpp
+  feasible/finite.cpp
+  feasible/lpa.cpp
+  feasible/quadratics.cpp
+  feasible/system.cpp
   localize/anchoring.cpp
   localize/assessment.cpp
   localize/automatic.cpp
@@ -29,6 +35,11 @@ target_sources(feasor_objects PRIVATE
   maxfs/ray.cpp
   maxfs/search.cpp
   maxfs/sgp.cpp
+  minimize/entropy.cpp
+  minimize/least_squares.cpp
+  minimize/metric_prox.cpp
+  minimize/metric_system.cpp
+  minimize/minimize.cpp
   project/accelerated.cpp
   project/central_path.cpp
   project/dual_method.cpp

@@ -7,6 +7,7 @@ endif()
 add_executable(feasor_tests
   cli/localize.cpp
   cli/maxfs.cpp
+  cli/nonlinear.cpp
   cli/project.cpp
   cli/shell.cpp
   kernels/power.cpp
@@ -24,10 +25,12 @@ add_executable(feasor_tests
   lib/sets.cpp
   lib/sparse_set.cpp
   solvers/composite/composite.cpp
+  solvers/feasible/feasible.cpp
   solvers/localize/localize.cpp
   solvers/maxfs/automatic.cpp
   solvers/maxfs/control.cpp
   solvers/maxfs/sgp.cpp
+  solvers/minimize/minimize.cpp
   solvers/project/dykstra.cpp
   solvers/project/project.cpp
   support/allocations.cpp

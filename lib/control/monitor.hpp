@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <cstdint>
 #include <optional>
@@ -29,6 +30,8 @@ class Monitor {
 
   double seconds() const;
   double seconds_left() const { return time_limit_.count() - seconds(); }
+  /// The time limit for a solver that this one calls.
+  Seconds time_left() const { return Seconds(std::max(seconds_left(), 0.0)); }
   std::int64_t iterations() const { return iterations_; }
   int threads() const { return threads_; }
 

@@ -158,10 +158,14 @@ class ProblemReader {
     problem_.point = vector(root, "point");
     length_ = problem_.point.size();
     for_each(root, "inequalities", [&](const Node& node) {
-      node.allow({"quadratic", "linear", "constant"});
-      const Quadratic& added = problem_.inequalities.emplace_back(Quadratic{
+      node.allow({"quadratic", "linear", "constant", "variables"});
+      const std::optional<std::size_t> length = length_;
+      Quadratic& added = problem_.inequalities.emplace_back(Quadratic{
           matrix(node, "quadratic"), vector(node, "linear"), node.number_or("constant", 0)});
       if (!length_) length_ = added.linear.size();
+      if (!node.has("variables")) return;
+      length_ = length;
+      added.variables = indices(node["variables"]);
     });
     for_each(root, "constraints", [&](const Node& node) {
       node.allow({"matrix", "set"});
@@ -180,6 +184,7 @@ class ProblemReader {
   struct Storage {
     std::deque<std::vector<double>> vectors;
     std::deque<Matrix> matrices;
+    std::deque<std::vector<std::int64_t>> indices;
   };
 
   template <class Visit>
@@ -202,6 +207,20 @@ class ProblemReader {
     if (node.value.is_number() || node.spelled_infinity()) return node.number();
     if (!node.value.is_string()) node.expected("a list, a number or a path");
     return storage_->vectors.emplace_back(node.blamed([&] { return read_vector(file(node)); }));
+  }
+
+  // The file counts from 1, as Matrix Market does.
+  IndexView indices(const Node& node) {
+    std::vector<std::int64_t>& list = storage_->indices.emplace_back();
+    if (node.length() == 0) node.expected("at least one variable");
+    for (const double number : node.numbers()) {
+      const double last = length_ ? static_cast<double>(std::max<std::size_t>(*length_, 1)) : 2e9;
+      if (number < 1 || number > last || number != std::floor(number)) {
+        node.at(list.size()).expected("the number of a variable, counted from 1");
+      }
+      list.push_back(static_cast<std::int64_t>(number) - 1);
+    }
+    return list;
   }
 
   MatrixView matrix(const Node& parent, const char* key) {

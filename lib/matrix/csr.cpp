@@ -1,6 +1,7 @@
 #include "lib/matrix/csr.hpp"
 
 #include <algorithm>
+#include <map>
 #include <numeric>
 
 namespace feasor::detail {
@@ -37,6 +38,29 @@ void Csr::append(const RowReader& a) {
     });
     end_row();
   }
+}
+
+void Csr::append_row(const Csr& from, std::size_t i, double factor) {
+  from.for_each_in_row(i, [&](std::size_t j, double value) { add(j, factor * value); });
+  end_row();
+}
+
+void Csr::append_combination(const Csr& from, std::size_t first, std::span<const double> factors) {
+  std::map<std::size_t, double> sums;
+  for (std::size_t k = 0; k < factors.size(); ++k) {
+    if (factors[k] == 0) continue;
+    from.for_each_in_row(first + k, [&](std::size_t j, double v) { sums[j] += factors[k] * v; });
+  }
+  for (const auto& [j, sum] : sums) {
+    if (sum != 0) add(j, sum);
+  }
+  end_row();
+}
+
+void Csr::keep_rows(std::size_t count) {
+  offsets.resize(count + 1);
+  indices.resize(offsets.back());
+  values.resize(offsets.back());
 }
 
 void Csr::multiply(std::span<const double> x, std::span<double> out, int threads) const {

@@ -27,6 +27,11 @@ struct Csr {
   void end_row() { offsets.push_back(values.size()); }
   /// Appends the rows of a matrix, without its zeros.
   void append(const RowReader& a);
+  /// Appends `factor` times a row of another matrix.
+  void append_row(const Csr& from, std::size_t i, double factor);
+  /// Appends the one row Σ factors[k]·from[first + k], without its zeros.
+  void append_combination(const Csr& from, std::size_t first, std::span<const double> factors);
+  void keep_rows(std::size_t count);
 
   template <class Visit>
   void for_each_in_row(std::size_t i, Visit visit) const {

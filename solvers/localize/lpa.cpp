@@ -128,7 +128,7 @@ Solution solve_by_lpa(Context& context) {
            second ? convex::distance(nonpositive) : convex::half_squared_distance(nonpositive)},
       {.method = method,
        .tolerance = 1e-14,
-       .time_limit = Seconds(std::max(context.monitor.seconds_left(), 0.0)),
+       .time_limit = context.monitor.time_left(),
        // The paper's limit, unless the caller has set one.
        .max_iterations =
            options.max_iterations == no_iteration_limit ? 100 : options.max_iterations,

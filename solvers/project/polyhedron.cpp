@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 
 #include "kernels/vector.hpp"
 #include "lib/sets/polyhedral.hpp"
@@ -68,16 +67,8 @@ void Polyhedron::add_row(std::span<const std::uint32_t> columns, std::span<const
 
 void Polyhedron::add_combination(const Csr& source, kernels::Range rows, std::vector<double> normal,
                                  double lower, double upper) {
-  std::map<std::uint32_t, double> sums;
-  for (std::size_t k = 0; k < normal.size(); ++k) {
-    if (normal[k] == 0) continue;
-    source.for_each_in_row(rows.begin + k,
-                           [&](std::uint32_t j, double v) { sums[j] += normal[k] * v; });
-  }
   Csr row;
-  for (const auto& [j, sum] : sums) {
-    if (sum != 0) row.add(j, sum);
-  }
+  row.append_combination(source, rows.begin, normal);
   add_row(row.indices, row.values, lower, upper,
           {.row = rows.begin, .normal = std::ssize(normals_)});
   normals_.push_back(std::move(normal));

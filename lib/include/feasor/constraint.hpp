@@ -40,7 +40,9 @@ struct Quadratic {
   MatrixView quadratic{};
   VectorView linear{};
   double constant = 0;
-  MatrixView sparse_linear{};  ///< q as a matrix of one row, in place of `linear`.
+  /// If given, the x above holds just these variables, so that the inequality costs only their
+  /// number.
+  IndexView variables{};
 };
 
 }  // namespace feasor

@@ -1,0 +1,94 @@
+#include <fmt/core.h>
+
+#include <map>
+#include <memory>
+
+#include <feasor/feasible.hpp>
+
+#include "cli/chart.hpp"
+#include "cli/run.hpp"
+#include "cli/system.hpp"
+
+namespace feasor::cli {
+namespace {
+
+const std::map<std::string, FeasibleMethod> methods{{"auto", FeasibleMethod::automatic},
+                                                    {"lpa", FeasibleMethod::lpa},
+                                                    {"finite", FeasibleMethod::finite},
+                                                    {"averaged", FeasibleMethod::averaged}};
+
+struct Arguments {
+  SystemArguments system;
+  RunArguments run;
+  std::string point, multipliers;
+  std::string method = "auto";
+  std::string cuts = "all";
+  std::optional<int> starts;
+};
+
+void print_summary(const Run& run, const FeasibleResult& result) {
+  print_field("status", to_string(result.status));
+  print_field("violation", fmt::format("{:.3g}", result.violation));
+  if (result.status == Status::infeasible)
+    print_field("next", "feasor maxfs finds the most rows that can hold together");
+  if (result.status == Status::stalled)
+    print_field("next", "a point may still exist: try another --point, or more --starts");
+  print_field("method", result.method);
+  run.print_effort();
+}
+
+int solve(const Arguments& arguments) {
+  if (!arguments.point.empty() && !arguments.run.start.empty())
+    throw Error("--point and --start both give the start: give one");
+  Inputs inputs;
+  const System system =
+      arguments.system.load(inputs, arguments.run, {arguments.point}, {arguments.multipliers});
+  auto problem = system.as<FeasibleProblem>();
+  problem.constraints = system.json.constraints;
+  problem.inequalities = system.json.inequalities;
+  problem.variables = system.json.point.size();
+  const std::string start = arguments.point + arguments.run.start;
+  const FeasibleOptions options{
+      .method = methods.at(arguments.method),
+      .start = start.empty() ? system.json.point : inputs.vector("start", start, "the start"),
+      .starts = arguments.starts,
+      .finite = {.cuts = arguments.cuts == "worst" ? Cuts::worst : Cuts::all}};
+  inputs.note("starts", "--starts");
+  Run run(arguments.run, inputs, "violation");
+  const FeasibleResult result =
+      run.solve(options, [&](const auto& all) { return feasible(problem, all); });
+
+  run.write_point(result.x);
+  run.write_trace();
+  if (!arguments.multipliers.empty() && result.status == Status::infeasible)
+    write_vector(arguments.multipliers, result.multipliers);
+  run.write_charts(arguments.system.file,
+                   {convergence_chart(run.history(), &Progress::violation, "violation")});
+  if (arguments.run.json) {
+    run.json().number("violation", result.violation).text("method", result.method).print();
+  } else if (!arguments.run.quiet) {
+    print_summary(run, result);
+  }
+  return run.exit_code();
+}
+
+}  // namespace
+
+void define_feasible(Command& program) {
+  const auto arguments = std::make_shared<Arguments>();
+  Command command = program.subcommand("feasible", "Find any point of a system, convex or not");
+  arguments->system.define(command, SystemArguments::Forms::linear_or_json);
+  command
+      .option("--point", arguments->point, "V", "Where to start (default: the file's point, or 0)")
+      .group("Solver")
+      .choice("--method", arguments->method, {"auto", "lpa", "finite", "averaged"},
+              "finite satisfies inequalities exactly")
+      .choice("--cuts", arguments->cuts, {"all", "worst"}, "Which inequalities finite cuts with")
+      .option("--starts", arguments->starts, "N", "The most runs (default 20 for auto, else 1)");
+  arguments->run.define(command, "The violation allowed, in its own units (default 1e-6)");
+  command.option("--multipliers", arguments->multipliers, "FILE",
+                 "Write the certificate, if there is one");
+  command.on_run([arguments] { return solve(*arguments); });
+}
+
+}  // namespace feasor::cli

@@ -1,0 +1,45 @@
+#include <feasor/minimize.hpp>
+
+#include "kernels/vector.hpp"
+#include "solvers/feasible/system.hpp"
+
+namespace feasor::detail::feasible {
+
+// Gradient steps on f = ½Σ dist²(Aᵢx, Cᵢ)/sizeᵢ² + ½Σ (gⱼ₊/sizeⱼ)². When every Aᵢ = I and there is
+// no g, the gradient is Theorem 11's R(x) = Σ (x − Pᵢ(x)).
+void run_averaged(System& system, std::span<const double> start) {
+  MappedSets& sets = system.sets;
+  std::vector<double> pull(sets.rows());
+  const auto smooth = [&](std::span<const double> x, std::span<double> gradient) {
+    system.evaluate(x);
+    double squares = 0;
+    for (const MappedSets::Block& block : sets.blocks()) {
+      for (std::size_t i = block.rows.begin; i < block.rows.end; ++i) {
+        const double size = sets.row_sizes()[block.set ? block.rows.begin : i];
+        const double miss = (system.image[i] - system.nearest[i]) / size;
+        squares += miss * miss;
+        pull[i] = miss / size;
+      }
+    }
+    sets.multiply_transposed(pull, gradient);
+    const Csr& gradients = system.gradients();
+    for (std::size_t i = 0; i < gradients.rows(); ++i) {
+      const double size = system.size_of_inequality(i);
+      const double miss = system.values[i] / size;
+      if (miss <= 0) continue;
+      squares += miss * miss;
+      gradients.for_each_in_row(
+          i, [&](std::size_t j, double value) { gradient[j] += miss / size * value; });
+    }
+    return squares / 2;
+  };
+  feasor::minimize(
+      {.smooth = smooth, .penalty = convex::l1(0, sets.bounds().lower, sets.bounds().upper)},
+      {.tolerance = 0,
+       .time_limit = system.monitor.time_left(),
+       .threads = sets.threads(),
+       .start = start,
+       .callback = system.watcher("averaged", 500)});
+}
+
+}  // namespace feasor::detail::feasible

@@ -1,0 +1,94 @@
+#include <algorithm>
+#include <cmath>
+
+#include <feasor/feasible.hpp>
+#include <feasor/project.hpp>
+
+#include "kernels/vector.hpp"
+#include "solvers/feasible/system.hpp"
+
+namespace feasor {
+namespace {
+
+using detail::feasible::System;
+
+bool is_convex(const FeasibleProblem& problem) {
+  return problem.inequalities.empty() && !problem.function &&
+         std::ranges::all_of(problem.constraints,
+                             [](const Constraint& c) { return c.set->convex(); });
+}
+
+// The projection of the start is a feasible point, or there is provably none. Returns whether so.
+bool refute_or_project(System& system, const FeasibleProblem& problem,
+                       std::span<const double> start) {
+  const auto watch = [&](const Progress& progress) {
+    return system.step(progress.x, "project", progress.merit) ? Action::proceed : Action::stop;
+  };
+  ProjectResult result = project({start, problem.a, problem.row_lower, problem.row_upper,
+                                  problem.lower, problem.upper, problem.constraints},
+                                 {.tolerance = std::clamp(system.tolerance / 100, 1e-12, 1e-6),
+                                  .time_limit = system.monitor.time_left(),
+                                  .max_iterations = 100'000,
+                                  .threads = system.monitor.threads(),
+                                  .callback = watch});
+  system.consider(result.x, "project");
+  if (result.status != Status::infeasible || system.solved()) return false;
+  system.best.multipliers = std::move(result.multipliers);
+  system.best.contacts = std::move(result.contacts);
+  return true;
+}
+
+// Near the best point at first, and then ever further from it.
+std::vector<double> restart_point(System& system, int attempt) {
+  std::vector<double> x = system.best.x;
+  const double typical = kernels::norm(x) / std::sqrt(x.size() + 1);
+  const double radius = (typical > 0 ? typical : 1) * 0.1 * std::pow(2, attempt % 8);
+  for (double& entry : x) entry += radius * system.random.normal();
+  system.sets.clamp_to_bounds(x);
+  return x;
+}
+
+void run_method(System& system, const FeasibleOptions& options, int attempt,
+                std::span<const double> start) {
+  FeasibleMethod method = options.method;
+  if (method == FeasibleMethod::automatic) {
+    // Short steps keep to the nearest branch of a nonconvex set, where Newton's may leap past it.
+    const bool has_branches = std::ranges::any_of(
+        system.sets.blocks(), [](const auto& block) { return block.set && !block.set->convex(); });
+    method = system.sets.has_operators() || (has_branches && attempt % 2 == 0)
+                 ? FeasibleMethod::averaged
+                 : FeasibleMethod::lpa;
+  }
+  if (method == FeasibleMethod::lpa) run_lpa(system, start);
+  if (method == FeasibleMethod::averaged) run_averaged(system, start);
+  if (method == FeasibleMethod::finite) run_finite(system, start, options.finite);
+}
+
+}  // namespace
+
+FeasibleResult feasible(const FeasibleProblem& problem, const FeasibleOptions& options) {
+  const bool automatic = options.method == FeasibleMethod::automatic;
+  const int starts = options.starts.value_or(automatic ? 20 : 1);
+  detail::require_nonnegative("tolerance", options.tolerance);
+  detail::require(starts >= 1, "starts", starts, "at least 1");
+  System system(problem, options);
+  std::vector<double> start =
+      detail::expand_finite(options.start, "start", system.sets.variables(), 0);
+  system.consider(start, "none");
+  const auto open = [&] { return !system.solved() && system.monitor.running(); };
+  const bool convex = automatic && is_convex(problem);
+  const bool refuted = convex && open() && refute_or_project(system, problem, start);
+  if (convex) start = system.best.x;
+  for (int attempt = 0; attempt < (convex ? 1 : starts) && !refuted && open(); ++attempt) {
+    run_method(system, options, attempt, attempt == 0 ? start : restart_point(system, attempt - 1));
+  }
+  FeasibleResult result = std::move(system.best);
+  result.status =
+      system.monitor.status_or(system.met_not_finite ? Status::not_finite : Status::stalled);
+  if (result.violation <= system.tolerance) result.status = Status::solved;
+  if (refuted) result.status = Status::infeasible;
+  system.monitor.stamp(result);
+  return result;
+}
+
+}  // namespace feasor

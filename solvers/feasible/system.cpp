@@ -1,0 +1,100 @@
+#include "solvers/feasible/system.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "kernels/vector.hpp"
+
+namespace feasor::detail::feasible {
+namespace {
+
+MappedSets mapped_sets(const FeasibleProblem& problem, VectorView start, int threads) {
+  if (static_cast<bool>(problem.function) != static_cast<bool>(problem.jacobian)) {
+    throw Error("function and jacobian must be given together", {{"function"}});
+  }
+  const MappedInput input(problem);
+  LengthClaims claims;
+  claims.add(start.size(), "start");
+  claims.add(problem.variables, "variables");
+  Quadratics::claim_length(problem.inequalities, claims);
+  return {input, input.count_variables(claims), threads};
+}
+
+}  // namespace
+
+System::System(const FeasibleProblem& problem, const FeasibleOptions& options)
+    : monitor(options),
+      tolerance(options.method == FeasibleMethod::finite ? 0 : options.tolerance),
+      sets(mapped_sets(problem, options.start, monitor.threads())),
+      random(options.seed),
+      image(sets.rows()),
+      nearest(image),
+      problem_(problem),
+      quadratics_(problem.inequalities, sets.cols(), monitor.threads()) {}
+
+double System::evaluate(std::span<const double> x) {
+  if (evaluated_ && std::ranges::equal(x, x_)) return violation_;
+  x_.assign(x.begin(), x.end());
+  evaluated_ = true;
+  sets.multiply(x, image);
+  nearest = image;
+  sets.project(nearest);
+  values.resize(quadratics_.size());
+  quadratics_.evaluate(x, values);
+  if (problem_.function) problem_.function(x, own_values_);
+  values.insert(values.end(), own_values_.begin(), own_values_.end());
+  violation_ = 0;
+  for (std::size_t i = 0; i < image.size(); ++i)
+    violation_ = std::max(violation_, std::abs(image[i] - nearest[i]));
+  for (const double value : values) violation_ = std::max(violation_, value);
+  met_not_finite = !std::isfinite(kernels::norm(own_values_));
+  if (!std::isfinite(kernels::norm(values) + kernels::norm(image) + kernels::norm(nearest)))
+    violation_ = std::nan("");
+  return violation_;
+}
+
+const Csr& System::gradients() {
+  if (!problem_.jacobian) return quadratics_.jacobian();
+  const Csr own = Csr::with_pattern_of(problem_.jacobian(x_), "jacobian");
+  require_extent({own.rows(), "jacobian", "rows"}, {own_values_.size(), "function", "values"});
+  require_extent({own.cols, "jacobian", "columns"}, sets.variables());
+  met_not_finite = !std::isfinite(kernels::norm(own.values));
+  gradients_ = quadratics_.jacobian();
+  for (std::size_t i = 0; i < own.rows(); ++i) gradients_.append_row(own, i, 1);
+  return gradients_;
+}
+
+double System::consider(std::span<const double> x, std::string_view method) {
+  clamped_.assign(x.begin(), x.end());
+  sets.clamp_to_bounds(clamped_);
+  const double violation = evaluate(clamped_);
+  if (violation < best.violation || best.method.empty()) {
+    best.x = clamped_;
+    best.violation = std::isnan(violation) ? infinity : violation;
+    best.method = method;
+  }
+  return violation;
+}
+
+bool System::step(std::span<const double> x, std::string_view method, double merit) {
+  const double violation = consider(x, method);
+  return monitor.step({.stage = method,
+                       .objective = violation,
+                       .violation = violation,
+                       .merit = merit,
+                       .x = clamped_}) &&
+         !solved();
+}
+
+Callback System::watcher(std::string_view method, int patience) {
+  return [this, method, patience, mark = infinity, idle = 0](const Progress& progress) mutable {
+    if (progress.objective < 0.99 * mark) {
+      mark = progress.objective;
+      idle = 0;
+    }
+    return step(progress.x, method, progress.objective) && ++idle <= patience ? Action::proceed
+                                                                              : Action::stop;
+  };
+}
+
+}  // namespace feasor::detail::feasible

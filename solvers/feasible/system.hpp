@@ -1,0 +1,57 @@
+#pragma once
+
+#include <feasor/feasible.hpp>
+
+#include "lib/control/monitor.hpp"
+#include "lib/control/random.hpp"
+#include "lib/sets/mapped_sets.hpp"
+#include "solvers/feasible/quadratics.hpp"
+
+namespace feasor::detail::feasible {
+
+/// A checked problem, as mapped sets Ax ∈ C and inequalities g(x) ≤ 0, and the best point met.
+class System {
+ public:
+  System(const FeasibleProblem& problem, const FeasibleOptions& options);
+
+  /// Evaluates everything at x, and returns the violation, or NaN.
+  double evaluate(std::span<const double> x);
+  /// The gradients of g at the last point evaluated.
+  const Csr& gradients();
+  /// What inequality i is divided by when all are weighed together.
+  double size_of_inequality(std::size_t i) const {
+    return i < quadratics_.size() ? quadratics_.sizes()[i] : 1;
+  }
+
+  /// Keeps x, clamped to the bounds, if it is the best. It is then the last point evaluated.
+  double consider(std::span<const double> x, std::string_view method);
+  /// `consider`, as an iteration. Returns whether a run should go on.
+  bool step(std::span<const double> x, std::string_view method, double merit);
+  /// For a solver that works on this system: steps, and stops it when progress in `objective` ends.
+  Callback watcher(std::string_view method, int patience);
+
+  bool solved() const { return best.violation <= tolerance; }
+
+  Monitor monitor;
+  const double tolerance;
+  MappedSets sets;
+  Random random;
+  std::vector<double> image, nearest;  ///< Ax, and its projection.
+  std::vector<double> values;          ///< g(x).
+  FeasibleResult best;
+  bool met_not_finite = false;
+
+ private:
+  const FeasibleProblem& problem_;
+  Quadratics quadratics_;
+  std::vector<double> x_, clamped_, own_values_;
+  double violation_ = 0;
+  bool evaluated_ = false;
+  Csr gradients_;
+};
+
+void run_lpa(System& system, std::span<const double> start);
+void run_averaged(System& system, std::span<const double> start);
+void run_finite(System& system, std::span<const double> start, const FiniteOptions& options);
+
+}  // namespace feasor::detail::feasible

@@ -1,0 +1,116 @@
+#include "solvers/minimize/metric_system.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "lib/control/checks.hpp"
+
+namespace feasor::detail::minimize {
+
+void MetricSystem::set_diagonal(std::span<const double> diagonal) {
+  std::ranges::copy(diagonal, diagonal_.begin());
+  is_uniform_ = std::ranges::adjacent_find(diagonal_, std::not_equal_to()) == diagonal_.end();
+}
+
+void MetricSystem::set(const Metric& metric) {
+  const Extent size{diagonal_.size(), "x"};
+  if (is_given(metric.matrix) && is_given(metric.factor))
+    throw Error("a metric has a matrix or a factor, not both", {{"metric"}});
+  form_ = is_given(metric.factor) ? Form::factor : Form::diagonal;
+  if (is_given(metric.matrix)) form_ = Form::matrix;
+  set_diagonal(expand_finite(metric.diagonal, "metric.diagonal", size, is_diagonal() ? 1 : 0));
+  for (std::size_t j = 0; j < diagonal_.size(); ++j) {
+    if (diagonal_[j] < 0 || (diagonal_[j] == 0 && is_diagonal()))
+      refuse_entry("metric.diagonal", j, diagonal_[j], "positive");
+  }
+  factored_ = false;
+  rest_bound_ = rest_trace_ = 0;
+  if (form_ == Form::matrix) set_matrix(metric.matrix);
+  if (form_ != Form::factor) return;
+  require_extent({metric.factor.cols(), "metric.factor", "columns"}, size);
+  if (!gram_.set_matrix(metric.factor, "metric.factor"))
+    throw Error("metric.factor is not finite", {{"metric.factor"}});
+  ones_.assign(metric.factor.rows(), 1.0);
+  image_.resize(ones_.size());
+  rest_bound_ = rest_trace_ = std::pow(kernels::norm(gram_.system().j().values), 2);
+}
+
+void MetricSystem::set_matrix(const MatrixView& matrix) {
+  require_extent({matrix.rows(), "metric.matrix", "rows"}, {diagonal_.size(), "x"});
+  require_extent({matrix.cols(), "metric.matrix", "columns"}, {diagonal_.size(), "x"});
+  check_matrix(matrix, "metric.matrix", threads_);
+  Csr given = Csr::with_pattern_of(matrix, "metric.matrix");
+  if (!cholesky_ || given.offsets != matrix_.offsets || given.indices != matrix_.indices) {
+    const Csr mirrored = given.transposed();
+    if (mirrored.offsets != given.offsets || mirrored.indices != given.indices) {
+      throw Error("metric.matrix must be symmetric, with both triangles stored",
+                  {{"metric.matrix"}});
+    }
+    std::vector<std::int64_t> offsets{0}, rows;
+    for (std::size_t j = 0; j < given.rows(); ++j) {
+      for (const std::size_t i : given.row(j).of(given.indices)) {
+        if (i < j) rows.push_back(static_cast<std::int64_t>(i));
+      }
+      rows.push_back(static_cast<std::int64_t>(j));
+      offsets.push_back(std::ssize(rows));
+    }
+    cholesky_.emplace(std::move(offsets), std::move(rows), threads_);
+  }
+  matrix_ = std::move(given);
+  rest_bound_ = kernels::norm(matrix_.values);
+  for_each_entry(matrix_.view(),
+                 [&](std::size_t i, std::size_t j, double v) { rest_trace_ += i == j ? v : 0; });
+}
+
+double MetricSystem::mean_eigenvalue() const {
+  double trace = rest_trace_;
+  for (const double entry : diagonal_) trace += entry;
+  return trace / static_cast<double>(std::max<std::size_t>(diagonal_.size(), 1));
+}
+
+void MetricSystem::multiply(std::span<const double> x, std::span<double> out) {
+  if (form_ == Form::factor) {
+    gram_.system().j().multiply(x, image_, threads_);
+    gram_.system().j_transposed().multiply(image_, out, threads_);
+  } else if (form_ == Form::matrix) {
+    matrix_.multiply(x, out, threads_);
+  } else {
+    std::ranges::fill(out, 0.0);
+  }
+  for (std::size_t j = 0; j < x.size(); ++j) out[j] += diagonal_[j] * x[j];
+}
+
+void MetricSystem::factor_matrix() {
+  auto value = cholesky_->values().begin();
+  for (std::size_t j = 0; j < matrix_.rows(); ++j) {
+    double on_diagonal = shifted_[j];
+    matrix_.for_each_in_row(j, [&](std::size_t i, double v) {
+      if (i < j) *value++ = v;
+      if (i == j) on_diagonal += v;
+    });
+    *value++ = on_diagonal;
+  }
+  if (!cholesky_->factor())
+    throw Error("metric.matrix is not positive definite", {{"metric.matrix"}});
+}
+
+void MetricSystem::solve(std::span<const double> shift, std::span<double> b) {
+  for (std::size_t j = 0; j < b.size(); ++j) {
+    factored_ = factored_ && shifted_[j] == diagonal_[j] + shift[j];
+    shifted_[j] = diagonal_[j] + shift[j];
+  }
+  if (form_ == Form::diagonal) {
+    for (std::size_t j = 0; j < b.size(); ++j) b[j] /= shifted_[j];
+  } else if (form_ == Form::matrix) {
+    if (!factored_) factor_matrix();
+    cholesky_->solve(b);
+  } else if (factored_ && gram_.system().has_factor()) {
+    gram_.system().solve(b, 1e-8 * kernels::norm(b), 50);
+  } else {
+    gram_.system().set_weights(shifted_, ones_);
+    gram_.solve(b, 1e-6 * kernels::norm(b));
+  }
+  factored_ = true;
+}
+
+}  // namespace feasor::detail::minimize

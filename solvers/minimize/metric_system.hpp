@@ -1,0 +1,49 @@
+#pragma once
+
+#include <optional>
+
+#include <feasor/minimize.hpp>
+
+#include "lib/newton/changing_system.hpp"
+
+namespace feasor::detail::minimize {
+
+/// A metric A, with products and shifted solves.
+class MetricSystem {
+ public:
+  MetricSystem(std::size_t size, int threads)
+      : threads_(threads), diagonal_(size, 1.0), gram_(threads), shifted_(size) {}
+
+  void set(const Metric& metric);
+  void set_diagonal(std::span<const double> diagonal);
+
+  bool is_diagonal() const { return form_ == Form::diagonal; }
+  bool is_scalar() const { return is_diagonal() && is_uniform_; }
+  std::span<const double> diagonal() const { return diagonal_; }
+  double mean_eigenvalue() const;
+  double norm_bound() const { return kernels::max_abs(diagonal_) + rest_bound_; }
+
+  void multiply(std::span<const double> x, std::span<double> out);
+  /// Overwrites b with the solution of (A + diag(shift))·x = b.
+  void solve(std::span<const double> shift, std::span<double> b);
+
+ private:
+  enum class Form { diagonal, matrix, factor };
+
+  void set_matrix(const MatrixView& matrix);
+  void factor_matrix();
+
+  int threads_;
+  Form form_ = Form::diagonal;
+  bool is_uniform_ = true;
+  std::vector<double> diagonal_;
+  double rest_bound_ = 0;
+  double rest_trace_ = 0;
+  Csr matrix_;
+  std::optional<Cholesky> cholesky_;
+  ChangingSystem gram_;
+  bool factored_ = false;  // For `shifted_`.
+  std::vector<double> shifted_, ones_, image_;
+};
+
+}  // namespace feasor::detail::minimize
