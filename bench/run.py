@@ -9,6 +9,7 @@ import conic
 import files
 import kernels
 import localization
+import models
 import nonlinear
 import polyhedra
 from harness import BUILD, Bench
@@ -16,6 +17,7 @@ from harness import BUILD, Bench
 SUITES = {
     "kernels": kernels.run,
     "files": files.run,
+    "models": models.run,
     "polyhedra": polyhedra.run,
     "conic": conic.run,
     "lpa": localization.paper,

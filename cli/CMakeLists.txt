@@ -9,12 +9,15 @@ add_executable(feasor_cli
   info.cpp
   inputs.cpp
   json.cpp
+  labels.cpp
   localize.cpp
   main.cpp
   maxfs.cpp
+  maxfs_report.cpp
   minimize.cpp
   network_plot.cpp
   project.cpp
+  repaired_model.cpp
   run.cpp
   svg.cpp
   system.cpp

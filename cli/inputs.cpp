@@ -11,17 +11,22 @@ MatrixView Inputs::matrix(const std::string& field, const std::string& path) {
   return keep(read_matrix(path));
 }
 
+std::optional<double> Inputs::number(const std::string& argument, const std::string& flag) {
+  double value = 0;
+  const char* end = argument.data() + argument.size();
+  const auto [stop, error] =
+      std::from_chars(argument.data() + (argument.starts_with('+') ? 1 : 0), end, value);
+  if (stop != end || error == std::errc::invalid_argument) return std::nullopt;
+  if (error != std::errc()) throw Error(flag + ": no double can hold " + argument);
+  return value;
+}
+
 VectorView Inputs::vector(const std::string& field, const std::string& argument,
                           const std::string& flag) {
   if (argument.empty()) return {};
-  double number = 0;
-  const char* end = argument.data() + argument.size();
-  const auto [stop, error] =
-      std::from_chars(argument.data() + (argument.starts_with('+') ? 1 : 0), end, number);
-  if (stop == end && error != std::errc::invalid_argument) {
-    if (error != std::errc()) throw Error(flag + ": no double can hold " + argument);
+  if (const std::optional<double> value = number(argument, flag)) {
     note(field, flag);
-    return number;
+    return *value;
   }
   origins_[field] = {argument, true};
   return keep(read_vector(argument));

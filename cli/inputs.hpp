@@ -22,6 +22,9 @@ class Inputs {
   /// `argument` is a number, a Matrix Market file, or empty for nothing.
   VectorView vector(const std::string& field, const std::string& argument, const std::string& flag);
 
+  /// The argument's value, if it is a number.
+  static std::optional<double> number(const std::string& argument, const std::string& flag);
+
   /// Notes that a field comes from a flag or from a file of another format.
   void note(const std::string& field, const std::string& origin) { origins_[field] = {origin}; }
 

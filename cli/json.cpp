@@ -42,6 +42,16 @@ Json& Json::append(const char* key, Json& item) {
   return *this;
 }
 
+Json& Json::append(const char* key, std::string_view text) {
+  (*object_)[key].push_back(text);
+  return *this;
+}
+
+Json& Json::object(const char* key, Json value) {
+  (*object_)[key] = std::move(*value.object_);
+  return *this;
+}
+
 void Json::print() const {
   std::puts(object_->dump(-1, ' ', false, ordered_json::error_handler_t::replace).c_str());
 }

@@ -1,14 +1,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 #include <memory>
 
 #include <feasor/maxfs.hpp>
 
-#include "cli/chart.hpp"
-#include "cli/run.hpp"
-#include "cli/system.hpp"
+#include "cli/maxfs_report.hpp"
+#include "cli/repaired_model.hpp"
 
 namespace feasor::cli {
 namespace {
@@ -16,21 +14,43 @@ namespace {
 struct Arguments {
   SystemArguments system;
   RunArguments run;
-  std::vector<std::string> alternatives;
+  std::vector<std::string> alternatives, hard, priorities, explain;
   std::optional<std::size_t> sparsity;
-  std::string weights, violations;
+  std::string weights, bound_weights, violations, repaired, loss;
   std::string method = "auto";
-  std::string loss;
+  std::string repair = "drop";
   int starts = 1;
 };
 
-MaxfsProblem load_problem(const Arguments& arguments, Inputs& inputs) {
-  std::vector<std::string> files = arguments.alternatives;
-  files.push_back(arguments.weights);
-  auto problem = arguments.system.load(inputs, arguments.run, files, {arguments.violations})
-                     .as<MaxfsProblem>();
+VectorView load_weights(const Arguments& arguments, const Labels& rows, Inputs& inputs) {
+  const VectorView given = inputs.vector("weights", arguments.weights, "--weights");
+  // The library reports a wrong length.
+  if ((arguments.hard.empty() && arguments.priorities.empty()) ||
+      given.size().value_or(rows.size()) != rows.size())
+    return given;
+  std::vector<double> weights(rows.size());
+  for (std::size_t i = 0; i < weights.size(); ++i) weights[i] = given.value_or(i, 1);
+  for (std::size_t k = 0; k + 1 < arguments.priorities.size(); k += 2) {
+    const std::optional<double> weight = Inputs::number(arguments.priorities[k + 1], "--weight");
+    if (!(weight.value_or(-1) >= 0))
+      throw Error("--weight takes a pattern and a number from 0, not '" +
+                  arguments.priorities[k + 1] + "'");
+    for (const std::size_t row : rows.matching(arguments.priorities[k], "--weight"))
+      weights[row] = *weight;
+  }
+  for (const std::string& pattern : arguments.hard) {
+    for (const std::size_t row : rows.matching(pattern, "--hard")) weights[row] = infinity;
+  }
+  return inputs.keep(std::move(weights));
+}
+
+MaxfsProblem load_problem(const Arguments& arguments, const System& system, const Labels& rows,
+                          Inputs& inputs) {
+  auto problem = system.as<MaxfsProblem>();
   problem.sparsity = arguments.sparsity;
-  problem.weights = inputs.vector("weights", arguments.weights, "--weights");
+  problem.weights = load_weights(arguments, rows, inputs);
+  problem.bound_weights =
+      inputs.vector("bound_weights", arguments.bound_weights, "--bound-weights");
   for (std::size_t k = 0; 2 * k + 1 < arguments.alternatives.size(); ++k) {
     const std::string prefix = fmt::format("alternatives[{}].", k);
     problem.alternatives.push_back(
@@ -43,113 +63,82 @@ MaxfsProblem load_problem(const Arguments& arguments, Inputs& inputs) {
   return problem;
 }
 
-std::vector<ViolatedRow> worst_first(std::vector<ViolatedRow> rows) {
-  std::ranges::stable_sort(rows, std::greater(),
-                           [](const ViolatedRow& row) { return std::abs(row.excess); });
-  return rows;
+// Each dropped row among those asked for, against the bounds that were kept.
+std::vector<Explanation> explain(MaxfsProblem problem, const MaxfsResult& result,
+                                 std::span<const char> wanted, const MaxfsOptions& options) {
+  std::vector<double> lower(result.x.size()), upper(result.x.size());
+  for (std::size_t j = 0; j < lower.size(); ++j) {
+    lower[j] = problem.lower.value_or(j, -infinity);
+    upper[j] = problem.upper.value_or(j, infinity);
+  }
+  for (const auto& [col, excess] : result.violated_bounds)
+    (excess > 0 ? upper : lower)[col] = excess * infinity;
+  problem.lower = lower;
+  problem.upper = upper;
+  std::vector<Explanation> explanations;
+  for (const ViolatedRow& violated : result.violated) {
+    if (wanted[violated.row] != 0)
+      explanations.push_back({violated.row, explain_row(problem, result.x, violated.row, options)});
+  }
+  return explanations;
 }
 
-std::string violations_as_csv(const MaxfsResult& result) {
-  std::string csv = "row,excess\n";
-  for (const ViolatedRow& row : result.violated) {
-    csv += fmt::format("{},{}\n", row.row + 1, row.excess);
-  }
-  return csv;
-}
-
-std::string draw(const Arguments& arguments, const Run& run, const MaxfsResult& result) {
-  const Series iterate =
-      history_series(run.history(), &Progress::objective, "iterate", colour::grey);
-  Series best{"best so far", colour::blue, iterate.points};
-  for (std::size_t k = 1; k < best.points.size(); ++k) {
-    best.points[k].y = std::min(best.points[k].y, best.points[k - 1].y);
-  }
-  Series sizes{"", colour::red, {}};
-  for (const ViolatedRow& row : worst_first(result.violated)) {
-    sizes.points.push_back({static_cast<double>(sizes.points.size() + 1), std::abs(row.excess)});
-  }
-  return draw_charts(fmt::format("{}: {} of {} rows satisfied", arguments.system.file,
-                                 result.satisfied, result.rows),
-                     {{.title = "Convergence",
-                       .x_label = "iteration",
-                       .y_label = arguments.weights.empty() ? "violated rows" : "violated weight",
-                       .series = {iterate, best},
-                       .marks = stage_marks(run.history())},
-                      {.title = "Violations at the answer",
-                       .x_label = "violated rows, worst first",
-                       .y_label = "violation",
-                       .logarithmic = true,
-                       .series = {sizes},
-                       .when_empty = "no row is violated"}});
-}
-
-void print_json(const Run& run, const MaxfsResult& result) {
-  Json json = run.json();
-  json.number("rows", result.rows)
-      .number("satisfied", result.satisfied)
-      .number("violated_weight", result.violated_weight)
-      .number("lower_bound", result.lower_bound)
-      .list("violated");
-  for (const ViolatedRow& row : result.violated) {
-    json.append("violated", Json().number("row", row.row + 1).number("excess", row.excess));
-  }
-  json.print();
-}
-
-void print_summary(const Arguments& arguments, const Run& run, const MaxfsResult& result) {
-  print_field("status", to_string(result.status));
-  const double share =
-      result.rows == 0 ? 1
-                       : static_cast<double>(result.satisfied) / static_cast<double>(result.rows);
-  print_field("satisfied", fmt::format("{} of {} rows ({:.1f}%)", result.satisfied, result.rows,
-                                       std::floor(1000 * share) / 10));
-  if (!arguments.weights.empty()) {
-    print_field("dropped", fmt::format("a weight of {:.10g}", result.violated_weight));
-  }
-  double largest = 0;
-  for (const double entry : result.x) largest = std::max(largest, std::abs(entry));
-  const auto nonzeros = std::ranges::count_if(result.x, [](double entry) { return entry != 0; });
-  print_field("x", fmt::format("{} of {} entries nonzero, the largest {:.4g} in size", nonzeros,
-                               result.x.size(), largest));
-  run.print_effort();
-  constexpr std::size_t listed = 5;
-  const std::vector<ViolatedRow> worst = worst_first(result.violated);
-  for (std::size_t k = 0; k < std::min(listed, worst.size()); ++k) {
-    print_field(
-        k == 0 ? "violated" : "",
-        fmt::format("row {} is {:.6g} {} bound", worst[k].row + 1, std::abs(worst[k].excess),
-                    worst[k].excess > 0 ? "above its upper" : "below its lower"));
-  }
-  if (worst.size() > listed) {
-    print_field("", fmt::format("and {} more (--violations lists all)", worst.size() - listed));
+void check_flags(const Arguments& arguments) {
+  if (!arguments.loss.empty() && arguments.method != "eas")
+    throw Error("--loss applies to --method eas alone");
+  if ((arguments.sparsity || !arguments.alternatives.empty()) &&
+      (!arguments.explain.empty() || !arguments.repaired.empty())) {
+    throw Error("--explain and --repaired need plain rows, without --or and --sparsity");
   }
 }
 
 int solve(const Arguments& arguments) {
-  if (!arguments.loss.empty() && arguments.method != "eas") {
-    throw Error("--loss applies to --method eas alone");
-  }
+  check_flags(arguments);
   Inputs inputs;
-  const MaxfsProblem problem = load_problem(arguments, inputs);
-  const MaxfsOptions options{
+  std::vector<std::string> files = arguments.alternatives;
+  files.insert(files.end(), {arguments.weights, arguments.bound_weights});
+  const System system = arguments.system.load(inputs, arguments.run, files,
+                                              {arguments.violations, arguments.repaired});
+  const Labels rows(system.model != nullptr ? &system.model->row_names : nullptr, system.a.rows());
+  const Labels columns(system.model != nullptr ? &system.model->column_names : nullptr,
+                       system.a.cols());
+  const MaxfsProblem problem = load_problem(arguments, system, rows, inputs);
+  std::vector<char> to_explain(rows.size());
+  for (const std::string& pattern : arguments.explain) {
+    for (const std::size_t row : rows.matching(pattern, "--explain")) to_explain[row] = 1;
+  }
+  MaxfsOptions options{
       .method = arguments.method == "eas" ? MaxfsMethod::eas : MaxfsMethod::automatic,
       .start = inputs.vector("start", arguments.run.start, "--start"),
       .starts = arguments.starts,
       .eas = {.loss = arguments.loss == "rational" ? MaxfsLoss::rational : MaxfsLoss::logarithmic}};
   Run run(arguments.run, inputs, "violated");
   const MaxfsResult result =
-      run.solve(options, [&](const auto& all) { return maxfs(problem, all); });
+      run.solve(options, [&](const auto& all) { return maxfs(problem, options = all); });
 
+  const bool answered = result.violated_weight < infinity;
+  MaxfsReport report{problem, result, rows, columns};
   run.write_point(result.x);
   run.write_trace();
-  if (!arguments.violations.empty()) write_text(arguments.violations, violations_as_csv(result));
-  if (!arguments.run.plot.empty()) write_text(arguments.run.plot, draw(arguments, run, result));
-  if (arguments.run.json) {
-    print_json(run, result);
-  } else if (!arguments.run.quiet) {
-    print_summary(arguments, run, result);
+  if (!arguments.violations.empty()) write_text(arguments.violations, report.as_csv());
+  if (!arguments.run.plot.empty())
+    write_text(arguments.run.plot, report.as_svg(arguments.system.file, run.history()));
+  if (!arguments.repaired.empty() && answered) {
+    write_mps(arguments.repaired,
+              repaired_model(system, rows, columns, result, arguments.repair == "relax"));
   }
-  return exit_answer;
+  if (!arguments.explain.empty() && answered && result.status != Status::interrupted) {
+    report.explanations = explain(problem, result, to_explain,
+                                  {.tolerance = options.tolerance,
+                                   .time_limit = options.time_limit,
+                                   .threads = options.threads});
+  }
+  if (arguments.run.json) {
+    report.print_json(run);
+  } else if (!arguments.run.quiet) {
+    report.print_summary(run);
+  }
+  return answered ? exit_answer : exit_no_answer;
 }
 
 }  // namespace
@@ -162,12 +151,21 @@ void define_maxfs(Command& program) {
       .list("--or", arguments->alternatives, 2, "P q", "Row i also holds if row i of Px <= q does")
       .option("--sparsity", arguments->sparsity, "S", "x has at most S nonzeros")
       .option("--weights", arguments->weights, "V", "The cost of dropping each row (default 1)")
+      .list("--weight", arguments->priorities, 2, "PATTERN W", "That cost, for rows by name")
+      .list("--hard", arguments->hard, 1, "PATTERN", "Rows that must stay, as in 'balance*'")
+      .option("--bound-weights", arguments->bound_weights, "V",
+              "Let bounds on x be dropped too, at this cost")
       .group("Solver")
       .choice("--method", arguments->method, {"auto", "eas"}, "eas is Ye and Pong's method")
       .choice("--loss", arguments->loss, {"logarithmic", "rational"}, "The loss of eas")
       .option("--starts", arguments->starts, "N", "Keep the best of N starts (default 1)");
   arguments->run.define(command, "The violation at which a row still holds (default 1e-6)");
-  command.option("--violations", arguments->violations, "FILE.csv", "Write the violated rows");
+  command.option("--violations", arguments->violations, "FILE.csv", "Write the dropped rows")
+      .list("--explain", arguments->explain, 1, "PATTERN",
+            "Show what these dropped rows conflict with")
+      .option("--repaired", arguments->repaired, "FILE.mps", "Write a feasible model")
+      .choice("--repair", arguments->repair, {"drop", "relax"},
+              "Remove each violated bound, or move it");
   command.on_run([arguments] { return solve(*arguments); });
 }
 

@@ -10,6 +10,6 @@ configure_package_config_file(cmake/feasorConfig.cmake.in feasorConfig.cmake
   INSTALL_DESTINATION "${package_dir}")
 # A program written for one release builds with every later one.
 write_basic_package_version_file(feasorConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES cmake/FindFeasorCholmod.cmake cmake/FindISAL.cmake
+install(FILES cmake/FindFeasorCholmod.cmake cmake/FindFeasorClp.cmake cmake/FindISAL.cmake
               "${PROJECT_BINARY_DIR}/feasorConfig.cmake"
               "${PROJECT_BINARY_DIR}/feasorConfigVersion.cmake" DESTINATION "${package_dir}")

@@ -34,6 +34,7 @@ target_sources(feasor_objects PRIVATE
   newton/saddle_system.cpp
   optimize/anderson.cpp
   optimize/lbfgs.cpp
+  optimize/simplex.cpp
   sets/box.cpp
   sets/mapped_sets.cpp
   sets/norm_projection.cpp

@@ -23,18 +23,30 @@ target_sources(feasor_objects PRIVATE
   localize/patches.cpp
   localize/repair.cpp
   localize/spacing.cpp
+  maxfs/annealed_walk.cpp
   maxfs/annealing.cpp
   maxfs/automatic.cpp
+  maxfs/certificate.cpp
+  maxfs/conflicts.cpp
+  maxfs/coordinate_walk.cpp
   maxfs/descent.cpp
+  maxfs/droppable_bounds.cpp
   maxfs/eas.cpp
+  maxfs/elastic_lp.cpp
   maxfs/generate.cpp
   maxfs/graduation.cpp
+  maxfs/hitting_set.cpp
+  maxfs/improvement.cpp
+  maxfs/linear_system.cpp
   maxfs/maxfs.cpp
   maxfs/model.cpp
   maxfs/objective.cpp
+  maxfs/prover.cpp
   maxfs/ray.cpp
+  maxfs/relative_annealing.cpp
   maxfs/search.cpp
   maxfs/sgp.cpp
+  maxfs/vertex_walk.cpp
   minimize/entropy.cpp
   minimize/least_squares.cpp
   minimize/metric_prox.cpp

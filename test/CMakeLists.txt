@@ -7,6 +7,7 @@ endif()
 add_executable(feasor_tests
   cli/localize.cpp
   cli/maxfs.cpp
+  cli/models.cpp
   cli/nonlinear.cpp
   cli/project.cpp
   cli/shell.cpp
@@ -29,6 +30,7 @@ add_executable(feasor_tests
   solvers/localize/localize.cpp
   solvers/maxfs/automatic.cpp
   solvers/maxfs/control.cpp
+  solvers/maxfs/models.cpp
   solvers/maxfs/sgp.cpp
   solvers/minimize/minimize.cpp
   solvers/project/dykstra.cpp

@@ -176,6 +176,10 @@ void CsvReader::find_header() {
   std::size_t titles = 0;
   while (next_record()) {
     while (fields_.back().empty()) fields_.pop_back();
+    // Between blanks, the mark of a commented header is a field of its own.
+    const bool commented = separator_ == ' ' && fields_[0] == "#" && fields_.size() > 1;
+    if (commented) fields_[1].insert(0, "#");
+    if (commented) fields_.erase(fields_.begin());
     width_ = fields_.size();
     if (match_header()) return;
     if (looks_like_data()) {
@@ -208,7 +212,8 @@ void CsvReader::find_header() {
 bool CsvReader::next() {
   bool found = std::exchange(row_pending_, false) || next_record();
   // A comment has no table's shape, while an id may begin with '#'.
-  while (found && fields_[0].starts_with('#') && fields_.size() < width_) found = next_record();
+  while (found && fields_[0].starts_with('#') && (fields_.size() < width_ || fields_[0] == "#"))
+    found = next_record();
   if (!found) {
     if (!comma_settled_ && !doubt_.empty()) throw Error(doubt_);
     return false;

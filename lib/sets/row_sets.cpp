@@ -67,6 +67,20 @@ void RowSets::measure_in(std::span<const double> column_scale) {
   });
 }
 
+void RowSets::measure_relative_to(std::span<const double> x) {
+  kernels::for_each_shard(shards().size(), [&](std::size_t s) {
+    for (Piece& piece : pieces_) {
+      for (std::size_t i = 0, row = shards()[s].begin; row < shards()[s].end; ++i, ++row) {
+        double terms =
+            std::min(std::abs(piece.bounds.lower[row]), std::abs(piece.bounds.upper[row]));
+        piece.a.shard(s).block().for_each_in_row(
+            i, [&](std::size_t j, double v) { terms += std::abs(v * x[j]); });
+        piece.scale[row] = terms > 1e-150 && terms < infinity ? 1 / terms : 1;
+      }
+    }
+  });
+}
+
 std::vector<double> RowSets::column_squares() {
   std::vector<double> squares(cols());
   kernels::for_each_shard(shards().size(), [&](std::size_t s) {

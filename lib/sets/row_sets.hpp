@@ -34,6 +34,9 @@ class RowSets {
   /// Measures distances in the variables z of x = diag(column_scale)·z.
   void measure_in(std::span<const double> column_scale);
 
+  /// Measures each violation as a share of its row's terms at x: |a|·|x| + |bound|.
+  void measure_relative_to(std::span<const double> x);
+
   /// Σᵢ Σₖ (scaleₖᵢ·aₖᵢⱼ)² for each column j.
   std::vector<double> column_squares();
 

@@ -89,9 +89,7 @@ class Iteration {
     const bool tiny = length <= options_.tolerance * (options_.tolerance + kernels::norm(x_));
     const bool flat =
         std::abs(promised) <= std::max(options_.decrease_tolerance, 1e-15) * std::abs(objective_);
-    // A step that only failures have made short shows nothing about x.
-    const bool stationary =
-        (tiny || flat) && (rejections_ < 3 || promised <= 1e-11 * std::abs(objective_));
+    const bool stationary = (tiny || flat) && !is_held_back(promised);
     const double reached = take_step(promised, stationary);
     const bool moved = !std::isnan(reached);
     if (moved) accept(reached);
@@ -104,6 +102,14 @@ class Iteration {
     }
     // Without a line search the iterates may wander for ever.
     return ++steps_since_best_ > 200 ? std::optional(Status::stalled) : std::nullopt;
+  }
+
+  // A step that only heavy damping has made short shows nothing about x.
+  bool is_held_back(double promised) const {
+    if (damping_ == 0) return false;
+    const double excess = damping_ / (subproblem_.typical_curvature() + 1e-200);
+    return excess > 100 &&
+           excess * promised > std::max(options_.decrease_tolerance, 1e-10) * std::abs(objective_);
   }
 
   void solve_subproblem() {

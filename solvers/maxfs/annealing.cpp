@@ -69,7 +69,7 @@ class SphereWalk {
     const double norm = kernels::norm(z);
     if (norm == 0) return false;
     const double width = temperature * radius_ / std::sqrt(static_cast<double>(z.size()));
-    objective.use({RowLoss::Kind::sigmoid, width}, search_.model.weights);
+    objective.use({RowLoss::Kind::sigmoid, width}, search_.model.loss_weights);
     objective.evaluate(z, gradient_);
 
     const Bounds& bounds = objective.bounds();
@@ -108,7 +108,7 @@ void anneal_nearby(Search& search, Descent& descent, std::span<double> z) {
   for (int stage = 0; stage < 6 && width > 1e-100 && !descent.finished(); ++stage) {
     descent.run({.name = "anneal",
                  .loss = {RowLoss::Kind::sigmoid, width},
-                 .weights = search.model.weights,
+                 .weights = search.model.loss_weights,
                  .length = 3 * width,
                  .max_steps = 20,
                  .least_gain = 1e-3},

@@ -4,8 +4,11 @@
 #include <cmath>
 
 #include "solvers/maxfs/annealing.hpp"
+#include "solvers/maxfs/conflicts.hpp"
 #include "solvers/maxfs/graduation.hpp"
+#include "solvers/maxfs/improvement.hpp"
 #include "solvers/maxfs/ray.hpp"
+#include "solvers/maxfs/relative_annealing.hpp"
 
 namespace feasor::detail::maxfs {
 namespace {
@@ -52,6 +55,15 @@ void run_automatic(Search& search, const MaxfsOptions& options) {
     gather_near_misses(search, descent, far);
   }
   if (!model.linear()) return;
+  if (model.plain()) {
+    anneal_relatively(search, descent);
+    if (search.best.violated_weight >= model.hard_weight && !descent.finished())
+      settle_hard_rows(search);
+    // On a large model a round takes seconds, so the caller must offer the time.
+    const std::size_t most_nonzeros = options.time_limit < no_time_limit ? 20'000'000 : 1'000'000;
+    if (model.row_sets->pieces()[0].a.nonzeros() <= most_nonzeros && !descent.finished())
+      improve(search, options);
+  }
   std::vector<double> z = search.objective.to_scaled(search.best.x);
   pull_in(search, z);
   search.best = {};

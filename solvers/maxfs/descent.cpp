@@ -13,7 +13,7 @@ Descent::Descent(Search& search)
            {.min_step = 1e-200, .max_step = 1e200, .sufficient_decrease = 1e-200, .memory = 4}),
       support_(search.objective.bounds()),
       recent_(search.model.sparsity || search.model.domain ? 12 : 6) {
-  const std::vector<double>& weights = search.model.weights;
+  const std::vector<double>& weights = search.model.loss_weights;
   const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
   typical_load_ = total / static_cast<double>(std::max<std::size_t>(
                               std::min(weights.size(), search.model.variables.size), 1));
@@ -32,6 +32,9 @@ void Descent::run(const Stage& stage, std::span<double> z) {
     const bool free = !model.sparsity || z[j] != 0;
     support_.lower[j] = free ? bounds.lower[j] : 0;
     support_.upper[j] = free ? bounds.upper[j] : 0;
+    if (stage.max_ratio == 0) continue;
+    support_.lower[j] = std::max(support_.lower[j], z[j] / stage.max_ratio);
+    support_.upper[j] = std::min(support_.upper[j], std::max(z[j], 1.0) * stage.max_ratio);
   }
   lbfgs_.start(search_.objective, support_, z, first_step);
   iterate(lbfgs_, stage, z);
@@ -55,6 +58,8 @@ void Descent::iterate(Method& method, const Stage& stage, std::span<double> z) {
     if (recent_.max() - least <= stage.least_gain * least) break;
   }
   if (!at_z) search_.visit(z);
+  // The stage's own weights may not outlive it.
+  search_.objective.use(stage.loss, search_.model.loss_weights);
 }
 
 }  // namespace feasor::detail::maxfs

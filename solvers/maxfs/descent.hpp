@@ -19,6 +19,8 @@ struct Stage {
   /// The stage ends once several steps together lower the loss by less than this share.
   double least_gain = 0;
   bool keep_support = false;
+  /// If positive, a nonnegative scaled variable stays within this factor of its value, or of 1.
+  double max_ratio = 0;
 };
 
 /// Lowers a stage's loss over C: by L-BFGS in a box, and by sGP_ls in any other set.
@@ -30,7 +32,7 @@ class Descent {
   void run(const Stage& stage, std::span<double> z);
 
   /// Whether a limit or a perfect answer has ended the search.
-  bool finished() { return search_.best.violated_weight <= 0 || !search_.monitor.running(); }
+  bool finished() { return search_.settled() || !search_.monitor.running(); }
 
  private:
   template <class Method>

@@ -30,7 +30,8 @@ void run_stages(Search& search, Sgp& descent, const EasOptions& eas, std::vector
   double epsilon = eas.first_epsilon;
   double tolerance = eas.first_step_tolerance;
   while (epsilon > eas.last_epsilon && search.monitor.running()) {
-    search.objective.use(row_loss(eas.loss, epsilon, search.model.rows()), search.model.weights);
+    search.objective.use(row_loss(eas.loss, epsilon, search.model.rows()),
+                         search.model.loss_weights);
     descent.start(x, eas.steps.first_step);
     while (descent.step() && search.step("eas") &&
            !descent.settled(std::max(tolerance, eas.last_step_tolerance))) {
@@ -66,7 +67,7 @@ SgpResult sgp(const MaxfsProblem& problem, const SgpOptions& options) {
   detail::require_nonnegative("step_tolerance", options.step_tolerance);
   Search search(problem, options, MaxfsOptions().tolerance);
   search.objective.use(row_loss(options.loss, options.epsilon, search.model.rows()),
-                       search.model.weights);
+                       search.model.loss_weights);
   Sgp descent(search.objective, options.steps);
   SgpResult result{.status = Status::stalled, .x = search.starting_point(options.start)};
   descent.start(result.x, options.steps.first_step);

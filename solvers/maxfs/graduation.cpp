@@ -18,7 +18,7 @@ NearMisses near_misses(const Search& search, double reach) {
   NearMisses misses;
   const std::span<const double> distances = search.objective.distances();
   for (std::size_t i = 0; i < distances.size(); ++i) {
-    const double weight = search.model.weights[i];
+    const double weight = search.model.loss_weights[i];
     if (distances[i] > reach || !search.objective.violates(i)) continue;
     misses.weight += weight;
     misses.rms_distance += weight * distances[i] * distances[i];
@@ -29,7 +29,7 @@ NearMisses near_misses(const Search& search, double reach) {
 
 // The weights, with zero for rows that lie further than `reach` from the last point evaluated.
 std::vector<double> weights_within(const Search& search, double reach) {
-  std::vector<double> weights = search.model.weights;
+  std::vector<double> weights = search.model.loss_weights;
   for (std::size_t i = 0; i < weights.size(); ++i) {
     if (search.objective.distances()[i] > reach) weights[i] = 0;
   }
@@ -80,7 +80,7 @@ void graduate_from(Search& search, Descent& descent, std::span<double> z, std::s
 void graduate(Search& search, Descent& descent, std::span<double> z) {
   search.visit(z);
   graduate_from(search, descent, z, "graduate", 2 * near_misses(search, infinity).rms_distance,
-                search.model.weights);
+                search.model.loss_weights);
 }
 
 void gather_near_misses(Search& search, Descent& descent, std::span<double> z) {

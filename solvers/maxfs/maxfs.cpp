@@ -4,6 +4,7 @@
 #include <feasor/maxfs.hpp>
 
 #include "solvers/maxfs/automatic.hpp"
+#include "solvers/maxfs/droppable_bounds.hpp"
 #include "solvers/maxfs/eas.hpp"
 
 namespace feasor {
@@ -24,21 +25,25 @@ MaxfsResult account(Search& search) {
   for (std::size_t row = 0; row < result.rows; ++row) {
     if (!search.objective.violates(row)) continue;
     result.violated.push_back({row, search.objective.excess(row)});
-    result.violated_weight += search.model.weights[row];
+    result.violated_weight += search.model.is_hard(row) ? infinity : search.model.weights[row];
   }
   result.satisfied = result.rows - result.violated.size();
-  result.status = result.violated_weight <= result.lower_bound
-                      ? Status::optimal
-                      : search.monitor.status_or(Status::solved);
+  result.lower_bound = std::min(search.lower_bound, result.violated_weight);
+  result.proof_tried = search.proof_tried;
+  result.status = search.monitor.status_or(result.violated_weight < infinity ? Status::solved
+                                                                             : Status::stalled);
+  if (result.violated_weight <= result.lower_bound * (1 + 1e-12)) {
+    result.status = Status::optimal;
+    result.lower_bound = result.violated_weight;
+  } else if (search.hard_conflict && result.violated_weight == infinity) {
+    result.status = Status::infeasible;
+    result.conflict = std::move(*search.hard_conflict);
+  }
   search.monitor.stamp(result);
   return result;
 }
 
-}  // namespace
-
-MaxfsResult maxfs(const MaxfsProblem& problem, const MaxfsOptions& options) {
-  detail::require_nonnegative("tolerance", options.tolerance);
-  detail::require(options.starts >= 1, "starts", options.starts, "at least 1");
+MaxfsResult solve(const MaxfsProblem& problem, const MaxfsOptions& options) {
   Search search(problem, options, options.tolerance);
   if (options.method == MaxfsMethod::eas) {
     detail::maxfs::run_eas(search, options);
@@ -46,6 +51,18 @@ MaxfsResult maxfs(const MaxfsProblem& problem, const MaxfsOptions& options) {
     detail::maxfs::run_automatic(search, options);
   }
   return account(search);
+}
+
+}  // namespace
+
+MaxfsResult maxfs(const MaxfsProblem& problem, const MaxfsOptions& options) {
+  detail::require_nonnegative("tolerance", options.tolerance);
+  detail::require(options.starts >= 1, "starts", options.starts, "at least 1");
+  if (!problem.bound_weights.has_value()) return solve(problem, options);
+  const detail::maxfs::DroppableBounds bounds(problem);
+  MaxfsResult result = solve(bounds.problem(), options);
+  bounds.restore(result);
+  return result;
 }
 
 }  // namespace feasor

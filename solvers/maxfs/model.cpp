@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace feasor::detail::maxfs {
 namespace {
@@ -54,15 +55,28 @@ Model::Model(const MaxfsProblem& problem, int threads)
                                                                           : std::nullopt),
       domain(problem.domain),
       sets(problem.sets),
-      weights(expand_finite(
-          problem.weights, "weights",
-          {problem.a.rows() + sets.size(), sets.empty() ? "a" : "the problem", "rows"}, 1)) {
+      weights(expand(problem.weights, "weights",
+                     {problem.a.rows() + sets.size(), sets.empty() ? "a" : "the problem", "rows"},
+                     1)) {
   if (domain && (problem.lower.has_value() || problem.upper.has_value() || problem.sparsity)) {
     throw Error("domain replaces lower, upper and sparsity, so they must be left out",
                 {{"domain"}});
   }
   for (std::size_t i = 0; i < weights.size(); ++i) {
     if (weights[i] < 0) refuse_entry("weights", i, weights[i], "at least 0");
+  }
+  double heaviest = 0;
+  double total = 0;
+  for (const double weight : weights) {
+    if (weight >= 1e308) continue;
+    heaviest = std::max(heaviest, weight);
+    total += weight;
+  }
+  require(total < 1e290, "the sum of the finite weights", total, "below 1e290");
+  hard_weight = total > 0 ? std::exp2(std::ceil(std::log2(2 * total))) : 1;
+  for (double& weight : weights) {
+    loss_weights.push_back(weight < 1e308 ? weight : 30 * (total > 0 ? heaviest : 1));
+    weight = std::min(weight, hard_weight);
   }
   if (is_given(problem.a)) {
     row_sets.emplace(pack_rows(problem, variables, sparsity, threads));

@@ -19,6 +19,9 @@ struct Model {
   std::size_t matrix_rows() const { return rows() - sets.size(); }
   /// No user's set is involved, so the variables may be scaled and rows have an inside.
   bool linear() const { return sets.empty() && !domain; }
+  /// Nothing but the rows of one matrix, and bounds.
+  bool plain() const { return linear() && !sparsity && row_sets && row_sets->pieces().size() == 1; }
+  bool is_hard(std::size_t row) const { return weights[row] >= hard_weight; }
 
   Extent variables;
   Bounds bounds;
@@ -26,7 +29,11 @@ struct Model {
   SetPtr domain;                        ///< Only the user's own.
   std::vector<SetPtr> sets;
   std::optional<RowSets> row_sets;
+  /// A hard row has `hard_weight`, which outweighs all other rows together.
   std::vector<double> weights;
+  double hard_weight = 1;
+  /// The same with hard rows only somewhat heavier, which keeps a smooth loss well conditioned.
+  std::vector<double> loss_weights;
 };
 
 }  // namespace feasor::detail::maxfs

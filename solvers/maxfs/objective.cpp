@@ -13,7 +13,7 @@ Objective::Objective(Model& model, double tolerance, int threads)
     : model_(model), x_(model.variables.size), distances_(model.rows()) {
   pass_ = {.loss = {},
            .tolerance = tolerance,
-           .loss_weight = model.weights.data(),
+           .loss_weight = model.loss_weights.data(),
            .count_weight = model.weights.data(),
            .distance = distances_.data()};
   const std::size_t size = x_.size();

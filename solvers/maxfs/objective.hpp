@@ -29,6 +29,7 @@ class Objective final : public SmoothFunction {
   /// Projects z onto C.
   void project(std::span<double> z) const;
   std::vector<double> to_scaled(std::span<const double> x) const;
+  const std::vector<double>& column_scale() const { return column_scale_; }
   const Bounds& bounds() const { return bounds_; }
   /// Whether the gradient is cheaper together with the value than after it.
   bool fused() const { return model_.row_sets && !model_.row_sets->sparse_x(); }

@@ -9,13 +9,13 @@ bool Candidate::consider(const Objective& objective) {
   return true;
 }
 
-bool Search::step(std::string_view stage) {
+bool Search::step(std::string_view stage, std::optional<double> merit) {
   best.consider(objective);
   const kernels::RowTotals& totals = objective.totals();
   return monitor.step({.stage = stage,
                        .objective = totals.violated_weight,
                        .violation = totals.worst_violation,
-                       .merit = totals.loss,
+                       .merit = merit.value_or(totals.loss),
                        .x = objective.x()});
 }
 

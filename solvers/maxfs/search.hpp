@@ -30,7 +30,12 @@ struct Search {
 
   /// Reports the objective's last point as an iteration, and keeps it if it is the best. Returns
   /// whether to go on.
-  bool step(std::string_view stage);
+  bool step(std::string_view stage, std::optional<double> merit = {});
+
+  /// Whether nothing is left to find.
+  bool settled() const {
+    return hard_conflict || best.violated_weight <= lower_bound * (1 + 1e-12);
+  }
 
   /// Evaluates z and keeps it if it is the best. It does not count as an iteration.
   void visit(std::span<const double> z);
@@ -43,6 +48,9 @@ struct Search {
   Objective objective;
   Random random;
   Candidate best;
+  double lower_bound = 0;
+  bool proof_tried = false;
+  std::optional<Conflict> hard_conflict;
 };
 
 }  // namespace feasor::detail::maxfs

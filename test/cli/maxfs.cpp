@@ -26,7 +26,7 @@ TEST_CASE_FIXTURE(Conflict, "feasor maxfs reports the point that it writes") {
   CHECK_EQ(outcome.number("/satisfied"), 2);
   CHECK_EQ(outcome.number("/violated/0/row"), 3);
   CHECK_EQ(outcome.number("/violated/0/excess"), 5 - read_vector(*this / "x.mtx")[0]);
-  CHECK(contains(read("v.csv"), "\n3,"));
+  CHECK(contains(read("v.csv"), "\nrow,3,3,upper,"));
   CHECK_EQ(std::ranges::count(read("t.csv"), '\n'), outcome.number("/iterations") + 1);
   CHECK(contains(run("feasor maxfs A.mtx b.mtx").out, "2 of 3 rows"));
   CHECK_EQ(run("feasor maxfs A.mtx b.mtx --quiet").out, "");

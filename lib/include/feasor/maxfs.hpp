@@ -34,11 +34,14 @@ struct MaxfsProblem {
   VectorView lower{};  ///< lower ≤ x ≤ upper, exactly.
   VectorView upper{};
   std::optional<std::size_t> sparsity{};  ///< x has at most this many nonzeros.
-  VectorView weights{};                   ///< The cost of dropping each row: ≥ 0, by default 1.
+  VectorView
+      weights{};  ///< The cost of dropping each row, by default 1. Infinity makes a row hard.
   std::vector<Alternative> alternatives{};
   std::vector<SetPtr> sets{};  ///< Any closed sets. Their violation is the distance from x.
   SetPtr domain{};             ///< Any closed set.
   std::optional<std::size_t> variables{};  ///< The length of x, where nothing else gives it.
+  /// The cost of dropping each variable's bounds. By default it is infinite: they hold exactly.
+  VectorView bound_weights{};
 };
 
 /// ψ(s) in Ψ(x) = Σ wᵢ·ψ(dist²(x, Dᵢ)).
@@ -95,22 +98,44 @@ struct ViolatedRow {
   double excess = 0;
 };
 
-/// Under every status x lies in C, and the counts are taken at x on the caller's data. `optimal`
-/// means that `violated_weight` meets `lower_bound`; `solved`, that the search ran to its end.
+struct ViolatedBound {
+  std::size_t col = 0;
+  double excess = 0;  ///< As for a row.
+};
+
+/// Rows, and bounds on variables, that cannot all hold. Each list rises.
+struct Conflict {
+  std::vector<std::size_t> rows{};
+  std::vector<std::size_t> lower_bounds{};
+  std::vector<std::size_t> upper_bounds{};
+};
+
+/// Under every status x lies in C, and the counts are taken at x on the caller's data.
+/// `optimal`: `violated_weight` meets `lower_bound`. `solved`: the search ran to its end.
+/// `infeasible`: the hard rows conflict. `stalled`: no point was found that keeps them all.
 struct MaxfsResult {
   Status status = Status::solved;
   std::vector<double> x{};
   std::size_t rows = 0;
   std::size_t satisfied = 0;
   std::vector<ViolatedRow> violated{};  ///< By rising row.
-  double violated_weight = 0;
-  double lower_bound = 0;       ///< Proven: no point of C has a smaller `violated_weight`.
-  std::int64_t iterations = 0;  ///< For `eas`, sGP_ls steps over all stages and starts.
+  double violated_weight = 0;           ///< Infinite if a hard row is violated.
+  double lower_bound = 0;               ///< Proven: no point of C has a smaller `violated_weight`.
+  std::int64_t iterations = 0;          ///< For `eas`, sGP_ls steps over all stages and starts.
   double seconds = 0;
   int threads = 0;
+  std::vector<ViolatedBound> violated_bounds{};  ///< Of those that `bound_weights` lets go.
+  bool proof_tried = false;  ///< It needs a build with Clp, and plain rows of moderate size.
+  Conflict conflict{};       ///< Among the hard rows, under `infeasible`.
 };
 
 FEASOR_API MaxfsResult maxfs(const MaxfsProblem& problem, const MaxfsOptions& options = {});
+
+/// Why a row was dropped: a small conflict among it, the rows that x satisfies, and the bounds.
+/// There is none if the row could hold too, or if the time limit comes first. It takes plain rows
+/// and bounds, and reads `tolerance`, `time_limit` and `threads` from the options.
+FEASOR_API std::optional<Conflict> explain_row(const MaxfsProblem& problem, VectorView x,
+                                               std::size_t row, const MaxfsOptions& options = {});
 
 struct SgpOptions {
   /// Stop when ‖xᵗ − xᵗ⁻¹‖ ≤ step_tolerance·max(1, ‖xᵗ‖).

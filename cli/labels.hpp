@@ -1,0 +1,28 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace feasor::cli {
+
+/// The names of a model's rows or columns. Without names they are numbered from 1.
+class Labels {
+ public:
+  Labels(const std::vector<std::string>* names, std::size_t count) : names_(names), count_(count) {}
+
+  bool named() const { return names_ != nullptr; }
+  std::size_t size() const { return count_; }
+  std::string operator[](std::size_t index) const {
+    return named() ? (*names_)[index] : std::to_string(index + 1);
+  }
+
+  /// The one with exactly this name, or else those that match it as a shell pattern. Throws, naming
+  /// `flag`, if there is none.
+  std::vector<std::size_t> matching(const std::string& pattern, const std::string& flag) const;
+
+ private:
+  const std::vector<std::string>* names_;
+  std::size_t count_;
+};
+
+}  // namespace feasor::cli

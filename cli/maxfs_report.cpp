@@ -1,0 +1,189 @@
+#include "cli/maxfs_report.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "cli/csv.hpp"
+
+namespace feasor::cli {
+namespace {
+
+// A violated row, or a variable's violated bound.
+struct Dropped {
+  const char* kind;
+  std::size_t index;
+  std::string name;
+  double excess;
+
+  const char* side() const { return excess > 0 ? "upper" : "lower"; }
+};
+
+std::vector<Dropped> list_dropped(const MaxfsReport& report) {
+  std::vector<Dropped> dropped;
+  for (const auto& [row, excess] : report.result.violated)
+    dropped.push_back({"row", row, report.rows[row], excess});
+  for (const auto& [col, excess] : report.result.violated_bounds)
+    dropped.push_back({"column", col, report.columns[col], excess});
+  return dropped;
+}
+
+std::vector<Dropped> worst_first(std::vector<Dropped> dropped) {
+  std::ranges::stable_sort(dropped, std::greater(),
+                           [](const Dropped& entry) { return std::abs(entry.excess); });
+  return dropped;
+}
+
+Json conflict_json(const MaxfsReport& report, const Conflict& conflict) {
+  Json json;
+  json.list("rows").list("lower_bounds").list("upper_bounds");
+  for (const std::size_t row : conflict.rows) json.append("rows", report.rows[row]);
+  for (const std::size_t col : conflict.lower_bounds)
+    json.append("lower_bounds", report.columns[col]);
+  for (const std::size_t col : conflict.upper_bounds)
+    json.append("upper_bounds", report.columns[col]);
+  return json;
+}
+
+void print_conflict(const MaxfsReport& report, const Conflict& conflict) {
+  const auto print_names = [](const char* heading, std::span<const std::size_t> indices,
+                              const Labels& labels) {
+    std::string line = heading;
+    for (const std::size_t index : indices) {
+      if (line.size() + labels[index].size() > 80) print_field("", std::exchange(line, " "));
+      line += " " + labels[index];
+    }
+    if (!indices.empty()) print_field("", line);
+  };
+  print_names("rows:", conflict.rows, report.rows);
+  print_names("lower bounds of:", conflict.lower_bounds, report.columns);
+  print_names("upper bounds of:", conflict.upper_bounds, report.columns);
+}
+
+std::string describe_proof(const MaxfsReport& report) {
+  const MaxfsResult& result = report.result;
+  if (result.violated.empty() && result.violated_bounds.empty())
+    return "the model is feasible: nothing need be dropped";
+  if (result.status == Status::optimal) return "no better choice exists";
+  if (result.violated_weight == infinity) return "no point was found that keeps every hard row";
+  if (!result.proof_tried)
+    return "none was tried; that needs a build with Clp, auto, and plain rows of moderate size";
+  const bool weighted =
+      report.problem.weights.has_value() || report.problem.bound_weights.has_value();
+  return fmt::format("any choice drops at least {}{:.10g}", weighted ? "a weight of " : "",
+                     result.lower_bound);
+}
+
+void print_table(const std::vector<Dropped>& dropped) {
+  constexpr std::size_t most = 10;
+  const std::span listed(dropped.data(), std::min(most, dropped.size()));
+  std::size_t width = 0;
+  for (const Dropped& entry : listed)
+    width = std::max(width, std::string_view(entry.kind).size() + 1 + entry.name.size());
+  const char* heading = "dropped";
+  for (const Dropped& entry : listed) {
+    print_field(std::exchange(heading, ""),
+                fmt::format("{:<{}}  its {} bound would have to move by {:+.6g}",
+                            entry.kind + (" " + entry.name), width, entry.side(), entry.excess));
+  }
+  if (dropped.size() > most)
+    print_field("", fmt::format("and {} more (--violations lists all)", dropped.size() - most));
+}
+
+}  // namespace
+
+std::string MaxfsReport::as_csv() const {
+  std::string csv = "kind,number,name,bound,excess\n";
+  for (const Dropped& entry : list_dropped(*this)) {
+    csv += fmt::format("{},{},{},{},{}\n", entry.kind, entry.index + 1, csv_text(entry.name),
+                       entry.side(), entry.excess);
+  }
+  return csv;
+}
+
+std::string MaxfsReport::as_svg(const std::string& subject,
+                                std::span<const Progress> history) const {
+  const Series iterate = history_series(history, &Progress::objective, "iterate", colour::grey);
+  Series best{"best so far", colour::blue, iterate.points};
+  for (std::size_t k = 1; k < best.points.size(); ++k)
+    best.points[k].y = std::min(best.points[k].y, best.points[k - 1].y);
+  Series sizes{"", colour::red, {}};
+  for (const Dropped& entry : worst_first(list_dropped(*this))) {
+    sizes.points.push_back({static_cast<double>(sizes.points.size() + 1), std::abs(entry.excess)});
+  }
+  return draw_charts(
+      fmt::format("{}: {} of {} rows satisfied", subject, result.satisfied, result.rows),
+      {{.title = "Convergence",
+        .x_label = "iteration",
+        .y_label = problem.weights.has_value() ? "violated weight" : "violated rows",
+        .series = {iterate, best},
+        .marks = stage_marks(history)},
+       {.title = "Violations at the answer",
+        .x_label = "violated rows, worst first",
+        .y_label = "violation",
+        .logarithmic = true,
+        .series = {sizes},
+        .when_empty = "no row is violated"}});
+}
+
+void MaxfsReport::print_json(const Run& run) const {
+  Json json = run.json();
+  json.number("rows", result.rows)
+      .number("satisfied", result.satisfied)
+      .number("violated_weight", result.violated_weight)
+      .number("lower_bound", result.lower_bound)
+      .boolean("proof_tried", result.proof_tried)
+      .list("violated")
+      .list("violated_bounds")
+      .list("explanations");
+  for (const Dropped& entry : list_dropped(*this)) {
+    json.append(entry.kind == std::string_view("row") ? "violated" : "violated_bounds",
+                Json()
+                    .number(entry.kind, entry.index + 1)
+                    .text("name", entry.name)
+                    .number("excess", entry.excess));
+  }
+  for (const auto& [row, conflict] : explanations) {
+    json.append("explanations",
+                conflict_json(*this, conflict.value_or(Conflict())).text("name", rows[row]));
+  }
+  if (result.status == Status::infeasible)
+    json.object("conflict", conflict_json(*this, result.conflict));
+  json.print();
+}
+
+void MaxfsReport::print_summary(const Run& run) const {
+  print_field("status", to_string(result.status));
+  if (result.status == Status::infeasible) {
+    print_field("conflict", "these hard rows and bounds cannot all hold");
+    print_conflict(*this, result.conflict);
+    return run.print_effort();
+  }
+  const double share =
+      result.rows == 0 ? 1
+                       : static_cast<double>(result.satisfied) / static_cast<double>(result.rows);
+  print_field("satisfied", fmt::format("{} of {} rows ({:.1f}%)", result.satisfied, result.rows,
+                                       std::floor(1000 * share) / 10));
+  if (problem.weights.has_value() || problem.bound_weights.has_value())
+    print_field("weight", fmt::format("{:.10g} dropped", result.violated_weight));
+  print_field("proof", describe_proof(*this));
+  print_table(worst_first(list_dropped(*this)));
+  for (const auto& [row, conflict] : explanations) {
+    print_field(
+        "conflict",
+        fmt::format(fmt::runtime(conflict ? "row {} is one of these, which cannot all hold"
+                                          : "none was found between row {} and the satisfied rows"),
+                    rows[row]));
+    if (conflict) print_conflict(*this, *conflict);
+  }
+  double largest = 0;
+  for (const double entry : result.x) largest = std::max(largest, std::abs(entry));
+  print_field("x", fmt::format("{} of {} entries nonzero, the largest {:.4g} in size",
+                               result.x.size() - std::ranges::count(result.x, 0.0), result.x.size(),
+                               largest));
+  run.print_effort();
+}
+
+}  // namespace feasor::cli

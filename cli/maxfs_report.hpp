@@ -1,0 +1,28 @@
+#pragma once
+
+#include <feasor/maxfs.hpp>
+
+#include "cli/labels.hpp"
+#include "cli/run.hpp"
+
+namespace feasor::cli {
+
+struct Explanation {
+  std::size_t row = 0;
+  std::optional<Conflict> conflict;
+};
+
+/// The ways to show a result of maxfs.
+struct MaxfsReport {
+  const MaxfsProblem& problem;
+  const MaxfsResult& result;
+  Labels rows, columns;
+  std::vector<Explanation> explanations{};
+
+  std::string as_csv() const;
+  std::string as_svg(const std::string& subject, std::span<const Progress> history) const;
+  void print_json(const Run& run) const;
+  void print_summary(const Run& run) const;
+};
+
+}  // namespace feasor::cli

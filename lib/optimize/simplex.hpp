@@ -1,0 +1,34 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+
+#include "lib/control/checks.hpp"
+#include "lib/matrix/csr.hpp"
+
+namespace feasor::detail {
+
+/// A linear program that is solved again and again from its last basis. This is the only class that
+/// sees Clp. Costs start at zero.
+class Simplex {
+ public:
+  /// Returns nothing in a build without Clp. `columns` is the transpose of the matrix.
+  static std::unique_ptr<Simplex> create(const Csr& columns, const Bounds& row_bounds,
+                                         const Bounds& bounds);
+  virtual ~Simplex() = default;
+
+  virtual void set_cost(std::size_t column, double cost) = 0;
+  virtual void set_upper(std::size_t column, double upper) = 0;
+  virtual void set_row_bounds(std::size_t row, double lower, double upper) = 0;
+
+  /// Minimizes by the primal simplex method. `go_on` is asked after each pivot. Returns whether the
+  /// solution is optimal.
+  virtual bool solve(const std::function<bool()>& go_on) = 0;
+
+  virtual std::span<const double> solution() const = 0;
+  /// How the optimum changes as each row's active bound rises.
+  virtual std::span<const double> row_prices() const = 0;
+};
+
+}  // namespace feasor::detail
