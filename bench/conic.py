@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import scipy.io
 import scipy.sparse as sp
+
 from harness import Bench, Row
 from polyhedra import clarabel_settings, fastest
 

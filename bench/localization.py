@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+
 from harness import BUILD, Bench, Row
 
-# The paper's name -> method, whether the radio range is used, and the noise on a start at the truth.
+# The paper's name -> method, whether it uses the radio range, and the noise on a true start.
 VARIANTS = {
     "LPA-I": ("lpa-i", True, None),
     "LPA-SN": ("lpa-sn", True, None),

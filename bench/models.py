@@ -7,6 +7,7 @@ from typing import Any
 import highspy
 import numpy as np
 import scipy.sparse as sp
+
 from harness import Bench, Row
 from mps import Model, quiet_highs, read_model
 

@@ -10,6 +10,7 @@ import numpy as np
 import scipy.io
 import scipy.optimize
 import scipy.sparse as sp
+
 from harness import Bench, Row
 from polyhedra import fastest
 
@@ -50,7 +51,7 @@ def least_squares(bench: Bench) -> Iterator[Row]:
 
 
 def write_quadratics(bench: Bench, count: int) -> Path:
-    """Each is indefinite, in five of count/2 variables, and a planted point satisfies it strictly."""
+    """Each is indefinite, in five of count/2 variables, and holds strictly at a planted point."""
     random, size = np.random.default_rng(count), count // 2
     inside = random.standard_normal(size)
     inequalities = []

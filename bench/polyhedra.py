@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import scipy.io
 import scipy.sparse as sp
+
 from harness import Bench, Row
 from mps import Model, read_model
 

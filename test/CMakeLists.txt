@@ -48,7 +48,8 @@ target_compile_options(feasor_tests PRIVATE $<$<CONFIG:Release>:-O0>)
 add_dependencies(feasor_tests feasor_cli)
 
 include("${doctest_DIR}/doctest.cmake")
-doctest_discover_tests(feasor_tests)
+# Tests run side by side, where threads that spin while they wait would starve one another.
+doctest_discover_tests(feasor_tests PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive)
 
 add_test(NAME "the installed package builds a program"
   COMMAND "${CMAKE_COMMAND}" "-DBUILD=${PROJECT_BINARY_DIR}" "-DSOURCE=${PROJECT_SOURCE_DIR}"

@@ -2,6 +2,7 @@
 
 #ifdef FEASOR_WITH_CLP
 #include <ClpEventHandler.hpp>
+#include <ClpFactorization.hpp>
 #include <ClpSimplex.hpp>
 #include <algorithm>
 #include <exception>
@@ -97,6 +98,15 @@ class Clp final : public Simplex {
     }
     if (question_.failure) std::rethrow_exception(question_.failure);
     return model_.status() == 0;
+  }
+
+  double pivot_work() const override {
+    const ClpFactorization* factor = model_.factorization();
+    const double dense = factor->numberDense();
+    const double entries = factor->numberElementsL() + factor->numberElementsU() +
+                           factor->numberElementsR() + dense * dense;
+    return 8 * entries + 12.0 * model_.numberRows() + 4.0 * model_.numberColumns() +
+           model_.getNumElements() / 2.0;
   }
 
   std::span<const double> solution() const override {

@@ -26,6 +26,9 @@ class Simplex {
   /// solution is optimal.
   virtual bool solve(const std::function<bool()>& go_on) = 0;
 
+  /// The multiply-adds of a pivot at the present basis, roughly.
+  virtual double pivot_work() const = 0;
+
   virtual std::span<const double> solution() const = 0;
   /// How the optimum changes as each row's active bound rises.
   virtual std::span<const double> row_prices() const = 0;

@@ -49,9 +49,11 @@ bool ElasticLp::solve() {
   const auto size =
       static_cast<double>(system_.by_rows.nonzeros() + 10 * (system_.rows() + system_.cols()));
   work_ += 60 * size + 2e5;
+  paused_ = false;
   return simplex_->solve([&] {
-    work_ += 2 * size;
-    return go_on_();
+    work_ += simplex_->pivot_work();
+    paused_ = work_ > pause_at_;
+    return !paused_ && go_on_();
   });
 }
 
@@ -73,6 +75,7 @@ double ElasticLp::blame(std::size_t row) const {
 
 ElasticLp::Fit ElasticLp::put_back(std::size_t row) {
   Fit fit;
+  paused_ = false;
   set_role(row, Role::soft);
   const bool solved = holds(row) || solve();
   fit.fits = solved && holds(row);

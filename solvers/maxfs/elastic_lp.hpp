@@ -19,6 +19,10 @@ class ElasticLp {
   /// The multiply-adds so far, roughly.
   double work() const { return work_; }
 
+  /// A solve pauses once `work()` passes this. It fails then, and the same call goes on with it.
+  void pause_at(double work) { pause_at_ = work; }
+  bool paused() const { return paused_; }
+
   Role role(std::size_t row) const { return roles_[row]; }
   void set_role(std::size_t row, Role role);
 
@@ -51,6 +55,8 @@ class ElasticLp {
   std::vector<double> sizes_;
   bool widened_ = false;
   double work_ = 0;
+  double pause_at_ = infinity;
+  bool paused_ = false;
 };
 
 }  // namespace feasor::detail::maxfs

@@ -43,30 +43,32 @@ void improve(Search& search, const MaxfsOptions& options) {
   search.proof_tried = prover.available();
   const auto walks = make_walks(system, options, monitor.threads());
 
-  // A round takes some hundredths of a second. Patience grows with the model, and with how late the
-  // last gain came.
+  // A round takes some hundredths of a second. The later the last gain came, the longer the search
+  // goes on, and a time limit is taken as leave to be far more patient.
   const auto size = static_cast<double>(system.by_rows.nonzeros() + 10 * system.rows());
-  const double round_work = std::min(3e3 * size + 1e6, 1.5e8);
-  const bool has_time_limit = options.time_limit < no_time_limit;
-  const int patience = has_time_limit ? 100 : 15;
+  const double round_work = std::clamp(3e3 * size, 1e7, 1.5e8);
+  const bool patient = options.time_limit < no_time_limit;
   int last_gain = 0;
   bool walks_gained = false;
-  for (int round = 1;
-       round <= patience + last_gain * (has_time_limit ? 3 : 1) && (has_time_limit || round <= 100);
-       ++round) {
-    // The prover has one thread's turn, or half of it on a single thread, or while the walks gain
-    // far from its goal.
+  const auto last_round = [&] {
+    return patient ? 100 + 3 * last_gain : std::min(15 + last_gain, 60);
+  };
+  for (int round = 1; round <= last_round(); ++round) {
+    // The prover takes every other turn of the first thread, or all of them when it is the best
+    // hope.
     const bool close =
-        search.best.violated_weight - search.lower_bound <= 8 * system.typical_weight ||
-        !walks_gained;
-    const bool proves =
-        prover.available() && !prover.finished() && (round % 2 == 1 || (close && walks.size() > 1));
+        search.best.violated_weight - search.lower_bound <= 8 * system.typical_weight;
+    const bool favoured = (close || !walks_gained) && walks.size() > 1;
+    const bool proves = prover.available() && !prover.finished() && (round % 2 == 1 || favoured);
+    const double work_before = prover.work();
     kernels::for_each_shard(walks.size(), [&](std::size_t k) {
       if (k == 0 && proves) return prover.run(search.best, round_work);
       for (int slice = 0; slice < 10 && monitor.seconds_left() > 0; ++slice)
         walks[k]->run(search.best, round_work / 10);
     });
-    const double before = search.best.violated_weight - search.lower_bound;
+    round += static_cast<int>(std::max((prover.work() - work_before) / round_work - 1, 0.0));
+    const bool bound_rose = prover.lower_bound() > search.lower_bound;
+    if ((bound_rose && (close || patient)) || (prover.starting() && round <= 25)) last_gain = round;
     search.lower_bound = prover.lower_bound();
     search.hard_conflict = prover.hard_conflict();
     for (std::size_t k = 0; k <= walks.size(); ++k) {
@@ -74,9 +76,8 @@ void improve(Search& search, const MaxfsOptions& options) {
       if (found.violated_weight >= search.best.violated_weight) continue;
       search.visit(search.objective.to_scaled(found.x));
       walks_gained = k > 0;
-    }
-    if (search.best.violated_weight - search.lower_bound < before || prover.starting())
       last_gain = round;
+    }
     if (!report(proves ? "prove" : "walk") || search.settled()) return;
   }
 }

@@ -15,8 +15,10 @@ Prover::Prover(const LinearSystem& system, std::function<bool()> go_on)
 
 void Prover::run(const Candidate& incumbent, double work) {
   if (incumbent.violated_weight < best_.violated_weight) best_ = incumbent;
-  const double until = lp_.work() + branching_work_ + work;
-  while (!finished_ && lp_.work() + branching_work_ < until && go_on_()) {
+  const double until = this->work() + work;
+  // A pause sets the simplex method back, so a solve may run well past its turn.
+  lp_.pause_at(lp_.work() + std::max(20 * work, 3e9));
+  while (!finished_ && this->work() < until && go_on_()) {
     if (has_soft_rows_) {
       solve_soft_rows();
     } else if (!waiting_.empty()) {
@@ -33,7 +35,7 @@ void Prover::begin_pass(std::span<const std::size_t> guess, bool greedy) {
   for (std::size_t i = 0; i < system_.rows(); ++i)
     lp_.set_role(i, system_.model.weights[i] > 0 ? Role::soft : Role::dropped);
   for (const std::size_t i : guess) lp_.set_role(i, Role::dropped);
-  waiting_.assign(guess.begin(), guess.end());
+  guess_.assign(guess.begin(), guess.end());
   has_soft_rows_ = true;
   greedy_ = greedy;
   thorough_ = passes_ % 8 == 0;
@@ -45,6 +47,7 @@ void Prover::begin_pass(std::span<const std::size_t> guess, bool greedy) {
 // relax. Hard rows are dropped last, and put back first.
 void Prover::solve_soft_rows() {
   if (!lp_.solve()) {
+    if (lp_.paused()) return;
     ++failures_;
     has_soft_rows_ = false;
     waiting_.clear();
@@ -72,13 +75,17 @@ void Prover::solve_soft_rows() {
   for (std::size_t i = 0; i < system_.rows(); ++i) {
     if (lp_.role(i) == Role::soft) lp_.set_role(i, Role::kept);
   }
-  std::ranges::stable_sort(waiting_, std::greater(),
-                           [&](std::size_t row) { return system_.model.weights[row]; });
+  // The guess goes back last. Until then every core misses it, and so rules it out.
+  const auto weight = [&](std::size_t row) { return system_.model.weights[row]; };
+  std::ranges::stable_sort(waiting_, std::greater(), weight);
+  std::ranges::stable_sort(guess_, std::greater(), weight);
+  waiting_.insert(waiting_.end(), guess_.begin(), guess_.end());
 }
 
 void Prover::put_back_next() {
   const std::size_t row = waiting_.front();
   ElasticLp::Fit fit = lp_.put_back(row);
+  if (lp_.paused()) return;
   if (!fit.fits && !fit.core.conflict.rows.empty() && !fit.core.proven && lp_.widen()) return;
   waiting_.pop_front();
   if (fit.fits) return keep_point();

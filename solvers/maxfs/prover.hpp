@@ -18,6 +18,7 @@ class Prover final : public Improver {
   void run(const Candidate& incumbent, double work) override;
   const Candidate& best() const override { return best_; }
 
+  double work() const { return lp_.work() + branching_work_; }
   double lower_bound() const { return lower_bound_; }
   /// Whether further work can change nothing.
   bool finished() const { return finished_; }
@@ -46,7 +47,8 @@ class Prover final : public Improver {
   bool all_proven_ = true;
 
   bool has_soft_rows_ = false;
-  bool greedy_ = false;              // Whether the worst soft rows are dropped a few at a time.
+  bool greedy_ = false;  // Whether the worst soft rows are dropped a few at a time.
+  std::vector<std::size_t> guess_;
   std::deque<std::size_t> waiting_;  // Dropped rows still to be put back.
   bool thorough_ = false;            // Whether all of them will be.
   int cores_in_pass_ = 0;

@@ -31,6 +31,7 @@ class Solver {
   Solver(const ProjectProblem& problem, const ProjectOptions& options, int threads)
       : method_(options.method),
         tolerance_(options.tolerance),
+        time_limit_(options.time_limit),
         seed_(options.seed),
         sets_(convex_sets(problem, threads)) {
     require_positive("tolerance", tolerance_);
@@ -76,7 +77,7 @@ class Solver {
   // of the interior-point method's work, or of all the time if that method would not finish.
   void solve_polyhedron(Task& task, std::span<const double> y, bool warm) {
     const double expected = interior_->expected_seconds();
-    if (expected > 3 * task.monitor.seconds_left()) return;
+    if (expected > 3 * time_limit_.count()) return;
     if (warm || expected > 2) {
       const double step_seconds =
           2e-9 * static_cast<double>(sets_.matrix().nonzeros() + 30 * sets_.rows()) /
@@ -96,6 +97,7 @@ class Solver {
 
   ProjectMethod method_;
   double tolerance_;
+  Seconds time_limit_;
   std::uint64_t seed_;
   MappedSets sets_;
   bool prepared_ = false;

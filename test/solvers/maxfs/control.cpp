@@ -38,7 +38,8 @@ TEST_CASE("limits and the callback stop maxfs at its best point") {
 }
 
 TEST_CASE("a rerun gives the same bits, and leaves OpenMP's settings alone") {
-  const MaxfsInstance instance = generate_maxfs({.family = MaxfsFamily::sparse, .rows = 4000});
+  const MaxfsInstance instance =
+      generate_maxfs({.family = MaxfsFamily::sparse, .rows = 4000, .sparsity = 390});
   const int before = omp_get_max_threads();
   const MaxfsResult first = checked_maxfs(instance.problem(), {.threads = 3});
   CHECK_EQ(first.threads, 3);
