@@ -37,6 +37,7 @@ target_sources(feasor_objects PRIVATE
   maxfs/graduation.cpp
   maxfs/hitting_set.cpp
   maxfs/improvement.cpp
+  maxfs/least_excess.cpp
   maxfs/linear_system.cpp
   maxfs/maxfs.cpp
   maxfs/model.cpp

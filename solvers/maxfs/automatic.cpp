@@ -7,6 +7,7 @@
 #include "solvers/maxfs/conflicts.hpp"
 #include "solvers/maxfs/graduation.hpp"
 #include "solvers/maxfs/improvement.hpp"
+#include "solvers/maxfs/least_excess.hpp"
 #include "solvers/maxfs/ray.hpp"
 #include "solvers/maxfs/relative_annealing.hpp"
 
@@ -68,6 +69,8 @@ void run_automatic(Search& search, const MaxfsOptions& options) {
   pull_in(search, z);
   search.best = {};
   search.best.consider(search.objective);
+  if (search.proof_tried && search.best.violated_weight > 0 && !search.hard_conflict)
+    minimize_excess(search);
 }
 
 }  // namespace feasor::detail::maxfs

@@ -25,13 +25,21 @@ ProjectResult project_onto(const LinearSystem& system, std::span<const std::size
                           .threads = monitor.threads()});
 }
 
-// An interior-point certificate involves every row that any conflict does. Each row that the rest
+// An interior-point certificate involves every row that any conflict does. The simplex method
+// finds an irreducible one among them. Without it, each row that the rest
 // conflict without is deleted, the weakest first, as far as a few hundred projections go.
 Conflict thin_conflict(const LinearSystem& system, const ProjectResult& refuted, Monitor& monitor) {
   const auto core_from = [&](const ProjectResult& result) {
     return core_of(system, std::span(result.multipliers).first(system.rows()));
   };
   Core core = core_from(refuted);
+  if (ElasticLp lp(system, [&] { return monitor.seconds_left() > 0; });
+      lp.available() && lp.solve()) {
+    for (const std::size_t row : core.conflict.rows) {
+      const ElasticLp::Fit fit = lp.put_back(row);
+      if (fit.core.proven) return fit.core.conflict;
+    }
+  }
   std::vector<std::pair<double, std::size_t>> order;
   for (std::size_t k = 0; k < core.shares.size(); ++k)
     order.emplace_back(core.shares[k], core.conflict.rows[k]);

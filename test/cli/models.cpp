@@ -22,6 +22,8 @@ TEST_CASE_FIXTURE(Model, "dropped rows come by name, with their conflict") {
   CHECK_EQ(outcome.text("/violated/0/name"), "=need");
   CHECK_EQ(outcome.text("/explanations/0/rows/0"), "=need");
   CHECK(outcome.text("/explanations/0/rows/1").starts_with("cap["));
+  if (outcome.text("/status") == "optimal")
+    CHECK_EQ(outcome.number("/violated/0/excess"), doctest::Approx(-4));
   CHECK(contains(read("v.csv"), "\nrow,1,'=need,lower,-"));
   CHECK(contains(run("feasor maxfs m.mps").out,
                  "row =need  its lower bound would have to move by -"));
