@@ -1,4 +1,4 @@
-// The kernels beside Eigen and beside the memory bandwidth. Arguments: rows, then threads.
+// The kernels beside Eigen and beside the memory bandwidth. Arguments: rows, columns, threads.
 #include <benchmark/benchmark.h>
 #include <omp.h>
 
@@ -19,16 +19,15 @@ constexpr double epsilon = 1e-3;
 
 // Evaluated at the planted point, where half the rows hold, as in the later part of a solve.
 const MaxfsInstance& instance(const benchmark::State& state) {
-  static std::map<std::int64_t, MaxfsInstance> made;
-  const std::int64_t rows = state.range(0);
-  if (!made.contains(rows)) {
-    made[rows] =
-        generate_maxfs({.family = MaxfsFamily::sparse, .rows = static_cast<std::size_t>(rows)});
-  }
-  return made[rows];
+  static std::map<std::pair<std::size_t, std::size_t>, MaxfsInstance> made;
+  const std::pair<std::size_t, std::size_t> size(state.range(0), state.range(1));
+  if (!made.contains(size))
+    made[size] =
+        generate_maxfs({.family = MaxfsFamily::sparse, .rows = size.first, .cols = size.second});
+  return made[size];
 }
 
-int threads(const benchmark::State& state) { return static_cast<int>(state.range(1)); }
+int threads(const benchmark::State& state) { return static_cast<int>(state.range(2)); }
 
 // The bytes that a product must read: a value and the narrowest index for each entry.
 void count_bytes(benchmark::State& state, const MatrixView& a) {
@@ -123,9 +122,11 @@ void fused_eigen(benchmark::State& state) {
 }
 
 void sizes(benchmark::internal::Benchmark* cases) {
-  cases->ArgsProduct({{50'000, 500'000}, {1, omp_get_max_threads()}})
-      ->UseRealTime()
-      ->Unit(benchmark::kMillisecond);
+  for (const auto& [rows, cols] :
+       {std::pair(50'000, 5'000), std::pair(500'000, 5'000), std::pair(500'000, 50'000)}) {
+    cases->ArgsProduct({{rows}, {cols}, {1, omp_get_max_threads()}});
+  }
+  cases->UseRealTime()->Unit(benchmark::kMillisecond);
 }
 
 BENCHMARK(bandwidth)->Apply(sizes);

@@ -9,6 +9,7 @@ import conic
 import files
 import kernels
 import localization
+import maxfs
 import models
 import nonlinear
 import polyhedra
@@ -17,6 +18,7 @@ from harness import BUILD, Bench
 SUITES = {
     "kernels": kernels.run,
     "files": files.run,
+    "maxfs": maxfs.run,
     "models": models.run,
     "polyhedra": polyhedra.run,
     "conic": conic.run,

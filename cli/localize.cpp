@@ -136,8 +136,8 @@ struct Report {
       print_field("skipped",
                   fmt::format("{} ranges, negative or from a node to itself", result.skipped));
     if (robust)
-      print_field("rejected",
-                  fmt::format("{} ranges (--rejected lists them)", result.rejected.size()));
+      print_field("rejected", fmt::format("{} of {} ranges (--rejected lists them)",
+                                          result.rejected.size(), network.ranges.size()));
     print_field("residual", fmt::format("{:.3g}, root mean square", result.residual));
     if (!truth.empty()) print_field("rmsd", fmt::format("{:.3g} from the truth", rmsd()));
     run.print_effort();

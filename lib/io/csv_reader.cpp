@@ -233,14 +233,16 @@ const std::string& CsvReader::field(std::size_t column) const {
   return fields_[*places_[column]];
 }
 
-std::string CsvReader::text(std::size_t column) const {
+std::string CsvReader::text(std::size_t column) {
   std::string_view text = field(column);
   // The apostrophe that keeps a spreadsheet from running text as a formula.
   if (text.size() > 1 && text[0] == '\'' &&
       std::string_view("=+-@'").find(text[1]) != std::string_view::npos) {
     text.remove_prefix(1);
   }
-  return to_utf8(text);
+  std::string converted = to_utf8(text);
+  guessed_encoding_ = guessed_encoding_ || converted != text;
+  return converted;
 }
 
 double CsvReader::number(std::size_t column) {

@@ -26,10 +26,11 @@ class CsvReader {
   bool has(std::size_t column) const { return places_[column].has_value(); }
   bool is_empty(std::size_t column) const { return fields_[*places_[column]].empty(); }
   /// Each fails on an empty field. Text comes as UTF-8, and numbers are finite.
-  std::string text(std::size_t column) const;
+  std::string text(std::size_t column);
   double number(std::size_t column);
 
   const std::vector<std::string>& ignored_columns() const { return ignored_; }
+  bool guessed_encoding() const { return guessed_encoding_; }
   [[noreturn]] void fail(std::string_view cause) const;
 
  private:
@@ -59,6 +60,7 @@ class CsvReader {
   std::vector<std::string> fields_;
   std::size_t width_ = 0;
   bool row_pending_ = false;
+  bool guessed_encoding_ = false;
   char decimal_mark_ = 0;
   std::string
       doubt_;  // An error to raise if no number settles whether the comma is a decimal mark.

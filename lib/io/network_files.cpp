@@ -53,7 +53,7 @@ class NetworkReader {
         table.fail(fmt::format("sigma is {}, but must be positive", range.sigma));
       }
     }
-    note_ignored(path, table);
+    note_guesses(path, table);
   }
 
   void read_anchors(const std::filesystem::path& path) {
@@ -64,13 +64,14 @@ class NetworkReader {
     while (table.next()) {
       const std::string id = table.text(0);
       const Anchor anchor{node(id), read_point(table)};
+      if (anchor.node >= measured) unmeasured_.push_back(id);
       const std::size_t number = seen.add(id);
       if (number == network_.anchors.size()) network_.anchors.push_back(anchor);
       if (network_.anchors[number].position != anchor.position) {
         table.fail(fmt::format("the anchor {} already has another position", quote(id)));
       }
     }
-    note_ignored(path, table);
+    note_guesses(path, table);
     if (network_.anchors.empty()) table.fail("the file lists no anchor");
     if (measured > 0 && std::ranges::none_of(network_.anchors,
                                              [&](const Anchor& a) { return a.node < measured; })) {
@@ -81,7 +82,25 @@ class NetworkReader {
     }
   }
 
-  Network finish() { return std::move(network_); }
+  // A slip in an id silently makes a new node, so the likely slips are pointed out.
+  Network finish() {
+    if (!unmeasured_.empty()) {
+      network_.warnings.push_back(fmt::format("anchors without any range: {}, such as {}",
+                                              unmeasured_.size(), quote(unmeasured_[0])));
+    }
+    detail::NameIndex folded;
+    for (const std::string& id : network_.ids) {
+      std::string key = detail::lower_case(id);
+      key.erase(key.find_last_not_of(". \t\0", std::string::npos, 4) + 1);
+      const std::size_t before = folded.size();
+      if (const std::size_t twin = folded.add(key); twin < before) {
+        network_.warnings.push_back(fmt::format("the ids {} and {} are taken as different nodes",
+                                                quote(network_.ids[twin]), quote(id)));
+        break;
+      }
+    }
+    return std::move(network_);
+  }
 
  private:
   std::size_t node(const std::string& id) {
@@ -106,7 +125,11 @@ class NetworkReader {
     }
   }
 
-  void note_ignored(const std::filesystem::path& path, const CsvReader& table) {
+  void note_guesses(const std::filesystem::path& path, const CsvReader& table) {
+    if (table.guessed_encoding()) {
+      network_.warnings.push_back(path.string() +
+                                  ": some ids are not UTF-8, and are read as Windows-1252");
+    }
     for (const std::string& name : table.ignored_columns()) {
       network_.warnings.push_back(fmt::format("{}: the column {} is ignored", path.string(), name));
     }
@@ -114,6 +137,7 @@ class NetworkReader {
 
   Network network_;
   detail::NameIndex numbers_;
+  std::vector<std::string> unmeasured_;
 };
 
 }  // namespace

@@ -158,9 +158,9 @@ bool Cholesky::factor() {
 }
 
 void Cholesky::solve(std::span<double> right_sides) {
-  if (right_sides.empty()) return;
   State& state = *state_;
   const std::size_t size = state.order.size();
+  if (right_sides.empty() || size == 0) return;
   state.ordered_sides.resize(right_sides.size());
   for (std::size_t first = 0; first < right_sides.size(); first += size) {
     for (std::size_t k = 0; k < size; ++k)

@@ -15,6 +15,28 @@ double redundancy(const Graph& graph) {
       1 - graph.dimension * sensors / static_cast<double>(graph.measurements.size() + 1), 0.05);
 }
 
+// Few spare ranges may fit well by chance. This factor takes the noise that they show to its upper
+// 2% bound, by Wilson and Hilferty's approximation of the χ² distribution.
+double allowance_for_chance(const Graph& graph) {
+  const double spare = redundancy(graph) * static_cast<double>(graph.measurements.size());
+  const double variance = 2 / (9 * std::max(spare, 2.0));
+  return std::pow(1 - variance - 2 * std::sqrt(variance), -1.5);
+}
+
+// A fold or an unfinished fit inflates the residuals, and must not pass for noise. The cliques'
+// misfit, or else a stated sigma, caps it.
+double credible_noise(const Context& context, const Solution& solution,
+                      std::optional<double> stated) {
+  if (context.exact()) return Noise::rounding;
+  const Graph& graph = context.graph;
+  const double cap = context.clique_sigma.value_or(
+      stated.value_or(solution.converged ? infinity : Noise::rounding / 3));
+  const double shown = residual_noise(graph, solution.points);
+  const double allowed = shown * allowance_for_chance(graph);
+  if (stated) return std::max(std::min(shown, 3 * cap), *stated);
+  return std::max(std::min(allowed, 3 * cap), Noise::rounding);
+}
+
 // Whether the anchors of each connected part span the space.
 std::vector<char> pinned_parts(const Graph& graph) {
   std::vector<std::vector<Point>> anchors(graph.parts.empty() ? 0 : graph.parts.back() + 1);
@@ -49,6 +71,8 @@ void find_placements(Context& context, std::span<const Point> points, Noise nois
   const std::vector<Patch> patches =
       grow_patches(graph, noise, context.random, context.monitor, points);
   for (const Node node : patches[0].nodes) {
+    const bool may_mirror = pinned[graph.parts[node]] == 0 && !noise.exact();
+    if (may_mirror && graph.is_anchor[node] == 0) continue;
     result.placements[graph.given_numbers[node]] =
         graph.is_anchor[node] != 0 ? Placement::anchor : Placement::determined;
   }
@@ -134,11 +158,10 @@ LocalizeResult assess(Context& context, const LocalizeProblem& problem, const So
   for (const Anchor& anchor : problem.anchors) {
     std::copy_n(anchor.position.begin(), width, &result.positions[anchor.node * width]);
   }
-  // A fold inflates the residuals but not the cliques' misfit, and must not pass for noise.
-  const double shown =
-      std::min(residual_noise(graph, solution.points), 3 * context.clique_sigma.value_or(infinity));
-  const Noise noise{context.exact() ? Noise::rounding : std::max(shown, Noise::rounding),
-                    context.options.robust};
+  std::optional<double> stated;
+  if (!graph.measurements.empty() && problem.ranges[graph.measurement_sources[0]].sigma > 0)
+    stated = graph.weight_unit / graph.unit;
+  const Noise noise{credible_noise(context, solution, stated), context.options.robust};
   find_placements(context, solution.points, noise, result);
   Assembly accepted{
       graph.dimension, solution.points, {}, find_residuals(graph, solution.points, noise, result)};
@@ -147,10 +170,7 @@ LocalizeResult assess(Context& context, const LocalizeProblem& problem, const So
   const double sigma = noise.exact() ? 0 : std::sqrt(mean_square / redundancy(graph));
   result.noise = sigma * graph.unit / graph.weight_unit;
   if (context.options.standard_errors) {
-    const bool stated =
-        !graph.measurements.empty() && problem.ranges[graph.measurement_sources[0]].sigma > 0;
-    find_standard_errors(context, std::move(accepted),
-                         stated ? graph.weight_unit / graph.unit : sigma, result);
+    find_standard_errors(context, std::move(accepted), stated.value_or(sigma), result);
   }
   return result;
 }

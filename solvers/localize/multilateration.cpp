@@ -250,7 +250,11 @@ std::optional<double> clique_noise(const Graph& graph, Random& random) {
   }
   if (misfits.size() < 4) return std::nullopt;
   // The median of |N(0, 1)| is 0.67, and the simplex's own errors add about a quarter.
-  return quantile(std::move(misfits), 0.5) / 0.85;
+  const double median = quantile(misfits, 0.5) / 0.85;
+  // Rounded ranges on a grid close most cliques exactly. The rest then miss, by less than outliers.
+  const double upper = quantile(std::move(misfits), 0.75);
+  return median <= Noise::rounding && upper > 100 * Noise::rounding && upper < 1e-3 ? upper
+                                                                                    : median;
 }
 
 }  // namespace feasor::detail::localize

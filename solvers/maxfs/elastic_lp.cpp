@@ -26,13 +26,19 @@ ElasticLp::ElasticLp(const LinearSystem& system, std::function<bool()> go_on)
   bounds.lower.resize(columns.rows(), 0);
   bounds.upper.resize(columns.rows(), infinity);
   // Clp takes magnitudes beyond these for zero or for infinity, and may abort on them.
+  Bounds row_bounds = system.row_bounds;
+  for (Bounds* loose : {&bounds, &row_bounds}) {
+    std::ranges::replace_if(
+        loose->lower, [](double bound) { return bound <= -1e20; }, -infinity);
+    std::ranges::replace_if(
+        loose->upper, [](double bound) { return bound >= 1e20; }, infinity);
+  }
   const auto fits = [](double value) { return std::abs(value) < 1e20 || std::isinf(value); };
-  const bool in_range = std::ranges::all_of(columns.values, fits) &&
-                        std::ranges::all_of(bounds.lower, fits) &&
-                        std::ranges::all_of(bounds.upper, fits) &&
-                        std::ranges::all_of(system.row_bounds.lower, fits) &&
-                        std::ranges::all_of(system.row_bounds.upper, fits);
-  if (in_range) simplex_ = Simplex::create(columns, system.row_bounds, bounds);
+  const bool in_range =
+      std::ranges::all_of(columns.values, fits) && std::ranges::all_of(bounds.lower, fits) &&
+      std::ranges::all_of(bounds.upper, fits) && std::ranges::all_of(row_bounds.lower, fits) &&
+      std::ranges::all_of(row_bounds.upper, fits);
+  if (in_range) simplex_ = Simplex::create(columns, row_bounds, bounds);
 }
 
 void ElasticLp::set_role(std::size_t row, Role role) {

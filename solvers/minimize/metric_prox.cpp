@@ -29,7 +29,10 @@ bool MetricProx::solve(std::span<const double> x, std::span<const double> gradie
   at_x_ = penalty_.value(x);
   if (!metric_.is_scalar() && !(metric_.is_diagonal() && separable_ != nullptr)) return iterate();
   solve_exactly();
-  return meets_conditions();
+  kernels::combine(1, y_, -1, x_, move_);
+  metric_.multiply(move_, image_);
+  distance_ = dot(move_, image_) / 2;
+  return true;
 }
 
 void MetricProx::solve_exactly() {
@@ -43,9 +46,21 @@ void MetricProx::solve_exactly() {
   for (std::size_t j = 0; j < y_.size(); ++j) r_[j] = (u_[j] - y_[j]) * diagonal[j] / gamma_;
 }
 
+// At a kink of g, the subgradient that makes y stationary replaces the multiplier's estimate, whose
+// rounding grows as λ falls. t is a subgradient at y just if y is the prox of y + st.
+void MetricProx::sharpen_subgradient() {
+  const double step = gamma_ / metric_.mean_eigenvalue();
+  for (std::size_t j = 0; j < y_.size(); ++j) {
+    const double wanted = -gradient_[j] - image_[j] / gamma_;
+    const double pushed = y_[j] + step * wanted;
+    if (pushed != y_[j] && separable_->prox_entry(j, pushed, step) == y_[j]) r_[j] = wanted;
+  }
+}
+
 bool MetricProx::meets_conditions() {
   kernels::combine(1, y_, -1, x_, move_);
   metric_.multiply(move_, image_);
+  if (separable_ != nullptr && kernels::max_abs(move_) == 0) sharpen_subgradient();
   distance_ = dot(move_, image_) / 2;
   const double at_y = penalty_.value(y_);
   const double model = dot(gradient_, move_) + distance_ / gamma_ + at_y - at_x_;

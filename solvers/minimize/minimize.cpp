@@ -47,6 +47,8 @@ class ForwardBackward {
         penalty_(enveloped(problem.penalty ? problem.penalty : convex::l1(0))),
         metric_(now_.x.size(), monitor_.threads()),
         prox_(*penalty_, metric_, now_.x.size(), options.inexactness, monitor_),
+        plain_metric_(now_.x.size(), monitor_.threads()),
+        plain_prox_(*penalty_, plain_metric_, now_.x.size(), options.inexactness, monitor_),
         move_(now_.x.size()) {
     now_.gradient.resize(now_.x.size());
     trial_ = now_;
@@ -56,6 +58,8 @@ class ForwardBackward {
       column_squares_ = least_squares_->column_squares();
       metric_.set(
           {.diagonal = column_squares_, .factor = newton_like() ? problem.a : MatrixView()});
+      if (dynamic_cast<const BoxedL1*>(penalty_.get()) != nullptr)
+        plain_metric_.set({.diagonal = column_squares_});
     }
   }
 
@@ -118,16 +122,16 @@ class ForwardBackward {
   }
 
   // Finds y, and evaluates there. Returns the Bregman distance D(y, x), or NaN.
-  double solve_auxiliary(double gamma) {
+  double solve_auxiliary(MetricProx& prox, double gamma) {
     if (options_.core) {
       options_.core->solve(now_.x, now_.gradient, gamma, trial_.x);
-    } else if (prox_.solve(now_.x, now_.gradient, gamma)) {
-      std::ranges::copy(prox_.y(), trial_.x.begin());
+    } else if (prox.solve(now_.x, now_.gradient, gamma)) {
+      std::ranges::copy(prox.y(), trial_.x.begin());
     } else {
       return std::nan("");
     }
     if (!evaluate(trial_)) return std::nan("");
-    return options_.core ? options_.core->distance(trial_.x, now_.x) : prox_.distance();
+    return options_.core ? options_.core->distance(trial_.x, now_.x) : prox.distance();
   }
 
   // f(trial) − f(x) − ∇fᵀ(trial − x), from the gradients where the values differ by little more
@@ -142,21 +146,21 @@ class ForwardBackward {
     return sum / 2;
   }
 
-  double criticality_of_trial() {
+  double criticality_of_trial(const MetricProx& prox) {
     if (options_.core) return options_.core->criticality(trial_.x, trial_.gradient) / scale_;
-    kernels::combine(1, trial_.gradient, 1, prox_.r(), move_);
+    kernels::combine(1, trial_.gradient, 1, prox.r(), move_);
     return kernels::max_abs(move_) / scale_;
   }
 
   // (40) and (41) with step γ. The descent lemma, checked here, stands in for a Lipschitz constant.
-  bool try_step(double gamma) {
-    const double distance = solve_auxiliary(gamma);
+  bool try_step(MetricProx& prox, double gamma) {
+    const double distance = solve_auxiliary(prox, gamma);
     if (std::isnan(distance)) return false;
     const double allowed = (1 - sufficient_decrease) * distance / gamma;
     const double found = bend();
     if (!options_.lipschitz && found > allowed && distance > 0) return false;
     longest_step_ = found > 0 ? (1 - 10 * sufficient_decrease) * distance / found : 4 * gamma;
-    trial_criticality_ = criticality_of_trial();
+    trial_criticality_ = criticality_of_trial(prox);
     if (options_.relaxation == 1 || trial_criticality_ <= options_.tolerance) return true;
     const double lambda = options_.relaxation;
     for (std::size_t j = 0; j < move_.size(); ++j) {
@@ -166,6 +170,16 @@ class ForwardBackward {
                                std::max(now_.x[j], y));
     }
     return evaluate(trial_) && (options_.lipschitz || bend() <= lambda * allowed);
+  }
+
+  // A prox in closed form always makes progress, where an iterative one has failed.
+  bool try_plain_step() {
+    if (options_.core || options_.lipschitz) return false;
+    const auto gamma = backtrack(plain_gamma_, 0.5, 1e-60 * plain_gamma_, [&](double trial) {
+      return monitor_.running() && try_step(plain_prox_, trial);
+    });
+    if (gamma) plain_gamma_ = std::min(4 * *gamma, 1e100);
+    return gamma.has_value();
   }
 
   bool step() {
@@ -178,10 +192,10 @@ class ForwardBackward {
     }
     const auto gamma =
         backtrack(gamma_, 0.5, options_.lipschitz ? gamma_ : gamma_ * (newton_like() ? 0.1 : 1e-60),
-                  [&](double trial) { return monitor_.running() && try_step(trial); });
-    if (!gamma) return false;
+                  [&](double trial) { return monitor_.running() && try_step(prox_, trial); });
+    if (!gamma && !try_plain_step()) return false;
     // The next try follows the curvature just seen, as Barzilai and Borwein's step does.
-    if (!options_.lipschitz && !newton_like())
+    if (gamma && !options_.lipschitz && !newton_like())
       gamma_ = std::clamp(longest_step_, *gamma, std::min(100 * *gamma, 1e100));
     criticality_ = trial_criticality_;
     std::swap(now_, trial_);
@@ -196,8 +210,11 @@ class ForwardBackward {
   std::optional<LeastSquares> least_squares_;
   MetricSystem metric_;
   MetricProx prox_;
+  MetricSystem plain_metric_;
+  MetricProx plain_prox_;
   std::vector<double> move_, column_squares_;
   double gamma_ = 1;
+  double plain_gamma_ = 1;
   double longest_step_ = 1;
   double damping_ = 0.1;
   double scale_ = 1;

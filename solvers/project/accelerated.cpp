@@ -115,9 +115,10 @@ Estimate Accelerated::step(const Task& task) {
   const bool measurable =
       trial.x_move > 1e-26 * kernels::dot(task.point, task.point, threads_) && trial.y_move > 0;
   const double curvature = measurable ? trial.x_move / trial.y_move : 0;
+  // A leap along a flat direction of the dual must not hide in the rounding that it brings.
+  const bool level = trial.dual_rise <= trial.rounding && trial.rounding <= 2 * accepted_.rounding;
   const bool descends =
-      trial.dual_rise <= -trial.rounding ||
-      (trial.dual_rise <= trial.rounding && trial.residual <= 4 * accepted_.residual);
+      trial.dual_rise <= -trial.rounding || (level && trial.residual <= 4 * accepted_.residual);
   const bool accept = !has_contacts_ || descends || (!extrapolated && curvature <= 1);
   if (accept) {
     std::swap(now_, trial_);

@@ -58,8 +58,11 @@ class Solver {
     judge_the_point(task);
     if (!task.open()) return task.finish();
     prepare();
-    if (interior_) solve_polyhedron(task, y, start.has_value() || multipliers.has_value());
-    if (task.open()) run_dual_method(dual_method(), task, y);
+    if (interior_ && interior_->expected_seconds() <= 3 * time_limit_.count()) {
+      solve_polyhedron(task, y, start.has_value() || multipliers.has_value());
+    } else {
+      run_dual_method(dual_method(), task, y);
+    }
     return task.finish();
   }
 
@@ -74,10 +77,9 @@ class Solver {
   }
 
   // A warm start, or a costly factorization, earns the first-order method a turn of about a third
-  // of the interior-point method's work, or of all the time if that method would not finish.
+  // of the interior-point method's work.
   void solve_polyhedron(Task& task, std::span<const double> y, bool warm) {
     const double expected = interior_->expected_seconds();
-    if (expected > 3 * time_limit_.count()) return;
     if (warm || expected > 2) {
       const double step_seconds =
           2e-9 * static_cast<double>(sets_.matrix().nonzeros() + 30 * sets_.rows()) /
@@ -86,6 +88,8 @@ class Solver {
       run_dual_method(dual_method(), task, y, static_cast<std::int64_t>(steps));
     }
     if (task.open()) interior_->solve(task);
+    // What defeats the interior-point method is too ill-conditioned for a long first-order run.
+    if (task.open()) run_dual_method(dual_method(), task, y, 200'000);
   }
 
   DualMethod& dual_method() {

@@ -40,6 +40,16 @@ TEST_CASE("ids are any text, and a z column makes three dimensions") {
   CHECK_EQ(network.ranges[0].sigma, 0.5);
 }
 
+TEST_CASE("likely slips in ids get a warning") {
+  using Warnings = std::vector<std::string>;
+  CHECK_EQ(read("1,pump,3\n1,PUMP.,3\n").warnings,
+           Warnings{"the ids 'pump' and 'PUMP.' are taken as different nodes"});
+  CHECK_EQ(read("1,2,3\n", "1,0,0\nTotal,4,4\n").warnings,
+           Warnings{"anchors without any range: 1, such as 'Total'"});
+  CHECK(read("1,K\xF6ln,3\n").warnings.at(0).ends_with("Windows-1252"));
+  CHECK(read("1,Köln,3\n").warnings.empty());
+}
+
 TEST_CASE("an ambiguous or bad table is refused with its line") {
   CHECK_ERROR(read(""), "r.csv:1: the file is empty");
   CHECK_ERROR(read("p,q,w\n1,2,3\n"), "r.csv:1: cannot tell the columns from 'p', 'q', 'w'");

@@ -15,7 +15,7 @@ struct FEASOR_API Network {
   std::vector<std::string> ids{};  ///< Of each node, in UTF-8.
   std::vector<Range> ranges{};
   std::vector<Anchor> anchors{};
-  std::vector<std::string> warnings{};  ///< What the reader ignored.
+  std::vector<std::string> warnings{};  ///< What the reader ignored, guessed or suspects.
 
   /// Views of this network, which must outlive them.
   LocalizeProblem problem() const { return {dimension, ids.size(), ranges, anchors}; }

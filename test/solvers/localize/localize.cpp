@@ -147,6 +147,23 @@ TEST_CASE("a standard error has its closed form") {
   CHECK_EQ(result.standard_errors[5], infinity);
 }
 
+TEST_CASE("a mirror image within the stated noise, or an unfinished fit, is not determined") {
+  NetworkInstance flat =
+      exact_network({{0, 0}, {4, 0.05}, {9, 0}, {3, 2.5}}, 3, {{3, 0}, {3, 1}, {3, 2}});
+  flat.network.ranges[0].distance += 1e-3;
+  for (Range& range : flat.network.ranges) range.sigma = 0.05;
+  CHECK_EQ(localize(flat.network.problem()).placements[3], Placement::ambiguous);
+
+  NetworkInstance wide =
+      exact_network({{0, 0}, {4, 7}, {9, 0}, {3, 2.5}}, 3, {{3, 0}, {3, 1}, {3, 2}});
+  checked_share(wide,
+                localize(wide.network.problem(), {.max_iterations = 0, .start = Vector(8, 6.0)}));
+  for (Range& range : wide.network.ranges) range.sigma = 0.01;
+  CHECK_EQ(localize(wide.network.problem()).placements[3], Placement::determined);
+  wide.network.ranges[0].distance += 3;
+  CHECK_EQ(localize(wide.network.problem()).placements[3], Placement::misfit);
+}
+
 TEST_CASE("robust localization rejects the outliers and few others") {
   for (const double noise : {0.0, 0.02}) {
     const NetworkInstance instance =

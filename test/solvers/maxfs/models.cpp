@@ -100,6 +100,28 @@ TEST_CASE("auto matches brute force on small weighted systems, with hard rows to
   }
 }
 
+TEST_CASE("a feasible chain of growing variables is never refuted") {
+  // x₁ ≥ 1 and xᵢ₊₁ ≥ growth·xᵢ, all of them hard.
+  for (const auto& [size, growth] : {std::pair{6, 1000.0}, {13, 10.0}, {40, 2.0}}) {
+    Rows rows(size, Vector(size));
+    Vector least(size);
+    least[0] = 1;
+    for (int i = 0; i < size; ++i) {
+      rows[i][i] = 1;
+      if (i > 0) rows[i][i - 1] = -growth;
+    }
+    const Matrix chain = Matrix::from_rows(rows);
+    CHECK_NE(maxfs({.a = chain, .row_lower = least, .weights = infinity}).status,
+             Status::infeasible);
+  }
+}
+
+TEST_CASE("a huge bound does not prevent a proof") {
+  const Matrix opposed = Matrix::from_rows({{1, 1}, {-1, -1}});
+  CHECK_EQ(maxfs({.a = opposed, .row_upper = -1, .upper = 1e30}).status,
+           maxfs({.a = opposed, .row_upper = -1}).status);
+}
+
 TEST_CASE("the lightest hitting set matches brute force") {
   Random random(61);
   for (int trial = 0; trial < 50; ++trial) {

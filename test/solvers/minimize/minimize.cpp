@@ -143,4 +143,23 @@ TEST_CASE("minimize refuses bad input, and reports a NaN") {
            Status::not_finite);
 }
 
+TEST_CASE("small boxed least squares are solved, also at a corner and in mixed units") {
+  Random random(71);
+  for (std::size_t trial = 0; trial < 120; ++trial) {
+    const std::size_t size = 1 + trial % 4;
+    Rows rows;
+    for (int i = 0; i < 8; ++i) rows.push_back(gaussian(size, random));
+    for (Vector& row : rows) row[0] *= trial % 3 == 0 ? 1e3 : 1;
+    const Matrix a = Matrix::from_rows(rows);
+    const Vector b = gaussian(8, random);
+    const auto box = convex::indicator(sets::box(trial % 2 == 0 ? 1 : 0, 2));
+    const MinimizeResult result = minimize({.a = a, .b = b, .penalty = box}, {.tolerance = 1e-10});
+    CHECK_EQ(result.status, Status::solved);
+    Vector gradient(size);
+    for (std::size_t i = 0; i < 8; ++i)
+      gradient = plus(gradient, inner(rows[i], result.x) - b[i], rows[i]);
+    CHECK_LE(fixed_point_error(box, result.x, gradient), 1e-5);
+  }
+}
+
 }  // namespace feasor::test

@@ -187,4 +187,22 @@ TEST_CASE("limits stop a projection, and bad problems are refused") {
   CHECK_ERROR(project(planted.problem(), {.start_multipliers = Vector{1}}), "has 50 multipliers");
 }
 
+TEST_CASE("sets that meet in a single point are projected onto") {
+  Random random(72);
+  for (int trial = 0; trial < 60; ++trial) {
+    const Vector only = gaussian(4, random);
+    const Vector point = plus(only, 4, gaussian(4, random));
+    const Matrix a = gaussian_matrix(4, 4, random);
+    const Matrix b = gaussian_matrix(4, 4, random);
+    const Vector center = times(a, only);
+    const Vector normal = gaussian(4, random);
+    const ProjectResult result =
+        project({.point = point,
+                 .constraints = {{a, sets::ball(0, 2, center)},
+                                 {b, sets::hyperplane(normal, inner(normal, times(b, only)))}}},
+                {.tolerance = 1e-9, .max_iterations = 100'000});
+    CHECK_LE(distance(result.x, only), 1e-4);
+  }
+}
+
 }  // namespace feasor::test
