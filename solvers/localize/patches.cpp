@@ -125,10 +125,11 @@ class Grower {
 
   // The best supported first, and among those the one that has waited longest.
   std::optional<Node> next_candidate() {
-    for (auto queue = queues_.rbegin(); queue != queues_.rend(); ++queue) {
-      while (!queue->empty()) {
-        const Node node = queue->front();
-        queue->pop_front();
+    for (std::size_t level = queues_.size(); level-- > 0;) {
+      auto& queue = queues_[level];
+      while (!queue.empty()) {
+        const Node node = queue.front();
+        queue.pop_front();
         Support& support = supports_[node];
         // A hub that fails is tried again only when its support has grown by a tenth.
         if (find(node, current_) != nullptr ||

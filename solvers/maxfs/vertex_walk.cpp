@@ -164,7 +164,8 @@ class VertexWalk final : public AnnealedWalk {
       reach = std::max(reach, column_sizes_[j] * std::abs(direction[j]));
     const bool far = moves_ % 16 == 0;
     list_stops(find_breakpoints(tight_[k], 1e-10 * reach), far ? m_ / 4 + 64 : 12 + m_ / 100);
-    const double work = static_cast<double>(m_ * (n_ / 4 + (far ? 60 : 25)) + 2 * n_ * n_ + 1000);
+    const std::size_t row_work = n_ / 4 + (far ? 60 : 25);
+    const auto work = static_cast<double>(m_ * row_work + 2 * n_ * n_ + 1000);
     if (stops_.empty()) return work;
     weights_ = costs_;
     const std::size_t chosen = draw(weights_, temperature);
