@@ -36,12 +36,20 @@ void count_bytes(benchmark::State& state, const MatrixView& a) {
                           static_cast<std::int64_t>(entry * a.values().size()));
 }
 
-Csr to_eigen(const MatrixView& a) {
-  std::vector<Eigen::Triplet<double>> entries;
-  detail::for_each_entry(a, [&](auto i, auto j, double v) { entries.emplace_back(i, j, v); });
-  Csr matrix(static_cast<Eigen::Index>(a.rows()), static_cast<Eigen::Index>(a.cols()));
-  matrix.setFromTriplets(entries.begin(), entries.end());
-  return matrix;
+// Eigen threads only products by rows, so Aᵀ is stored as well.
+const Csr& for_eigen(const benchmark::State& state, bool transposed) {
+  static std::map<const MaxfsInstance*, std::pair<Csr, Csr>> made;
+  const MaxfsInstance& system = instance(state);
+  auto& [a, at] = made[&system];
+  if (a.rows() == 0) {
+    std::vector<Eigen::Triplet<double>> entries;
+    detail::for_each_entry(MatrixView(system.a),
+                           [&](auto i, auto j, double v) { entries.emplace_back(i, j, v); });
+    a.resize(state.range(0), state.range(1));
+    a.setFromTriplets(entries.begin(), entries.end());
+    at = a.transpose();
+  }
+  return transposed ? at : a;
 }
 
 // Reads as many bytes as the matrix has, as two streams.
@@ -66,10 +74,8 @@ void product(benchmark::State& state, bool transposed) {
   count_bytes(state, system.a);
 }
 
-// Eigen threads only products by rows, so Aᵀ is stored as well.
 void product_eigen(benchmark::State& state, bool transposed) {
-  Csr a = to_eigen(instance(state).a);
-  if (transposed) a = Csr(a.transpose());
+  const Csr& a = for_eigen(state, transposed);
   Eigen::setNbThreads(threads(state));
   const Eigen::VectorXd x = Eigen::VectorXd::Ones(a.cols());
   Eigen::VectorXd y(a.rows());
@@ -97,8 +103,8 @@ void fused(benchmark::State& state) {
 // The same loss and gradient, with the loop over rows threaded too.
 void fused_eigen(benchmark::State& state) {
   const MaxfsInstance& system = instance(state);
-  const Csr a = to_eigen(system.a);
-  const Csr transposed = a.transpose();
+  const Csr& a = for_eigen(state, false);
+  const Csr& transposed = for_eigen(state, true);
   const Eigen::VectorXd scale = (a.cwiseAbs2() * Eigen::VectorXd::Ones(a.cols())).cwiseInverse();
   const Eigen::Map<const Eigen::VectorXd> x(system.planted.data(), a.cols());
   Eigen::VectorXd y(a.rows());
@@ -126,7 +132,8 @@ void sizes(benchmark::internal::Benchmark* cases) {
        {std::pair(50'000, 5'000), std::pair(500'000, 5'000), std::pair(500'000, 50'000)}) {
     cases->ArgsProduct({{rows}, {cols}, {1, omp_get_max_threads()}});
   }
-  cases->UseRealTime()->Unit(benchmark::kMillisecond);
+  // A fixed count runs each set-up once.
+  cases->Iterations(20)->UseRealTime()->Unit(benchmark::kMillisecond);
 }
 
 BENCHMARK(bandwidth)->Apply(sizes);

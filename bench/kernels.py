@@ -12,13 +12,12 @@ def measure(bench: Bench) -> dict[tuple[str, str, int], Row]:
     command = [
         str(BUILD / "bench" / "feasor_kernel_bench"),
         "--benchmark_format=json",
-        "--benchmark_min_time=0.05",
         f"--benchmark_repetitions={bench.repeats}",
         "--benchmark_enable_random_interleaving=true",
     ]
     best: dict[tuple[str, str, int], Row] = {}
     for run in json.loads(subprocess.check_output(command))["benchmarks"]:
-        name, rows, cols, threads, _ = run["run_name"].rsplit("/", 4)
+        name, rows, cols, threads, _, _ = run["run_name"].rsplit("/", 5)
         key = name, f"{rows} x {cols}", int(threads)
         if run["run_type"] == "iteration":
             best[key] = min(run, best.get(key, run), key=lambda one: one["real_time"])

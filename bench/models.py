@@ -58,6 +58,7 @@ def dropped_by_highs(bench: Bench, model: Model, seconds: float) -> object:
     highs = big_m(model)
     highs.setOptionValue("time_limit", seconds)
     highs.setOptionValue("threads", bench.threads)
+    highs.setOptionValue("mip_feasibility_tolerance", 1e-10)
     highs.run()
     if not highs.getSolution().value_valid:
         return "none"

@@ -154,7 +154,7 @@ TEST_CASE("a projector repeats single calls, and multipliers warm-start it") {
   Random random(36);
   const PlantedConic conic(10, 60, random);
   const PlantedPolyhedron polyhedron(gaussian_matrix(20, 60, random), random);
-  for (ProjectProblem problem : {conic.problem(), polyhedron.problem()}) {
+  for (const ProjectProblem& problem : {conic.problem(), polyhedron.problem()}) {
     for (const ProjectMethod method : project_methods) {
       Projector projector(problem, {.method = method});
       const Vector other = gaussian(60, random);
