@@ -29,10 +29,14 @@ bool MetricProx::solve(std::span<const double> x, std::span<const double> gradie
   at_x_ = penalty_.value(x);
   if (!metric_.is_scalar() && !(metric_.is_diagonal() && separable_ != nullptr)) return iterate();
   solve_exactly();
+  measure_move();
+  return true;
+}
+
+void MetricProx::measure_move() {
   kernels::combine(1, y_, -1, x_, move_);
   metric_.multiply(move_, image_);
   distance_ = dot(move_, image_) / 2;
-  return true;
 }
 
 void MetricProx::solve_exactly() {
@@ -58,10 +62,8 @@ void MetricProx::sharpen_subgradient() {
 }
 
 bool MetricProx::meets_conditions() {
-  kernels::combine(1, y_, -1, x_, move_);
-  metric_.multiply(move_, image_);
+  measure_move();
   if (separable_ != nullptr && kernels::max_abs(move_) == 0) sharpen_subgradient();
-  distance_ = dot(move_, image_) / 2;
   const double at_y = penalty_.value(y_);
   const double model = dot(gradient_, move_) + distance_ / gamma_ + at_y - at_x_;
   // Each side is allowed the error that rounding x causes.

@@ -26,6 +26,7 @@ class MetricProx {
   bool iterate();
   void evaluate(std::span<const double> w);
   void take_newton_steps();
+  void measure_move();
   void sharpen_subgradient();
   bool meets_conditions();
 
