@@ -191,23 +191,61 @@ void multiply_block(const Block& a, Range rows, const double* x, double* out) {
   }
 }
 
-void add_transposed_block(const Block& a, Range rows, const double* y, double* out) {
+// Calls `visit(which, count)` on lists of the rows where y is not zero. They are made without a
+// branch, since which rows count is as good as random.
+template <class Visit>
+HWY_INLINE void for_listed_rows(Range rows, const double* y, Visit visit) {
   std::array<std::size_t, 256> which;
   for (std::size_t i = rows.begin; i < rows.end;) {
-    // Listed without a branch: which rows count is as good as random.
     std::size_t count = 0;
     for (; i < rows.end && count < which.size(); ++i) {
       which[count] = i;
       count += static_cast<std::size_t>(y[i] != 0);
     }
-    if (a.dense()) {
-      add_dense(a, which.data(), count, y, out);
-    } else if (a.short_indices != nullptr) {
-      add_sparse(a, a.short_indices, which.data(), count, y, out);
-    } else {
-      add_sparse(a, a.long_indices, which.data(), count, y, out);
-    }
+    visit(which.data(), count);
   }
+}
+
+void add_transposed_block(const Block& a, Range rows, const double* y, double* out) {
+  for_listed_rows(rows, y, [&](const std::size_t* which, std::size_t count) HWY_ATTR {
+    if (a.dense()) {
+      add_dense(a, which, count, y, out);
+    } else if (a.short_indices != nullptr) {
+      add_sparse(a, a.short_indices, which, count, y, out);
+    } else {
+      add_sparse(a, a.long_indices, which, count, y, out);
+    }
+  });
+}
+
+// A fixed `Length` unrolls the short rows that are the rule in Jacobians.
+template <std::size_t Length>
+HWY_INLINE void add_normal_row(const double* value, const std::uint32_t* index, std::size_t length,
+                               double weight, const double* x, double* HWY_RESTRICT out) {
+  if constexpr (Length > 0) length = Length;
+  double sum = 0;
+#pragma GCC unroll 6
+  for (std::size_t k = 0; k < length; ++k) sum += value[k] * x[index[k]];
+  sum *= weight;
+#pragma GCC unroll 6
+  for (std::size_t k = 0; k < length; ++k) out[index[k]] += sum * value[k];
+}
+
+void add_normal_block(const Block& a, Range rows, const double* w, const double* x, double* out) {
+  for_listed_rows(rows, w, [&](const std::size_t* which, std::size_t count) HWY_ATTR {
+    for (const std::size_t i : std::span(which, count)) {
+      const double* value = a.values + a.offsets[i];
+      const std::uint32_t* index = a.long_indices + a.offsets[i];
+      const std::size_t length = a.offsets[i + 1] - a.offsets[i];
+      if (length == 4) {
+        add_normal_row<4>(value, index, length, w[i], x, out);
+      } else if (length == 6) {
+        add_normal_row<6>(value, index, length, w[i], x, out);
+      } else {
+        add_normal_row<0>(value, index, length, w[i], x, out);
+      }
+    }
+  });
 }
 
 }  // namespace feasor::kernels::HWY_NAMESPACE
@@ -218,6 +256,7 @@ namespace feasor::kernels {
 
 HWY_EXPORT(multiply_block);
 HWY_EXPORT(add_transposed_block);
+HWY_EXPORT(add_normal_block);
 
 void multiply(const Block& a, Range rows, const double* x, double* out) {
   HWY_DYNAMIC_DISPATCH(multiply_block)(a, rows, x, out);
@@ -225,6 +264,10 @@ void multiply(const Block& a, Range rows, const double* x, double* out) {
 
 void add_transposed(const Block& a, Range rows, const double* y, double* out) {
   HWY_DYNAMIC_DISPATCH(add_transposed_block)(a, rows, y, out);
+}
+
+void add_normal_product(const Block& a, Range rows, const double* w, const double* x, double* out) {
+  HWY_DYNAMIC_DISPATCH(add_normal_block)(a, rows, w, x, out);
 }
 
 }  // namespace feasor::kernels

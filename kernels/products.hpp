@@ -41,4 +41,8 @@ void multiply(const Block& a, Range rows, const double* x, double* out);
 /// out += Σ y[i]·aᵢ over i in `rows`. A row with y[i] = 0 is not read.
 void add_transposed(const Block& a, Range rows, const double* y, double* out);
 
+/// out += Σ w[i]·(aᵢᵀx)·aᵢ over i in `rows`, in one pass. A row with w[i] = 0 is not read. The
+/// block must be sparse, with long indices.
+void add_normal_product(const Block& a, Range rows, const double* w, const double* x, double* out);
+
 }  // namespace feasor::kernels

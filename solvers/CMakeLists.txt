@@ -54,6 +54,8 @@ target_sources(feasor_objects PRIVATE
   minimize/metric_system.cpp
   minimize/minimize.cpp
   project/accelerated.cpp
+  project/augmented.cpp
+  project/cancellation.cpp
   project/central_path.cpp
   project/dual_method.cpp
   project/dykstra.cpp
@@ -61,4 +63,5 @@ target_sources(feasor_objects PRIVATE
   project/polyhedron.cpp
   project/project.cpp
   project/refutation.cpp
-  project/task.cpp)
+  project/task.cpp
+  project/turns.cpp)

@@ -74,6 +74,16 @@ double BoxedL1::prox_entry(std::size_t i, double y, double step) const {
   return box_.clamp(i, y - std::clamp(y, -step * weights_[i], step * weights_[i]));
 }
 
+bool BoxedL1::has_kink(std::size_t i, double y) const {
+  return (y == 0 && weights_[i] > 0) || y == box_.lower(i) || y == box_.upper(i);
+}
+
+double BoxedL1::nearest_subgradient(std::size_t i, double y, double wanted) const {
+  const double left = y == box_.lower(i) ? -infinity : (y > 0 ? weights_[i] : -weights_[i]);
+  const double right = y == box_.upper(i) ? infinity : (y < 0 ? -weights_[i] : weights_[i]);
+  return std::clamp(wanted, left, right);
+}
+
 void BoxedL1::prox(std::span<double> y, double step) const {
   for (std::size_t i = 0; i < y.size(); ++i) y[i] = prox_entry(i, y[i], step);
 }
@@ -85,9 +95,7 @@ std::optional<std::size_t> BoxedL1::dimension() const {
 bool BoxedL1::curvature(std::span<const double> u, double lambda,
                         std::span<const double> /*gradient*/, std::span<double> diagonal) const {
   for (std::size_t i = 0; i < u.size(); ++i) {
-    const double z = prox_entry(i, u[i], lambda);
-    const bool held = (z == 0 && weights_[i] > 0) || z == box_.lower(i) || z == box_.upper(i);
-    diagonal[i] = held ? 1 / lambda : 0;
+    diagonal[i] = has_kink(i, prox_entry(i, u[i], lambda)) ? 1 / lambda : 0;
   }
   return true;
 }

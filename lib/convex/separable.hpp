@@ -41,6 +41,9 @@ class BoxedL1 final : public Enveloped {
   double weight(std::size_t i) const { return weights_[i]; }
   const Box& box() const { return box_; }
   double prox_entry(std::size_t i, double y, double step) const;
+  bool has_kink(std::size_t i, double y) const;
+  /// The subgradient of term i at y that is nearest to `wanted`.
+  double nearest_subgradient(std::size_t i, double y, double wanted) const;
 
  private:
   Coordinates weights_;

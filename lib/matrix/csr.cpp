@@ -16,17 +16,26 @@ kernels::Range part_by_work(std::span<const std::size_t> before, std::size_t sha
   return {cut(shard), cut(shard + 1)};
 }
 
-Csr Csr::with_pattern_of(const MatrixView& a, const std::string& field) {
-  const bool sorted = check_structure(a, field);
+Csr Csr::with_pattern_of(const MatrixView& a, const std::string& field, int threads) {
+  const bool sorted = check_structure(a, field, threads);
   const Matrix tidy = sorted && a.layout() != Layout::csc ? Matrix() : to_sparse(a);
   const MatrixView rows = is_given(tidy) ? tidy.view() : a;
   Csr copy(a.cols());
-  copy.indices.reserve(rows.values().size());
-  copy.values.reserve(rows.values().size());
-  for (std::size_t i = 0; i < a.rows(); ++i) {
-    detail::for_each_in_row(rows, i, [&](std::size_t j, double value) { copy.add(j, value); });
-    copy.end_row();
+  copy.offsets.resize(a.rows() + 1);
+  for (std::size_t i = 0; i <= a.rows(); ++i) {
+    copy.offsets[i] = rows.dense() ? i * a.cols() : rows.offsets()[i] - rows.offsets()[0];
   }
+  copy.indices.resize(copy.offsets.back());
+  copy.values.resize(copy.offsets.back());
+  kernels::for_each_part(a.rows(), copy.nonzeros() / (a.rows() + 1) + 1, threads, [&](auto part) {
+    for (std::size_t i = part.begin; i < part.end; ++i) {
+      std::size_t k = copy.offsets[i];
+      detail::for_each_in_row(rows, i, [&](std::size_t j, double value) {
+        copy.indices[k] = static_cast<std::uint32_t>(j);
+        copy.values[k++] = value;
+      });
+    }
+  });
   return copy;
 }
 

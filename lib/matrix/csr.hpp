@@ -14,7 +14,7 @@ struct Csr {
   explicit Csr(std::size_t columns = 0) : cols(columns) {}
 
   /// A copy that keeps stored zeros. The values need not be finite.
-  static Csr with_pattern_of(const MatrixView& a, const std::string& field);
+  static Csr with_pattern_of(const MatrixView& a, const std::string& field, int threads = 1);
 
   std::size_t rows() const { return offsets.size() - 1; }
   std::size_t nonzeros() const { return values.size(); }

@@ -67,8 +67,8 @@ bool scan(const MatrixView& a, const std::string& field, int threads, Allowed al
 
 }  // namespace
 
-bool check_structure(const MatrixView& a, const std::string& field) {
-  return scan(a, field, 1, [](double /*value*/) { return true; });
+bool check_structure(const MatrixView& a, const std::string& field, int threads) {
+  return scan(a, field, threads, [](double /*value*/) { return true; });
 }
 
 bool check_matrix(const MatrixView& a, const std::string& field, int threads) {

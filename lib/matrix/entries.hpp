@@ -51,7 +51,7 @@ void for_each_entry(const MatrixView& a, Visit visit) {
 
 /// Throws unless the offsets and indices are sound. Returns whether the indices rise strictly
 /// within each row or column.
-bool check_structure(const MatrixView& a, const std::string& field);
+bool check_structure(const MatrixView& a, const std::string& field, int threads = 1);
 
 /// The same, and all values must be finite.
 bool check_matrix(const MatrixView& a, const std::string& field, int threads = 1);

@@ -1,5 +1,7 @@
 #include "lib/matrix/packed_matrix.hpp"
 
+#include "lib/matrix/csr.hpp"
+
 #include <utility>
 
 namespace feasor::detail {
@@ -25,9 +27,28 @@ PackedMatrix::PackedMatrix(const RowReader& a, std::vector<kernels::Range> shard
       nonzeros_(a.nonzeros()),
       shards_(std::move(shards)),
       blocks_(shards_.size()),
-      sums_(shards_.size(), cols_) {
-  kernels::for_each_shard(shards_.size(),
-                          [&](std::size_t s) { blocks_[s] = PackedBlock(a, shards_[s]); });
+      windows_(shards_.size()) {
+  kernels::for_each_shard(shards_.size(), [&](std::size_t s) {
+    blocks_[s] = PackedBlock(a, shards_[s]);
+    windows_[s] = column_window(blocks_[s].block(), {0, shards_[s].size()});
+  });
+  wide_ = ShardSums::too_wide(windows_, nonzeros_);
+  if (!wide_) sums_ = ShardSums(windows_);
+}
+
+void PackedMatrix::transpose() {
+  const Csr columns = [&] {
+    Csr copy(cols_);
+    for (const PackedBlock& shard : blocks_) {
+      for (std::size_t i = 0; i < shard.block().rows; ++i) {
+        shard.block().for_each_in_row(i, [&](std::size_t j, double v) { copy.add(j, v); });
+        copy.end_row();
+      }
+    }
+    return copy.transposed();
+  }();
+  const auto threads = static_cast<int>(shards_.size());
+  transposed_ = std::make_unique<PackedMatrix>(RowReader(columns.view(), "a", threads), threads);
 }
 
 void PackedMatrix::multiply(std::span<const double> x, std::span<double> out) const {
@@ -38,6 +59,8 @@ void PackedMatrix::multiply(std::span<const double> x, std::span<double> out) co
 }
 
 void PackedMatrix::multiply_transposed(std::span<const double> y, std::span<double> out) {
+  if (wide_ && !transposed_) transpose();
+  if (wide_) return transposed_->multiply(y, out);
   kernels::for_each_shard(shards_.size(), [&](std::size_t s) {
     kernels::add_transposed(blocks_[s].block(), {0, shards_[s].size()}, y.data() + shards_[s].begin,
                             sums_.open(s, out));

@@ -3,6 +3,8 @@
 #include <span>
 #include <vector>
 
+#include <memory>
+
 #include "lib/matrix/packed_block.hpp"
 #include "lib/matrix/shard_sums.hpp"
 
@@ -28,6 +30,12 @@ class PackedMatrix {
   /// out = Aᵀ·y. Rows where y is zero are not read.
   void multiply_transposed(std::span<const double> y, std::span<double> out);
 
+  /// Each shard's columns.
+  std::span<const kernels::Range> windows() const { return windows_; }
+
+  /// Whether Aᵀy takes a copy by columns, because sums for each shard would cost more.
+  bool wide() const { return wide_; }
+
   /// Calls `visit(row, column, value)` for every entry of one shard.
   template <class Visit>
   void for_each_in_shard(std::size_t index, Visit visit) const {
@@ -39,11 +47,16 @@ class PackedMatrix {
   }
 
  private:
+  void transpose();
+
   std::size_t cols_;
   std::size_t nonzeros_;
   std::vector<kernels::Range> shards_;
   std::vector<PackedBlock> blocks_;
+  std::vector<kernels::Range> windows_;
+  bool wide_ = false;
   ShardSums sums_;
+  std::unique_ptr<PackedMatrix> transposed_;
 };
 
 }  // namespace feasor::detail

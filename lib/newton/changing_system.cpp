@@ -27,7 +27,7 @@ bool ChangingSystem::set_matrix(const MatrixView& j, const std::string& field) {
   if (has_pattern_of(j)) {
     system_->set_values(j.values());
   } else {
-    Csr copy = Csr::with_pattern_of(j, field);
+    Csr copy = Csr::with_pattern_of(j, field, threads_);
     if (has_pattern_of(copy.view())) {
       system_->set_values(copy.values);
     } else {

@@ -17,10 +17,10 @@ NewtonSystem::NewtonSystem(Csr j, int threads)
       work_before_(size() + 1),
       d_(size()),
       w_(j_.rows()),
-      row_work_(j_.rows()),
       diagonal_(size()),
       gradients_(size(), threads) {
   find_dense_rows();
+  plan_products();
   for (std::size_t i = 0; i < j_.rows(); ++i) {
     if (is_dense_[i] != 0) continue;
     std::size_t before = 0;
@@ -28,6 +28,17 @@ NewtonSystem::NewtonSystem(Csr j, int threads)
         i, [&](std::size_t col, double /*value*/) { work_before_[col + 1] += ++before; });
   }
   std::partial_sum(work_before_.begin(), work_before_.end(), work_before_.begin());
+}
+
+void NewtonSystem::plan_products() {
+  const std::size_t shards = kernels::shards_for(j_.nonzeros(), threads_);
+  std::vector<kernels::Range> windows(shards);
+  parts_.resize(shards);
+  kernels::for_each_shard(shards, [&](std::size_t shard) {
+    parts_[shard] = part_by_work(j_.offsets, shard, shards);
+    windows[shard] = column_window(j_.block(), parts_[shard]);
+  });
+  if (!ShardSums::too_wide(windows, j_.nonzeros())) sums_.emplace(std::move(windows));
 }
 
 // A row of length c forces a dense block that costs c³/3, at the speed of BLAS. In the border it
@@ -194,12 +205,23 @@ void NewtonSystem::apply_factor(std::span<double> b) {
 }
 
 void NewtonSystem::multiply(std::span<const double> x, std::span<double> out) {
-  j_.multiply(x, row_work_, threads_);
-  kernels::for_each_part(w_.size(), 1, threads_, [&](kernels::Range part) {
-    for (std::size_t i = part.begin; i < part.end; ++i) row_work_[i] *= w_[i];
+  if (sums_) {
+    kernels::for_each_shard(parts_.size(), [&](std::size_t shard) {
+      kernels::add_normal_product(j_.block(), parts_[shard], w_.data(), x.data(),
+                                  sums_->open(shard, out));
+    });
+    sums_->close(out);
+  } else {
+    row_work_.resize(w_.size());
+    kernels::for_each_shard(parts_.size(), [&](std::size_t shard) {
+      kernels::multiply(j_.block(), parts_[shard], x.data(), row_work_.data());
+      for (std::size_t i = parts_[shard].begin; i < parts_[shard].end; ++i) row_work_[i] *= w_[i];
+    });
+    transposed_.multiply(row_work_, out, threads_);
+  }
+  kernels::for_each_part(size(), 1, threads_, [&](kernels::Range part) {
+    for (std::size_t k = part.begin; k < part.end; ++k) out[k] += d_[k] * x[k];
   });
-  transposed_.multiply(row_work_, out, threads_);
-  for (std::size_t k = 0; k < size(); ++k) out[k] += d_[k] * x[k];
 }
 
 void NewtonSystem::prepare_preconditioner() {
@@ -215,7 +237,9 @@ void NewtonSystem::prepare_preconditioner() {
 
 void NewtonSystem::precondition(std::span<double> r) {
   if (has_factor_) return apply_factor(r);
-  for (std::size_t k = 0; k < size(); ++k) r[k] /= diagonal_[k];
+  kernels::for_each_part(size(), 1, threads_, [&](kernels::Range part) {
+    for (std::size_t k = part.begin; k < part.end; ++k) r[k] /= diagonal_[k];
+  });
 }
 
 ConjugateGradients::Outcome NewtonSystem::solve(std::span<double> b, double accuracy,

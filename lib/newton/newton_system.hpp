@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "lib/matrix/csr.hpp"
+#include "lib/matrix/shard_sums.hpp"
 #include "lib/newton/cholesky.hpp"
 #include "lib/optimize/conjugate_gradients.hpp"
 
@@ -60,6 +61,7 @@ class NewtonSystem {
 
  private:
   void find_dense_rows();
+  void plan_products();
   void assemble();
   bool factor_border();
   template <class Visit>
@@ -73,6 +75,8 @@ class NewtonSystem {
   std::vector<std::size_t> dense_rows_;
   std::vector<std::size_t> work_before_;  // Of assembling the columns of M.
   std::vector<double> d_, w_, row_work_, diagonal_;
+  std::vector<kernels::Range> parts_;  // Each shard's rows of J.
+  std::optional<ShardSums> sums_;      // Lets a product read J once, unless J is too wide for that.
   std::optional<Cholesky> cholesky_;
   std::vector<std::vector<double>> accumulators_;
   bool has_factor_ = false;

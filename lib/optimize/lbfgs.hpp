@@ -29,6 +29,9 @@ class Lbfgs {
   void start(SmoothFunction& function, const Bounds& bounds, std::span<const double> x,
              double first_step);
 
+  /// Evaluates anew after a small change of the function, and keeps the curvature learnt.
+  void refresh() { value_ = function_->evaluate(x_, gradient_); }
+
   /// Takes one step, after which x() is the last point evaluated. Returns false if none descends.
   bool step();
 

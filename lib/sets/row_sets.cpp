@@ -5,6 +5,8 @@
 
 #include <feasor/control.hpp>
 
+#include "kernels/vector.hpp"
+
 namespace feasor::detail {
 namespace {
 
@@ -39,7 +41,15 @@ RowSets::RowSets(std::span<const RowReader> matrices, std::vector<Bounds> bounds
   }
   shard_pieces_.resize(parts.size());
   shard_totals_.resize(parts.size());
-  sums_ = ShardSums(parts.size(), cols());
+  std::vector<kernels::Range> windows(parts.size(), {cols(), 0});
+  for (const Piece& piece : pieces_) {
+    wide_ = wide_ || piece.a.wide();
+    for (std::size_t s = 0; s < parts.size(); ++s) {
+      windows[s] = {std::min(windows[s].begin, piece.a.windows()[s].begin),
+                    std::max(windows[s].end, piece.a.windows()[s].end)};
+    }
+  }
+  if (!wide_) sums_ = ShardSums(std::move(windows));
   kernels::for_each_shard(parts.size(), [&](std::size_t s) {
     const std::size_t first = parts[s].begin;
     for (Piece& piece : pieces_) {
@@ -83,15 +93,20 @@ void RowSets::measure_relative_to(std::span<const double> x) {
 
 std::vector<double> RowSets::column_squares() {
   std::vector<double> squares(cols());
-  kernels::for_each_shard(shards().size(), [&](std::size_t s) {
-    double* sums = sums_.open(s, squares);
+  const auto add_squares = [&](std::size_t s, double* sums) {
     for (const Piece& piece : pieces_) {
       piece.a.for_each_in_shard(s, [&](std::size_t i, std::size_t j, double value) {
         const double entry = value * piece.scale[i];
         sums[j] += entry * entry;
       });
     }
-  });
+  };
+  if (wide_) {
+    for (std::size_t s = 0; s < shards().size(); ++s) add_squares(s, squares.data());
+    return squares;
+  }
+  kernels::for_each_shard(shards().size(),
+                          [&](std::size_t s) { add_squares(s, sums_.open(s, squares)); });
   sums_.close(squares);
   return squares;
 }
@@ -99,21 +114,32 @@ std::vector<double> RowSets::column_squares() {
 kernels::RowTotals RowSets::evaluate(std::span<const double> x, kernels::RowPass pass,
                                      std::span<double> gradient) {
   pass.sparse_x = sparse_x_;
+  const bool fused = !gradient.empty() && !wide_;
   kernels::for_each_shard(shards().size(), [&](std::size_t s) {
     kernels::RowPass local = pass;
     local.loss_weight += shards()[s].begin;
     local.count_weight += shards()[s].begin;
     local.distance += shards()[s].begin;
-    double* sums = gradient.empty() ? nullptr : sums_.open(s, gradient);
+    double* sums = fused ? sums_.open(s, gradient) : nullptr;
     shard_totals_[s] = kernels::evaluate_rows(shard_pieces_[s], local, x.data(), sums);
   });
-  if (!gradient.empty()) sums_.close(gradient);
+  if (fused) sums_.close(gradient);
+  if (!gradient.empty() && wide_) this->gradient(gradient);
   kernels::RowTotals totals;
   for (const kernels::RowTotals& part : shard_totals_) totals += part;
   return totals;
 }
 
 void RowSets::gradient(std::span<double> out) {
+  if (wide_) {
+    pieces_[0].a.multiply_transposed(pieces_[0].slope, out);
+    for (Piece& piece : std::span(pieces_).subspan(1)) {
+      column_work_.resize(cols());
+      piece.a.multiply_transposed(piece.slope, column_work_);
+      kernels::add_scaled(1, column_work_, out, static_cast<int>(shards().size()));
+    }
+    return;
+  }
   kernels::for_each_shard(shards().size(), [&](std::size_t s) {
     double* sums = sums_.open(s, out);
     for (const kernels::RowPiece& piece : shard_pieces_[s]) {

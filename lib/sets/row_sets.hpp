@@ -28,7 +28,8 @@ class RowSets {
 
   std::size_t rows() const { return pieces_.front().a.rows(); }
   std::size_t cols() const { return pieces_.front().a.cols(); }
-  bool sparse_x() const { return sparse_x_; }
+  /// Whether the gradient is cheaper together with the value than after it.
+  bool fused() const { return !sparse_x_ && !wide_; }
   std::span<const Piece> pieces() const { return pieces_; }
 
   /// Measures distances in the variables z of x = diag(column_scale)·z.
@@ -57,7 +58,9 @@ class RowSets {
   std::vector<Piece> pieces_;
   std::vector<std::vector<kernels::RowPiece>> shard_pieces_;
   std::vector<kernels::RowTotals> shard_totals_;
-  ShardSums sums_{1, 0};
+  bool wide_ = false;  // The gradient takes a second pass, by columns.
+  ShardSums sums_;
+  std::vector<double> column_work_;
 };
 
 }  // namespace feasor::detail

@@ -112,13 +112,19 @@ class Iteration {
            excess * promised > std::max(options_.decrease_tolerance, 1e-10) * std::abs(objective_);
   }
 
+  // An error of η in the Newton system forgoes about η² of the decrease.
+  double least_forcing() const {
+    return std::min(0.3 * std::sqrt(options_.decrease_tolerance), 0.1);
+  }
+
   void solve_subproblem() {
     const double allowed =
         options_.accuracy_factor * std::pow(kernels::norm(last_step_), options_.accuracy_power);
     switch (options_.method) {
       case CompositeMethod::automatic:
         if (damping_ == 0) damping_ = std::max(1e-5 * subproblem_.typical_curvature(), 1e-200);
-        return subproblem_.solve(1 / damping_, {.relative_gap = 0.1, .forcing = forcing_});
+        return subproblem_.solve(
+            1 / damping_, {.relative_gap = 0.1, .forcing = std::max(forcing_, least_forcing())});
       case CompositeMethod::inexact:
         return subproblem_.solve(options_.step, {.gap = allowed});
       case CompositeMethod::inexact_gradient:

@@ -70,6 +70,11 @@ class Automatic {
  private:
   static constexpr double rough_fit = 2e-3;
 
+  Repair repair(std::span<Point> points) {
+    if (!spacing_) spacing_.emplace(graph_, patches_, monitor_.threads());
+    return {graph_, patches_, *spacing_, noise_, points, context_.random, monitor_};
+  }
+
   double anchored_share() const {
     return static_cast<double>(patches_[0].nodes.size()) / static_cast<double>(graph_.size());
   }
@@ -84,10 +89,15 @@ class Automatic {
   }
 
   // With noise, a gain far below one variance for each node moves nothing that the data can see.
+  // Under few anchors the network bends easily, and smaller gains count.
+  bool fit_closely(std::vector<Point>& points) {
+    const bool stiff = well_grown() && std::ranges::count(sensors_, 0) >= 50;
+    return fit_ranges(
+        points, [](Node /*node*/) { return Role::free; }, stiff ? 1e-4 : 2e-5);
+  }
+
   Solution conclude(Solution solution) {
-    if (noise_.exact()) return solution;
-    solution.converged = fit_ranges(
-        solution.points, [](Node /*node*/) { return Role::free; }, 2e-5);
+    if (!noise_.exact() && !well_grown()) solution.converged = fit_closely(solution.points);
     return solution;
   }
 
@@ -96,10 +106,9 @@ class Automatic {
   void relax_unanchored(std::vector<Point>& points) {
     const std::vector<char> everyone(graph_.size(), 1);
     const std::vector<Node> all = nodes_where(everyone);
-    Repair repair(graph_, patches_, noise_, points, context_.random, monitor_);
-    repair.relax(all, true);
-    repair.run(everyone, everyone);
-    repair.relax(all, false);
+    repair(points).relax(all, true);
+    repair(points).run(everyone, everyone);
+    repair(points).relax(all, false);
     move_onto_anchors(graph_, noise_, points, context_.random);
   }
 
@@ -115,8 +124,7 @@ class Automatic {
     if (std::ranges::count(sensors_, 0) <= few_anchors) {
       relax_unanchored(points);
     } else {
-      Repair(graph_, patches_, noise_, points, context_.random, monitor_)
-          .relax(nodes_where(sensors_), true);
+      repair(points).relax(nodes_where(sensors_), true);
     }
     return finish(std::move(points), sensors_, sensors_);
   }
@@ -136,18 +144,22 @@ class Automatic {
     lay_out(graph_, loose, points, context_.random, monitor_);
     impose_shapes(std::span(patches_).subspan(1), loose, points, graph_.dimension);
     const std::vector<Node> nodes = nodes_where(loose);
-    if (!nodes.empty())
-      Repair(graph_, patches_, noise_, points, context_.random, monitor_).relax(nodes, false);
+    if (!nodes.empty()) repair(points).relax(nodes, false);
     return finish(std::move(points), noise_.exact() ? loose : sensors_, loose);
   }
 
   Solution finish(std::vector<Point> points, std::span<const char> movable,
                   std::span<const char> doubtful) {
     const auto role = [&](Node node) { return movable[node] != 0 ? Role::free : Role::fixed; };
-    // Growth has fitted as it went, so then the last fit alone is needed.
-    if (noise_.exact() ? patches_.empty() : !well_grown()) fit_ranges(points, role, rough_fit);
-    Repair(graph_, patches_, noise_, points, context_.random, monitor_).run(movable, doubtful);
-    bool converged = (noise_.exact() || !well_grown()) && fit_ranges(points, role, rough_fit);
+    // A well-grown network mostly needs no repair, and its one fit leaves few nodes to suspect.
+    if (!noise_.exact() && well_grown()) {
+      bool converged = fit_closely(points);
+      if (repair(points).run(movable, doubtful)) converged = fit_closely(points);
+      return {std::move(points), converged};
+    }
+    if (!noise_.exact() || patches_.empty()) fit_ranges(points, role, rough_fit);
+    repair(points).run(movable, doubtful);
+    bool converged = fit_ranges(points, role, rough_fit);
     if (noise_.exact() && !noise_.robust) {
       const double allowed = std::max(context_.options.tolerance, 10 * Noise::rounding);
       converged = std::ranges::all_of(graph_.measurements, [&](const Term& term) {
@@ -155,6 +167,14 @@ class Automatic {
       });
     }
     return {std::move(points), converged};
+  }
+
+  // Weights of 1/range favour the ranges that came out short, which would shrink the layout by 2σ².
+  // The cap keeps to where that first-order term holds.
+  double bias_correction(std::span<const Point> points) const {
+    if (!graph_.weighted_by_length || noise_.exact()) return 1;
+    const double sigma = std::min(residual_noise(graph_, points), 1.3 * noise_.sigma);
+    return 1 + 2 * std::pow(std::min(sigma * graph_.unit / graph_.weight_unit, 0.15), 2);
   }
 
   enum class Role { absent, fixed, free };
@@ -172,6 +192,8 @@ class Automatic {
       if (role(node) == Role::free) assembly.free.push_back(node);
     }
     std::ranges::copy_if(graph_.measurements, std::back_inserter(assembly.terms), counts);
+    const double stretch = bias_correction(assembly.points);
+    for (Term& term : assembly.terms) term.length *= stretch;
     if (graph_.radio_range) {
       std::ranges::copy_if(radio_terms(graph_, assembly.points, 1.1, monitor_.threads()),
                            std::back_inserter(assembly.terms), counts);
@@ -208,6 +230,7 @@ class Automatic {
   std::vector<char> sensors_;
   Noise noise_;
   std::vector<Patch> patches_;
+  std::optional<Spacing> spacing_;
 };
 
 }  // namespace

@@ -147,6 +147,8 @@ void Graph::add_measurements(const LocalizeProblem& problem, RangeNoise noise,
     if (range.sigma > 0) return range.sigma;
     return noise == RangeNoise::relative ? std::max(range.distance, 0.02 * unit) : 1.0;
   };
+  weighted_by_length =
+      noise == RangeNoise::relative && !used.empty() && problem.ranges[used[0]].sigma == 0;
   weight_unit = rough_median(used.size(), [&](std::size_t k) { return sigma(used[k]); });
   std::vector<std::size_t> starts(size() + 2);
   for (const std::size_t k : used) ++starts[ends(k).first + 2];

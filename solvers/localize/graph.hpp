@@ -46,6 +46,7 @@ class Graph {
   int dimension;
   double unit = 1;
   double weight_unit = 1;  ///< A measurement's weight is this over its sigma, its length, or 1.
+  bool weighted_by_length = false;
   Point origin{};
   std::optional<double> radio_range;
   std::vector<std::size_t> given_numbers;

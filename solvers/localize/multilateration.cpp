@@ -154,13 +154,17 @@ void Multilateration::search_subsets(Fix& fix, Random& random) {
 Multilateration::Fix Multilateration::solve(Random& random) {
   Fix fix{.places = guess(points_, links_, random)};
   const double scale = noise_.cauchy_scale();
+  const auto count = static_cast<double>(size());
+  for (std::size_t k = 0; k < 2; ++k) fix.costs[k] = cost(fix.places[k], scale);
+  // A side that begins this badly has no minimum of its own worth finding.
+  const double hopeless = 4 * std::min(fix.costs[0], fix.costs[1]) +
+                          20 * count * std::pow(std::max(noise_.sigma, 0.01), 2);
   for (std::size_t k = 0; k < 2; ++k) {
     if (noise_.robust) polish(fix.places[k], std::max(scale, 0.3), 3);
-    fix.costs[k] = polish(fix.places[k], scale, 12);
+    if (noise_.robust || fix.costs[k] <= hopeless) fix.costs[k] = polish(fix.places[k], scale, 12);
   }
   if (fix.costs[1] < fix.costs[0])
     fix = {{fix.places[1], fix.places[0]}, {fix.costs[1], fix.costs[0]}};
-  const auto count = static_cast<double>(size());
   if (noise_.robust && count > dimension_ && fix.costs[0] > count * noise_.sigma * noise_.sigma)
     search_subsets(fix, random);
   judge(fix);

@@ -186,8 +186,10 @@ class Grower {
     const double good_enough = terms * std::pow(noise_.exact() ? 1e-11 : 0.5 * noise_.sigma, 2);
     const double cost = assembly.cost(noise_.cauchy_scale());
     if (cost > good_enough) {
+      // Where the noise explains the cost, one step gains all there is.
+      const bool near = !noise_.exact() && 2 * cost < terms * noise_.sigma * noise_.sigma;
       assembly.fit({.cauchy_scale = noise_.cauchy_scale(),
-                    .max_steps = 3,
+                    .max_steps = near ? 1 : 3,
                     .decrease_tolerance = 0.1,
                     .target = good_enough,
                     .threads = monitor_.threads()});

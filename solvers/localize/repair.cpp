@@ -18,7 +18,7 @@ double crowding_weight(const Graph& graph, Node node) {
 
 }  // namespace
 
-Repair::Repair(const Graph& graph, std::span<const Patch> patches, Noise noise,
+Repair::Repair(const Graph& graph, std::span<const Patch> patches, Spacing& spacing, Noise noise,
                std::span<Point> points, Random& random, Monitor& monitor)
     : graph_(graph),
       patches_(patches),
@@ -26,7 +26,7 @@ Repair::Repair(const Graph& graph, std::span<const Patch> patches, Noise noise,
       points_(points),
       random_(random),
       monitor_(monitor),
-      spacing_(graph, patches),
+      spacing_(spacing),
       cutter_(graph),
       neighbourhood_(graph),
       lateration_(graph.dimension, noise),
@@ -235,13 +235,14 @@ std::vector<std::pair<double, Node>> Repair::strained_nodes(std::span<const char
   return strained;
 }
 
-void Repair::run(std::span<const char> movable, std::span<const char> doubtful) {
+bool Repair::run(std::span<const char> movable, std::span<const char> doubtful) {
   const auto links = static_cast<double>(graph_.link_count());
   const double budget = noise_.exact() ? 2e7 + 30 * links : 1e6 + 2 * links;
   work_ = 0;
+  bool mended = false;
   for (int round = 0, idle = 0; idle < (noise_.exact() ? 12 : 2) && round < 60; ++round) {
     const auto strained = strained_nodes(movable, doubtful);
-    if (strained.empty()) return;
+    if (strained.empty()) break;
     // Strain spreads from a fault, so only its peaks are worth a try.
     const double least = strained.front().first * 1e-3;
     std::ranges::fill(marked_, 0);
@@ -253,11 +254,13 @@ void Repair::run(std::span<const char> movable, std::span<const char> doubtful) 
       if (marked_[node] == 0 && strain(node, doubtful[node] != 0) > least_strain)
         gains += mend(node, size, movable) ? 1 : 0;
     }
+    mended = mended || gains > 0;
     idle = gains > 0 ? 0 : idle + 1;
     const double worst =
         std::sqrt(-strained.front().first) * std::max(noise_.sigma, 1e-5) * graph_.unit;
-    if (!monitor_.step({.stage = "repair", .objective = worst}) || work_ > budget) return;
+    if (!monitor_.step({.stage = "repair", .objective = worst}) || work_ > budget) break;
   }
+  return mended;
 }
 
 }  // namespace feasor::detail::localize

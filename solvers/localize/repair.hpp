@@ -9,14 +9,15 @@ namespace feasor::detail::localize {
 /// stays if it lowers the misfit of the links plus the crowding of strangers.
 class Repair {
  public:
-  Repair(const Graph& graph, std::span<const Patch> patches, Noise noise, std::span<Point> points,
-         Random& random, Monitor& monitor);
+  Repair(const Graph& graph, std::span<const Patch> patches, Spacing& spacing, Noise noise,
+         std::span<Point> points, Random& random, Monitor& monitor);
 
   /// Fits all these nodes together, by way of one more dimension if `lifted`.
   void relax(std::span<const Node> nodes, bool lifted);
 
-  /// Only `movable` nodes move, and only `doubtful` ones are checked for crowding.
-  void run(std::span<const char> movable, std::span<const char> doubtful);
+  /// Only `movable` nodes move, and only `doubtful` ones are checked for crowding. Returns
+  /// whether a shape was mended.
+  bool run(std::span<const char> movable, std::span<const char> doubtful);
 
  private:
   enum class Move { regrow, lift, mirror };
@@ -38,7 +39,7 @@ class Repair {
   std::span<Point> points_;
   Random& random_;
   Monitor& monitor_;
-  Spacing spacing_;
+  Spacing& spacing_;
   Cutter cutter_;
   Neighbourhood neighbourhood_;
   Multilateration lateration_;

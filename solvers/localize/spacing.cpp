@@ -1,24 +1,29 @@
 #include "solvers/localize/spacing.hpp"
 
+#include "kernels/parallel.hpp"
 #include "lib/optimize/quantile.hpp"
 
 namespace feasor::detail::localize {
 
 // In a disk graph or a graph of k nearest neighbours, no stranger is nearer than a node's k-th
 // shortest link. The patches show by what factor this graph departs from that.
-Spacing::Spacing(const Graph& graph, std::span<const Patch> patches)
+Spacing::Spacing(const Graph& graph, std::span<const Patch> patches, int threads)
     : graph_(graph), radii_(graph.size(), graph.radio_range.value_or(0)), seen_(graph.size()) {
   if (graph.radio_range) return;
   std::vector<double> values;
   for (Node node = 0; node < graph.size(); ++node)
     values.push_back(static_cast<double>(graph.links(node).size()));
   const double k = quantile(values, 0.05);
-  for (Node node = 0; node < graph.size(); ++node) {
-    values.clear();
-    for (const Link& link : graph.links(node)) values.push_back(link.length);
-    const auto count = static_cast<double>(values.size());
-    radii_[node] = quantile(values, std::clamp((k - 1) / std::max(count - 1, 1.0), 0.0, 1.0));
-  }
+  kernels::for_each_part(graph.size(), 200, threads, [&](kernels::Range part) {
+    for (auto node = static_cast<Node>(part.begin); node < part.end; ++node) {
+      std::vector<double> lengths;
+      lengths.reserve(graph.links(node).size());
+      for (const Link& link : graph.links(node)) lengths.push_back(link.length);
+      const double last = std::max(static_cast<double>(lengths.size()) - 1, 1.0);
+      radii_[node] = quantile(std::move(lengths), std::clamp((k - 1) / last, 0.0, 1.0));
+    }
+  });
+
   std::vector<double> ratios;
   std::vector<const Point*> places(graph.size());
   for (const Patch& patch : patches) {

@@ -12,7 +12,7 @@ namespace feasor::detail::localize {
 /// ignores it.
 class Spacing {
  public:
-  Spacing(const Graph& graph, std::span<const Patch> patches);
+  Spacing(const Graph& graph, std::span<const Patch> patches, int threads);
 
   double between(Node first, Node second) const { return std::max(radii_[first], radii_[second]); }
 

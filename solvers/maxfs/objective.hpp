@@ -32,7 +32,7 @@ class Objective final : public SmoothFunction {
   const std::vector<double>& column_scale() const { return column_scale_; }
   const Bounds& bounds() const { return bounds_; }
   /// Whether the gradient is cheaper together with the value than after it.
-  bool fused() const { return model_.row_sets && !model_.row_sets->sparse_x(); }
+  bool fused() const { return model_.row_sets && model_.row_sets->fused(); }
   double tolerance() const { return pass_.tolerance; }
 
   std::span<const double> x() const { return x_; }

@@ -59,8 +59,6 @@ void anneal_relatively(Search& search, Descent& descent) {
                  .max_ratio = 3},
                 z);
     x.assign(search.objective.x().begin(), search.objective.x().end());
-    if (0 && stage % 6 == 5)
-      std::fprintf(stderr, "rel %g %g\n", width, search.objective.totals().violated_weight);
   }
   search.objective.rescale(usual_scale);
   model.row_sets->measure_in(usual_scale);

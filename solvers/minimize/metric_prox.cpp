@@ -27,7 +27,8 @@ bool MetricProx::solve(std::span<const double> x, std::span<const double> gradie
   gradient_ = gradient;
   gamma_ = gamma;
   at_x_ = penalty_.value(x);
-  if (!metric_.is_scalar() && !(metric_.is_diagonal() && separable_ != nullptr)) return iterate();
+  if (separable_ != nullptr && !metric_.is_diagonal()) return guess_pieces() || iterate();
+  if (separable_ == nullptr && !metric_.is_scalar()) return iterate();
   solve_exactly();
   measure_move();
   return true;
@@ -76,6 +77,56 @@ bool MetricProx::meets_conditions() {
   kernels::add_scaled(1 / gamma_, image_, trial_);
   residual_ = kernels::norm(trial_);
   return model <= rounding && near;
+}
+
+// The primal-dual active-set method. A coordinate-wise prox step from w names the piece of g that
+// each entry lies on, and w moves to the minimum of T over those pieces, extended. A few guesses
+// mostly settle, but they may cycle.
+bool MetricProx::guess_pieces() {
+  constexpr int most_guesses = 12;
+  constexpr double stiffness = 1e14;
+  const std::span<const double> diagonal = metric_.whole_diagonal();
+  const auto prox_step_from = [&](std::span<const double> w) {
+    kernels::combine(1, w, -1, x_, move_);
+    metric_.multiply(move_, slope_);
+    for (std::size_t j = 0; j < w.size(); ++j) {
+      slope_[j] += gamma_ * gradient_[j];
+      const double next =
+          separable_->prox_entry(j, w[j] - slope_[j] / diagonal[j], gamma_ / diagonal[j]);
+      // An entry that would change its sign rests at the kink first.
+      u_[j] = next * u_[j] < 0 && separable_->weight(j) > 0 ? 0 : next;
+    }
+  };
+  std::ranges::copy(x_, w_.begin());
+  u_ = w_;
+  prox_step_from(w_);
+  double first_residual = 0;
+  for (int guess = 0; guess < most_guesses && monitor_.running(); ++guess) {
+    for (std::size_t j = 0; j < w_.size(); ++j) {
+      const bool held = separable_->has_kink(j, u_[j]);
+      curvature_[j] = held ? stiffness * diagonal[j] : 0;
+      r_[j] = held ? 0 : std::copysign(separable_->weight(j), u_[j]);
+      if (held) w_[j] = u_[j];
+    }
+    kernels::combine(1, w_, -1, x_, move_);
+    metric_.multiply(move_, direction_);
+    for (std::size_t j = 0; j < w_.size(); ++j) {
+      direction_[j] = curvature_[j] > 0 ? 0 : -direction_[j] - gamma_ * (gradient_[j] + r_[j]);
+    }
+    if (guess == 0) first_residual = kernels::norm(direction_) / gamma_;
+    metric_.solve(curvature_, direction_);
+    for (std::size_t j = 0; j < w_.size(); ++j) {
+      if (curvature_[j] == 0) w_[j] += direction_[j];
+      y_[j] = separable_->box().clamp(j, w_[j] * r_[j] < 0 ? 0 : w_[j]);
+    }
+    measure_move();
+    for (std::size_t j = 0; j < w_.size(); ++j) {
+      r_[j] = separable_->nearest_subgradient(j, y_[j], -gradient_[j] - image_[j] / gamma_);
+    }
+    if (meets_conditions() && residual_ <= 0.1 * first_residual) return true;
+    prox_step_from(w_);
+  }
+  return false;
 }
 
 // The gradient at w of the augmented Lagrangian, times γ. g enters by its envelope at u = w + λμ.

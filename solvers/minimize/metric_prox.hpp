@@ -23,6 +23,7 @@ class MetricProx {
 
  private:
   void solve_exactly();
+  bool guess_pieces();
   bool iterate();
   void evaluate(std::span<const double> w);
   void take_newton_steps();

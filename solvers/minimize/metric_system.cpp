@@ -24,7 +24,8 @@ void MetricSystem::set(const Metric& metric) {
       refuse_entry("metric.diagonal", j, diagonal_[j], "positive");
   }
   factored_ = false;
-  rest_bound_ = rest_trace_ = 0;
+  rest_bound_ = 0;
+  std::ranges::fill(rest_diagonal_, 0.0);
   if (form_ == Form::matrix) set_matrix(metric.matrix);
   if (form_ != Form::factor) return;
   require_extent({metric.factor.cols(), "metric.factor", "columns"}, size);
@@ -32,7 +33,10 @@ void MetricSystem::set(const Metric& metric) {
     throw Error("metric.factor is not finite", {{"metric.factor"}});
   ones_.assign(metric.factor.rows(), 1.0);
   image_.resize(ones_.size());
-  rest_bound_ = rest_trace_ = std::pow(kernels::norm(gram_.system().j().values), 2);
+  for_each_entry(gram_.system().j().view(), [&](std::size_t /*i*/, std::size_t j, double v) {
+    rest_diagonal_[j] += v * v;
+    rest_bound_ += v * v;
+  });
 }
 
 void MetricSystem::set_matrix(const MatrixView& matrix) {
@@ -58,13 +62,19 @@ void MetricSystem::set_matrix(const MatrixView& matrix) {
   }
   matrix_ = std::move(given);
   rest_bound_ = kernels::norm(matrix_.values);
-  for_each_entry(matrix_.view(),
-                 [&](std::size_t i, std::size_t j, double v) { rest_trace_ += i == j ? v : 0; });
+  for_each_entry(matrix_.view(), [&](std::size_t i, std::size_t j, double v) {
+    rest_diagonal_[j] += i == j ? v : 0;
+  });
+}
+
+std::span<const double> MetricSystem::whole_diagonal() {
+  kernels::combine(1, diagonal_, 1, rest_diagonal_, whole_diagonal_);
+  return whole_diagonal_;
 }
 
 double MetricSystem::mean_eigenvalue() const {
-  double trace = rest_trace_;
-  for (const double entry : diagonal_) trace += entry;
+  double trace = 0;
+  for (std::size_t j = 0; j < diagonal_.size(); ++j) trace += diagonal_[j] + rest_diagonal_[j];
   return trace / static_cast<double>(std::max<std::size_t>(diagonal_.size(), 1));
 }
 

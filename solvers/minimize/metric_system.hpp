@@ -12,7 +12,12 @@ namespace feasor::detail::minimize {
 class MetricSystem {
  public:
   MetricSystem(std::size_t size, int threads)
-      : threads_(threads), diagonal_(size, 1.0), gram_(threads), shifted_(size) {}
+      : threads_(threads),
+        diagonal_(size, 1.0),
+        rest_diagonal_(size),
+        whole_diagonal_(size),
+        gram_(threads),
+        shifted_(size) {}
 
   void set(const Metric& metric);
   void set_diagonal(std::span<const double> diagonal);
@@ -20,6 +25,8 @@ class MetricSystem {
   bool is_diagonal() const { return form_ == Form::diagonal; }
   bool is_scalar() const { return is_diagonal() && is_uniform_; }
   std::span<const double> diagonal() const { return diagonal_; }
+  /// The diagonal of A, with that of its matrix or factor.
+  std::span<const double> whole_diagonal();
   double mean_eigenvalue() const;
   double norm_bound() const { return kernels::max_abs(diagonal_) + rest_bound_; }
 
@@ -36,9 +43,8 @@ class MetricSystem {
   int threads_;
   Form form_ = Form::diagonal;
   bool is_uniform_ = true;
-  std::vector<double> diagonal_;
+  std::vector<double> diagonal_, rest_diagonal_, whole_diagonal_;
   double rest_bound_ = 0;
-  double rest_trace_ = 0;
   Csr matrix_;
   std::optional<Cholesky> cholesky_;
   ChangingSystem gram_;

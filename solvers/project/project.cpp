@@ -2,9 +2,9 @@
 
 #include <feasor/project.hpp>
 
-#include "solvers/project/accelerated.hpp"
 #include "solvers/project/dykstra.hpp"
 #include "solvers/project/interior_point.hpp"
+#include "solvers/project/turns.hpp"
 
 namespace feasor {
 namespace detail::project {
@@ -71,8 +71,13 @@ class Solver {
   void judge_the_point(Task& task) {
     Iterate iterate(sets_);
     iterate.x = task.point;
-    sets_.multiply(iterate.x, iterate.z);
-    sets_.project(iterate.z);
+    sets_.multiply(iterate.x, iterate.y);
+    iterate.z = iterate.y;
+    sets_.project(iterate.z, MappedSets::Metric::by_row_size);
+    // With these multipliers the gap shows a miss that is small only beside the coordinates.
+    for (std::size_t i = 0; i < sets_.rows(); ++i) {
+      iterate.y[i] = (iterate.y[i] - iterate.z[i]) / std::pow(sets_.row_sizes()[i], 2);
+    }
     task.judge(iterate, "none");
   }
 
@@ -95,7 +100,7 @@ class Solver {
   DualMethod& dual_method() {
     if (!dual_ && method_ == ProjectMethod::dykstra)
       dual_ = std::make_unique<Dykstra>(sets_, seed_);
-    if (!dual_) dual_ = std::make_unique<Accelerated>(sets_);
+    if (!dual_) dual_ = std::make_unique<Turns>(sets_);
     return *dual_;
   }
 

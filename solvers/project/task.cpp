@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "kernels/vector.hpp"
+#include "solvers/project/cancellation.hpp"
 
 namespace feasor::detail::project {
 
@@ -69,33 +70,13 @@ bool Task::judge(const Iterate& iterate, std::string_view method) {
   return meets;
 }
 
-// Whether each entry of Aᵀy, just formed, is small beside its own column. Otherwise a column of
-// tiny coefficients may be the way to a feasible point far out.
-bool Task::cancels(std::span<const double> y) const {
-  std::vector<double> column_sizes(sets.cols(), sets.has_operators() ? 1 : 0);
-  double largest = 0;
-  for (std::size_t i = 0; i < sets.rows(); ++i) {
-    const double size = sets.row_sizes()[i];
-    largest = std::max(largest, std::abs(y[i]) * size);
-    if (sets.matrix().row(i).size() == 1) continue;
-    sets.matrix().for_each_in_row(i, [&](std::size_t j, double value) {
-      column_sizes[j] = std::max(column_sizes[j], std::abs(value) / size);
-    });
-  }
-  for (std::size_t j = 0; j < sets.cols(); ++j) {
-    if (std::abs(normal_[j]) > 1e-8 * largest * (column_sizes[j] > 0 ? column_sizes[j] : 1))
-      return false;
-  }
-  return true;
-}
-
 double Task::weigh_certificate(const Iterate& iterate, std::string_view method) {
   ProjectResult result = measure(iterate, method);
   // A conflict within the tolerance refutes nothing.
   if (!(result.violation > tolerance) || !std::isfinite(result.distance)) return 0;
   const double proof =
       result.lower_bound / (kernels::norm(point) + kernels::norm(result.x) + 1e-300);
-  if (!(proof >= least_proof) || !cancels(iterate.y)) return 0;
+  if (!(proof >= least_proof) || !cancels(sets, iterate.y)) return 0;
   if (proof > proof_) {
     proof_ = proof;
     certificate_ = std::move(result);

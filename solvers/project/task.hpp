@@ -52,7 +52,6 @@ class Task {
 
  private:
   ProjectResult measure(const Iterate& iterate, std::string_view method);
-  bool cancels(std::span<const double> y) const;
 
   double point_size_;
   std::vector<double> point_image_, normal_;

@@ -5,7 +5,7 @@
 #include "lib/matrix/spectral_bound.hpp"
 #include "lib/newton/lapack.hpp"
 #include "lib/newton/saddle_system.hpp"
-#include "test/support/support.hpp"
+#include "test/support/shapes.hpp"
 
 namespace feasor::test {
 namespace {
@@ -55,6 +55,26 @@ TEST_CASE("a Newton system's factor solves it, with dense rows and new values to
     system.apply_factor(unit);
     CHECK_EQ(system.inverse_diagonal()[7], doctest::Approx(unit[7]).epsilon(1e-9));
     CHECK_LE(system.factor_bytes(), 1e7);
+  }
+}
+
+TEST_CASE("a Newton system's product matches plain loops on every shape and thread count") {
+  Random random(25);
+  for (const Shape& shape : awkward_shapes(random)) {
+    const Matrix& j = shape.a;
+    const Vector d = positive(j.cols(), random);
+    Vector w = positive(j.rows(), random);
+    for (double& weight : w) weight = weight < 0.5 ? 0 : weight;
+    const Vector x = gaussian(j.cols(), random);
+    const Vector b = plus(entrywise(x, d), 1, transposed_times(j, entrywise(times(j, x), w)));
+    for (const int threads : {1, 16}) {
+      INFO(shape.name, " on ", threads, " threads");
+      detail::NewtonSystem system(to_csr(j), threads);
+      system.set_weights(d, w);
+      Vector product(x.size(), 7);
+      system.multiply(x, product);
+      CHECK_LE(difference(product, b), 1e-9);
+    }
   }
 }
 

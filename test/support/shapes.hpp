@@ -14,6 +14,15 @@ inline std::vector<Shape> awkward_shapes(Random& random) {
   const auto sparse = [&](std::size_t rows, std::size_t cols, auto row_length) {
     return sparse_matrix(rows, cols, random, row_length);
   };
+  // Each shard touches its own few columns, and none touches the first or the last.
+  const auto banded = [&] {
+    std::vector<Triplet> entries;
+    for (int i = 0; i < 20'000; ++i) {
+      for (int k = 0; k < 3 + i % 4; ++k)
+        entries.push_back({i, 10 + i / 2 + 7 * k, random.normal()});
+    }
+    return Matrix::from_triplets(20'000, 10'100, entries);
+  };
   return {{"no rows", sparse(0, 5, [](auto) { return 0; })},
           {"no columns", sparse(5, 0, [](auto) { return 0; })},
           {"only empty rows", sparse(9, 4, [](auto) { return 0; })},
@@ -23,6 +32,8 @@ inline std::vector<Shape> awkward_shapes(Random& random) {
           {"very long, wide index", sparse(6, 200'000, [](auto i) { return i == 2 ? 90'000 : i; })},
           {"last short index", sparse(3, 65'536, [](auto) { return 60'000; })},
           {"tall", sparse(70'001, 30, [](auto) { return 2; })},
+          {"too wide for sums by shard", sparse(20'000, 90'000, [](auto) { return 4; })},
+          {"banded", banded()},
           {"dense, odd sizes", gaussian_matrix(603, 131, random)},
           {"dense, narrow", gaussian_matrix(1001, 3, random)},
           {"nearly dense", sparse(400, 100, [](auto) { return 200; })}};

@@ -122,7 +122,7 @@ TEST_CASE("each kind of doubt is named") {
   checked_share(instance, result);
 }
 
-TEST_CASE("on noisy ranges auto finds the fit that a start at the truth finds") {
+TEST_CASE("on noisy ranges auto fits as well as a start at the truth") {
   const NetworkInstance instance = generate_network(
       {.sensors = 800, .shape = NetworkShape::c_shape, .degree = 25, .noise = 0.03});
   const LocalizeResult result = localize(instance.network.problem(),
@@ -130,10 +130,20 @@ TEST_CASE("on noisy ranges auto finds the fit that a start at the truth finds") 
   const LocalizeResult informed = localize(
       instance.network.problem(), {.start = instance.truth, .noise = RangeNoise::relative});
   CHECK_EQ(result.status, Status::solved);
-  CHECK_LE(rmsd(instance, result), 1.05 * rmsd(instance, informed));
+  // Close pairs can swap, so there are many minima of nearly equal cost.
+  CHECK_LE(result.noise, 1.0005 * informed.noise);
   CHECK_EQ(result.noise, doctest::Approx(0.03).epsilon(0.002));
   const double predicted = length(result.standard_errors) / std::sqrt(810);
   CHECK_LE(std::abs(std::log(predicted / rmsd(instance, result))), std::log(1.6));
+}
+
+TEST_CASE("relative noise does not shrink the network") {
+  const NetworkInstance instance =
+      generate_network({.sensors = 1000, .anchors = 6, .degree = 25, .noise = 0.1});
+  const LocalizeResult result =
+      localize(instance.network.problem(), {.noise = RangeNoise::relative});
+  // Weights alone would shrink it by up to 2%.
+  CHECK_LE(std::abs(length(result.positions) / length(instance.truth) - 1), 0.005);
 }
 
 TEST_CASE("a standard error has its closed form") {

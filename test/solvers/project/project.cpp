@@ -150,6 +150,36 @@ TEST_CASE("a feasible set far from the point is not called empty") {
   CHECK_EQ(result.distance, doctest::Approx(1e7));
 }
 
+TEST_CASE("a chain whose feasible points are out of reach is still not called empty") {
+  for (const auto& [growth, length] :
+       {std::pair(10.0, 13), std::pair(1e3, 6), std::pair(2.0, 60)}) {
+    std::vector<Triplet> entries{{0, 0, 1}};
+    for (int i = 1; i < length; ++i)
+      entries.insert(entries.end(), {{i, i - 1, -growth}, {i, i, 1}});
+    const Matrix a = Matrix::from_triplets(length, length, entries);
+    Vector row_lower(length);
+    row_lower[0] = 1;
+    for (const ProjectMethod method : project_methods) {
+      const ProjectOptions options{.method = method, .max_iterations = 20'000};
+      CHECK_NE(project({.a = a, .row_lower = row_lower}, options).status, Status::infeasible);
+    }
+  }
+}
+
+TEST_CASE("a miss that is small only beside the coordinates is still mended") {
+  const ProjectResult result =
+      project({.point = Vector{5e6, 5e6}, .a = Matrix::from_rows({{1, -1}}), .row_lower = 4});
+  CHECK_EQ(result.status, Status::solved);
+  CHECK_EQ(result.distance, doctest::Approx(4 / std::sqrt(2.0)));
+}
+
+TEST_CASE("many rows on few variables go to the method of multipliers") {
+  Random random(38);
+  const PlantedConic planted(60, 20, random);
+  check_solution(planted.problem(), planted.x, ProjectMethod::automatic);
+  CHECK_EQ(project(planted.problem()).method, "augmented Lagrangian");
+}
+
 TEST_CASE("a projector repeats single calls, and multipliers warm-start it") {
   Random random(36);
   const PlantedConic conic(10, 60, random);
