@@ -5,6 +5,7 @@ project(feasor VERSION 0.1.0 LANGUAGES CXX
 option(FEASOR_BUILD_CLI "Build the feasor command" ${PROJECT_IS_TOP_LEVEL})
 option(FEASOR_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(FEASOR_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(FEASOR_BUILD_FUZZERS "Build the libFuzzer targets, which need Clang" OFF)
 option(FEASOR_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -27,6 +28,19 @@ find_package(ISAL QUIET)
 option(FEASOR_WITH_ISAL "Read gzip with ISA-L, which is three times as fast as zlib" ${ISAL_FOUND})
 find_package(FeasorClp QUIET)
 option(FEASOR_WITH_CLP "Prove maxfs answers with Clp's simplex method" ${FeasorClp_FOUND})
+# A subproject cannot turn a language on for its parent, so it follows the parent's choice.
+if(PROJECT_IS_TOP_LEVEL)
+  include(CheckLanguage)
+  check_language(Fortran)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI QUIET COMPONENTS CXX)
+endif()
+set(has_fortran OFF)
+if(CMAKE_Fortran_COMPILER)
+  set(has_fortran ON)
+endif()
+option(FEASOR_WITH_FORTRAN "Build the Fortran module" ${has_fortran})
+option(FEASOR_WITH_MPI "Provide feasor::mpi" ${MPI_CXX_FOUND})
 
 # The tests and benchmarks link these objects, since the library hides its private names.
 add_library(feasor_objects OBJECT)
@@ -45,13 +59,16 @@ if(FEASOR_WITH_CLP)
 endif()
 target_link_libraries(feasor_objects PUBLIC ${feasor_dependencies}
                       PRIVATE Eigen3::Eigen nanoflann::nanoflann nlohmann_json::nlohmann_json)
-target_include_directories(feasor_objects PUBLIC lib/include)
-target_compile_definitions(feasor_objects PRIVATE FEASOR_VERSION="${PROJECT_VERSION}")
+target_include_directories(feasor_objects PUBLIC lib/include bindings/c/include)
+# Under another name, our Eigen code cannot be merged with a caller's, whose alignment may differ.
+target_compile_definitions(feasor_objects PRIVATE
+  FEASOR_VERSION="${PROJECT_VERSION}" Eigen=FeasorEigen)
 set_target_properties(feasor_objects PROPERTIES
   POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
 add_subdirectory(kernels)
 add_subdirectory(lib)
 add_subdirectory(solvers)
+add_subdirectory(bindings/c)
 
 add_library(feasor $<TARGET_OBJECTS:feasor_objects>)
 add_library(feasor::feasor ALIAS feasor)
@@ -59,16 +76,31 @@ target_compile_features(feasor PUBLIC cxx_std_20)
 target_link_libraries(feasor PRIVATE ${feasor_dependencies})
 target_include_directories(feasor PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/lib/include>
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/bindings/c/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-set_target_properties(feasor PROPERTIES
-  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+feasor_version_library(feasor)
+# Hidden visibility does not reach the standard library's templates; the script does.
+if(BUILD_SHARED_LIBS AND NOT APPLE)
+  target_link_options(feasor PRIVATE "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map")
+endif()
 
+if(FEASOR_WITH_FORTRAN)
+  enable_language(Fortran)
+  add_subdirectory(bindings/fortran)
+endif()
+if(FEASOR_WITH_MPI)
+  find_package(MPI REQUIRED COMPONENTS CXX)
+  add_subdirectory(bindings/mpi)
+endif()
 if(FEASOR_BUILD_CLI)
   add_subdirectory(cli)
 endif()
 if(FEASOR_BUILD_TESTS)
   enable_testing()
   add_subdirectory(test)
+endif()
+if(FEASOR_BUILD_FUZZERS)
+  add_subdirectory(test/fuzz)
 endif()
 if(FEASOR_BUILD_BENCHMARKS)
   add_subdirectory(bench)

@@ -84,7 +84,8 @@ void define_feasible(Command& program) {
       .choice("--method", arguments->method, {"auto", "lpa", "finite", "averaged"},
               "finite satisfies inequalities exactly")
       .choice("--cuts", arguments->cuts, {"all", "worst"}, "Which inequalities finite cuts with")
-      .option("--starts", arguments->starts, "N", "The most runs (default 20 for auto, else 1)");
+      .option("--starts", arguments->starts, "N",
+              "The most starting points to try (default 20 for auto, else 1)");
   arguments->run.define(command, "The violation allowed, in its own units (default 1e-6)");
   command.option("--multipliers", arguments->multipliers, "FILE",
                  "Write the certificate, if there is one");

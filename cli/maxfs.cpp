@@ -19,7 +19,7 @@ struct Arguments {
   std::string weights, bound_weights, violations, repaired, loss;
   std::string method = "auto";
   std::string repair = "drop";
-  int starts = 1;
+  std::optional<int> starts;
 };
 
 VectorView load_weights(const Arguments& arguments, const Labels& rows, Inputs& inputs) {
@@ -158,7 +158,7 @@ void define_maxfs(Command& program) {
       .group("Solver")
       .choice("--method", arguments->method, {"auto", "eas"}, "eas is Ye and Pong's method")
       .choice("--loss", arguments->loss, {"logarithmic", "rational"}, "The loss of eas")
-      .option("--starts", arguments->starts, "N", "Keep the best of N starts (default 1)");
+      .option("--starts", arguments->starts, "N", "The most starting points to try (default 1)");
   arguments->run.define(command, "The violation at which a row still holds (default 1e-6)");
   command.option("--violations", arguments->violations, "FILE.csv", "Write the dropped rows")
       .list("--explain", arguments->explain, 1, "PATTERN",

@@ -4,7 +4,7 @@ set(package_dir "${CMAKE_INSTALL_LIBDIR}/cmake/feasor")
 get_target_property(feasor_type feasor TYPE)
 
 install(TARGETS feasor EXPORT feasor)
-install(DIRECTORY lib/include/feasor TYPE INCLUDE)
+install(DIRECTORY lib/include/feasor bindings/c/include/feasor TYPE INCLUDE)
 install(EXPORT feasor NAMESPACE feasor:: FILE feasorTargets.cmake DESTINATION "${package_dir}")
 configure_package_config_file(cmake/feasorConfig.cmake.in feasorConfig.cmake
   INSTALL_DESTINATION "${package_dir}")
@@ -13,3 +13,46 @@ write_basic_package_version_file(feasorConfigVersion.cmake COMPATIBILITY AnyNewe
 install(FILES cmake/FindFeasorCholmod.cmake cmake/FindFeasorClp.cmake cmake/FindISAL.cmake
               "${PROJECT_BINARY_DIR}/feasorConfig.cmake"
               "${PROJECT_BINARY_DIR}/feasorConfigVersion.cmake" DESTINATION "${package_dir}")
+if(FEASOR_WITH_MPI)
+  install(EXPORT feasor_mpi NAMESPACE feasor:: FILE feasorMpiTargets.cmake
+          DESTINATION "${package_dir}")
+endif()
+
+# pkg-config. A static library's dependencies go where a plain `--libs` finds them.
+set(libraries ${LAPACK_LIBRARIES} ${OpenMP_CXX_LIBRARIES} -lstdc++ -lm)
+foreach(dependency IN LISTS feasor_dependencies)
+  if(dependency STREQUAL "feasor::cholmod" AND NOT FEASOR_CHOLMOD_LIBRARY)
+    set(dependency SuiteSparse::CHOLMOD)
+  endif()
+  if(NOT dependency MATCHES "^(LAPACK|OpenMP)::")
+    list(PREPEND libraries "$<TARGET_LINKER_FILE:${dependency}>")
+  endif()
+endforeach()
+if(FEASOR_WITH_CLP)
+  list(APPEND libraries "${FEASOR_COINUTILS_LIBRARY}")
+endif()
+list(JOIN libraries " " private_libraries)
+set(public_libraries "")
+if(feasor_type STREQUAL "STATIC_LIBRARY")
+  set(public_libraries "${private_libraries}")
+  set(private_libraries "")
+endif()
+file(RELATIVE_PATH lib_to_include "${CMAKE_INSTALL_FULL_LIBDIR}" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
+configure_file(cmake/feasor.pc.in feasor.pc.in @ONLY)
+file(GENERATE OUTPUT "${PROJECT_BINARY_DIR}/feasor-$<CONFIG>.pc"
+     INPUT "${PROJECT_BINARY_DIR}/feasor.pc.in")
+install(FILES "${PROJECT_BINARY_DIR}/feasor-$<CONFIG>.pc" RENAME feasor.pc
+        DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
+
+if(PROJECT_IS_TOP_LEVEL)
+  install(DIRECTORY docs TYPE DOC)
+  install(FILES README.md TYPE DOC)
+  set(CPACK_GENERATOR DEB)
+  set(CPACK_PACKAGE_CONTACT "The feasor project" CACHE STRING "The package's maintainer")
+  set(CPACK_STRIP_FILES ON)
+  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  set(CPACK_DEBIAN_PACKAGE_SECTION math)
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libopenblas0-openmp)
+  include(CPack)
+endif()

@@ -12,3 +12,10 @@ function(feasor_configure target)
   set_target_properties(${target} PROPERTIES
     CXX_STANDARD 20 CXX_EXTENSIONS OFF CXX_SCAN_FOR_MODULES OFF)
 endfunction()
+
+# Programs keep compiling against later releases, but the C++ structs grow. So each minor release
+# has a soname of its own.
+function(feasor_version_library target)
+  set_target_properties(${target} PROPERTIES
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+endfunction()

@@ -3,6 +3,7 @@ target_sources(feasor_objects PRIVATE
   control/machine.cpp
   control/monitor.cpp
   control/names.cpp
+  control/team.cpp
   convex/envelope.cpp
   convex/of_sets.cpp
   convex/separable.cpp

@@ -4,7 +4,23 @@ if(NOT TARGET feasor_cli)
   message(FATAL_ERROR "FEASOR_BUILD_TESTS needs FEASOR_BUILD_CLI: the tests run the command")
 endif()
 
+# feasor_add_settings(TARGET): what every program of tests shares.
+function(feasor_add_settings target)
+  feasor_configure(${target})
+  target_link_libraries(${target} PRIVATE feasor_objects doctest::doctest)
+  target_compile_definitions(${target} PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+  # The tests' own code is not what runs long, and unoptimized it compiles several times faster.
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O0>)
+endfunction()
+
+add_library(feasor_test_support OBJECT support/support.cpp)
+feasor_add_settings(feasor_test_support)
+add_library(feasor_test_main OBJECT support/main.cpp)
+feasor_add_settings(feasor_test_main)
+
 add_executable(feasor_tests
+  bindings/c.cpp
+  cli/limits.cpp
   cli/localize.cpp
   cli/maxfs.cpp
   cli/models.cpp
@@ -16,6 +32,7 @@ add_executable(feasor_tests
   kernels/row_loss.cpp
   kernels/vector.cpp
   lib/eigen.cpp
+  lib/encodings.cpp
   lib/lbfgs.cpp
   lib/matrix.cpp
   lib/matrix_market.cpp
@@ -35,23 +52,43 @@ add_executable(feasor_tests
   solvers/minimize/minimize.cpp
   solvers/project/dykstra.cpp
   solvers/project/project.cpp
-  support/allocations.cpp
-  support/main.cpp
-  support/support.cpp)
-feasor_configure(feasor_tests)
+  solvers/properties.cpp
+  support/allocations.cpp)
+feasor_add_settings(feasor_tests)
 target_link_libraries(feasor_tests PRIVATE
-  feasor_objects doctest::doctest Eigen3::Eigen nlohmann_json::nlohmann_json)
-target_compile_definitions(feasor_tests PRIVATE
-  DOCTEST_CONFIG_SUPER_FAST_ASSERTS FEASOR_COMMAND="$<TARGET_FILE:feasor_cli>")
-# The tests' own code is not what runs long, and unoptimized it compiles several times faster.
-target_compile_options(feasor_tests PRIVATE $<$<CONFIG:Release>:-O0>)
+  feasor_test_support feasor_test_main Eigen3::Eigen nlohmann_json::nlohmann_json)
+target_compile_definitions(feasor_tests PRIVATE FEASOR_COMMAND="$<TARGET_FILE:feasor_cli>")
 add_dependencies(feasor_tests feasor_cli)
+
+# A program of its own, so that ThreadSanitizer's build needs no other.
+add_executable(feasor_concurrent_tests concurrent/solves.cpp)
+feasor_add_settings(feasor_concurrent_tests)
+target_link_libraries(feasor_concurrent_tests PRIVATE feasor_test_support feasor_test_main)
 
 include("${doctest_DIR}/doctest.cmake")
 # Tests run side by side, where threads that spin while they wait would starve one another.
 doctest_discover_tests(feasor_tests PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive)
+doctest_discover_tests(feasor_concurrent_tests TEST_PREFIX "concurrent:"
+                       PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive)
+
+if(FEASOR_WITH_FORTRAN)
+  add_executable(feasor_fortran_tests bindings/fortran.f90)
+  target_link_libraries(feasor_fortran_tests PRIVATE feasor::fortran)
+  add_test(NAME "the fortran module reaches every family" COMMAND feasor_fortran_tests)
+endif()
+
+if(FEASOR_WITH_MPI)
+  include("${PROJECT_SOURCE_DIR}/examples/MpiTest.cmake")
+  add_executable(feasor_mpi_tests bindings/mpi.cpp)
+  feasor_add_settings(feasor_mpi_tests)
+  target_include_directories(feasor_mpi_tests PRIVATE ../bindings/mpi/include)
+  target_link_libraries(feasor_mpi_tests PRIVATE feasor_test_support MPI::MPI_CXX)
+  foreach(ranks 1 2 3)
+    add_mpi_test(mpi_on_${ranks}_ranks feasor_mpi_tests ${ranks})
+  endforeach()
+endif()
 
 add_test(NAME "the installed package builds a program"
   COMMAND "${CMAKE_COMMAND}" "-DBUILD=${PROJECT_BINARY_DIR}" "-DSOURCE=${PROJECT_SOURCE_DIR}"
-          "-DCOMPILER=${CMAKE_CXX_COMPILER}" "-DFLAGS=${CMAKE_CXX_FLAGS}"
+          "-DCOMPILER=${CMAKE_CXX_COMPILER}" "-DLIBDIR=${CMAKE_INSTALL_LIBDIR}"
           -P "${CMAKE_CURRENT_SOURCE_DIR}/package/installed.cmake")

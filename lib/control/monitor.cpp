@@ -15,6 +15,7 @@ int resolve_threads(int requested) {
           "from 0 to 1024");
   if (omp_get_active_level() >= omp_get_max_active_levels()) return 1;
   if (requested > 0) return requested;
+  if (omp_in_parallel() != 0) return 1;
   return std::min({omp_get_max_threads(), omp_get_thread_limit(), kernels::max_threads});
 }
 
@@ -30,13 +31,14 @@ Monitor::Monitor(Seconds time_limit, std::int64_t max_iterations, int threads, C
 bool Monitor::step(Progress progress) {
   progress.iteration = ++iterations_;
   progress.seconds = seconds();
-  if (callback_ && callback_(progress) == Action::stop && !stop_) stop_ = Status::interrupted;
+  if (callback_ && callback_(progress) == Action::stop) wish_ = Status::interrupted;
   return running();
 }
 
 bool Monitor::running() {
-  if (!stop_ && iterations_ >= max_iterations_) stop_ = Status::iteration_limit;
-  if (!stop_ && seconds_left() <= 0) stop_ = Status::time_limit;
+  if (!wish_ && seconds_left() <= 0) wish_ = Status::time_limit;
+  if (wish_ && !deferred_) stop(*wish_);
+  if (iterations_ >= max_iterations_) stop(Status::iteration_limit);
   return !stop_;
 }
 

@@ -25,6 +25,12 @@ class Monitor {
   /// Whether another iteration may begin. Once false, it stays false.
   bool running();
 
+  /// Among several processes, the clock and the callback only raise a `wish`, and the run ends when
+  /// all of them call `stop`.
+  void defer_stops() { deferred_ = true; }
+  std::optional<Status> wish() const { return wish_; }
+  void stop(Status reason) { stop_ = stop_.value_or(reason); }
+
   /// The limit that ended the run, or `finished` if none did.
   Status status_or(Status finished) const { return stop_.value_or(finished); }
 
@@ -50,11 +56,12 @@ class Monitor {
   int threads_;
   Callback callback_;
   std::int64_t iterations_ = 0;
-  std::optional<Status> stop_;
+  std::optional<Status> stop_, wish_;
+  bool deferred_ = false;
 };
 
-/// The threads that a call may use. 0 asks for OpenMP's number. Inside a parallel region that
-/// cannot nest, the answer is 1.
+/// The threads that a call may use. 0 asks for OpenMP's number. Inside a parallel region the
+/// answer is 1, unless a number is given and regions may nest.
 int resolve_threads(int requested);
 
 }  // namespace feasor::detail

@@ -16,6 +16,9 @@
 namespace feasor::detail {
 namespace {
 
+constexpr std::size_t most_expansion = 250;
+constexpr std::size_t always_allowed = std::size_t{64} << 20U;
+
 enum class Step { more, member_ended, damaged };
 
 // Both libraries name the four fields of their streams alike.
@@ -72,7 +75,12 @@ class Gunzip final : public ByteSource {
       if (step == Step::damaged) fail("damaged");
       if (in_member_ && stream_.avail_in + stream_.avail_out == before) fail("cut short");
     }
-    return buffer.size() - stream_.avail_out;
+    const std::size_t count = buffer.size() - stream_.avail_out;
+    expanded_ += count;
+    if (expanded_ > always_allowed && expanded_ > most_expansion * compressed_) {
+      fail("past the limit of 250-fold expansion; if that is meant, decompress it first (gunzip)");
+    }
+    return count;
   }
 
  private:
@@ -83,6 +91,7 @@ class Gunzip final : public ByteSource {
     std::memmove(input_.data(), stream_.next_in, kept);
     const std::span room(reinterpret_cast<char*>(input_.data()) + kept, input_.size() - kept);
     const std::size_t count = source_->read(room);
+    compressed_ += count;
     drained_ = count < room.size();
     stream_.next_in = input_.data();
     stream_.avail_in = static_cast<std::uint32_t>(kept + count);
@@ -96,6 +105,8 @@ class Gunzip final : public ByteSource {
   std::string name_;
   std::vector<std::uint8_t> input_;
   Inflater stream_;
+  std::size_t compressed_ = 0;
+  std::size_t expanded_ = 0;
   bool in_member_ = false;
   bool drained_ = false;
 };

@@ -16,6 +16,7 @@ namespace {
 
 // Memory follows the rows and columns too, so a small file must not claim many of them.
 constexpr std::size_t most_empty_lines = 50'000'000;
+constexpr std::size_t most_entries = std::size_t{1} << 40U;
 
 }  // namespace
 
@@ -86,6 +87,9 @@ void MatrixMarketParser::read_sizes() {
     header_.entries = rows * cols;
   } else {
     header_.entries = rows * (rows + 1) / 2 - (header_.mirror < 0 ? rows : 0);
+  }
+  if (header_.entries > most_entries) {
+    lines_.fail(fmt::format("{} entries are past the limit of 2^40", header_.entries));
   }
   if (std::max(rows, cols) / 2 > header_.entries + most_empty_lines / 2) {
     lines_.fail(

@@ -4,6 +4,8 @@
 #include <map>
 #include <numeric>
 
+#include "kernels/placement.hpp"
+
 namespace feasor::detail {
 
 kernels::Range part_by_work(std::span<const std::size_t> before, std::size_t shard,
@@ -25,8 +27,9 @@ Csr Csr::with_pattern_of(const MatrixView& a, const std::string& field, int thre
   for (std::size_t i = 0; i <= a.rows(); ++i) {
     copy.offsets[i] = rows.dense() ? i * a.cols() : rows.offsets()[i] - rows.offsets()[0];
   }
-  copy.indices.resize(copy.offsets.back());
-  copy.values.resize(copy.offsets.back());
+  kernels::place(threads, copy.offsets);
+  copy.indices = kernels::placed_zeros<std::uint32_t>(copy.offsets.back(), threads);
+  copy.values = kernels::placed_zeros(copy.offsets.back(), threads);
   kernels::for_each_part(a.rows(), copy.nonzeros() / (a.rows() + 1) + 1, threads, [&](auto part) {
     for (std::size_t i = part.begin; i < part.end; ++i) {
       std::size_t k = copy.offsets[i];
@@ -79,15 +82,15 @@ void Csr::multiply(std::span<const double> x, std::span<double> out, int threads
   });
 }
 
-Csr Csr::transposed(std::vector<std::size_t>* sources) const {
+Csr Csr::transposed(int threads, std::vector<std::size_t>* sources) const {
   Csr result(rows());
   // Counted two ahead, so that filling moves each offset into its place.
   result.offsets.assign(cols + 2, 0);
   for (const std::size_t j : indices) ++result.offsets[j + 2];
   std::partial_sum(result.offsets.begin(), result.offsets.end(), result.offsets.begin());
-  result.indices.resize(nonzeros());
-  result.values.resize(nonzeros());
-  if (sources != nullptr) sources->resize(nonzeros());
+  result.indices = kernels::placed_zeros<std::uint32_t>(nonzeros(), threads);
+  result.values = kernels::placed_zeros(nonzeros(), threads);
+  if (sources != nullptr) *sources = kernels::placed_zeros<std::size_t>(nonzeros(), threads);
   for (std::size_t i = 0; i < rows(); ++i) {
     for (std::size_t k = offsets[i]; k < offsets[i + 1]; ++k) {
       const std::size_t position = result.offsets[indices[k] + 1]++;

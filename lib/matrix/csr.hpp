@@ -48,7 +48,7 @@ struct Csr {
   void multiply(std::span<const double> x, std::span<double> out, int threads) const;
 
   /// If `sources` is given, it receives the position here of each entry of the transpose.
-  Csr transposed(std::vector<std::size_t>* sources = nullptr) const;
+  Csr transposed(int threads = 1, std::vector<std::size_t>* sources = nullptr) const;
 
   MatrixView view() const { return view({0, rows()}); }
   MatrixView view(kernels::Range part) const;

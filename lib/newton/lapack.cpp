@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <exception>
+#include <mutex>
 
 #include "lib/sets/scratch.hpp"
 
@@ -42,6 +43,9 @@ void with_library_threads(int threads, const std::function<void()>& work) {
     guarded();
     omp_set_max_active_levels(levels_before);
   } else {
+    // OpenBLAS has one set of buffers for its threads, and resizes it to each caller's count.
+    static std::mutex threaded_call;
+    const std::scoped_lock lock(threaded_call);
     omp_set_num_threads(threads);
 #pragma omp teams num_teams(1) thread_limit(threads)
     guarded();

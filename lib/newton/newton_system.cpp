@@ -5,6 +5,7 @@
 #include <numeric>
 #include <utility>
 
+#include "kernels/placement.hpp"
 #include "lib/newton/lapack.hpp"
 
 namespace feasor::detail {
@@ -12,7 +13,7 @@ namespace feasor::detail {
 NewtonSystem::NewtonSystem(Csr j, int threads)
     : threads_(threads),
       j_(std::move(j)),
-      transposed_(j_.transposed(&sources_)),
+      transposed_(j_.transposed(threads, &sources_)),
       is_dense_(j_.rows()),
       work_before_(size() + 1),
       d_(size()),
@@ -21,6 +22,7 @@ NewtonSystem::NewtonSystem(Csr j, int threads)
       gradients_(size(), threads) {
   find_dense_rows();
   plan_products();
+  kernels::place(threads, d_, w_, diagonal_);
   for (std::size_t i = 0; i < j_.rows(); ++i) {
     if (is_dense_[i] != 0) continue;
     std::size_t before = 0;
@@ -212,7 +214,7 @@ void NewtonSystem::multiply(std::span<const double> x, std::span<double> out) {
     });
     sums_->close(out);
   } else {
-    row_work_.resize(w_.size());
+    if (row_work_.empty()) row_work_ = kernels::placed_zeros(w_.size(), threads_);
     kernels::for_each_shard(parts_.size(), [&](std::size_t shard) {
       kernels::multiply(j_.block(), parts_[shard], x.data(), row_work_.data());
       for (std::size_t i = parts_[shard].begin; i < parts_[shard].end; ++i) row_work_[i] *= w_[i];

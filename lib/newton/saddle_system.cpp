@@ -19,7 +19,7 @@ double work_within(NewtonSystem& system, double max_bytes) {
 // other side costs accuracy. An analysis is not free, so the second side gets one only if it
 // promises much.
 SaddleSystem::SaddleSystem(const Csr& a, double max_bytes, int threads)
-    : threads_(threads), system_(std::make_unique<NewtonSystem>(a.transposed(), threads)) {
+    : threads_(threads), system_(std::make_unique<NewtonSystem>(a.transposed(threads), threads)) {
   const auto rows = static_cast<double>(a.rows());
   const auto cols = static_cast<double>(a.cols);
   const bool tall =

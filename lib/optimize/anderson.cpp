@@ -4,6 +4,7 @@
 #include <array>
 
 #include "kernels/parallel.hpp"
+#include "kernels/placement.hpp"
 #include "kernels/vector.hpp"
 #include "lib/newton/lapack.hpp"
 
@@ -43,7 +44,11 @@ Anderson::Anderson(std::size_t size, std::size_t memory, int threads)
       residual_changes_(image_changes_),
       gram_(memory_ * memory_),
       factor_(gram_),
-      weights_(memory_) {}
+      weights_(memory_) {
+  kernels::place(threads, last_image_, last_residual_);
+  for (std::size_t k = 0; k < memory_; ++k)
+    kernels::place(threads, image_changes_[k], residual_changes_[k]);
+}
 
 bool Anderson::extrapolate(std::span<const double> image, std::span<const double> residual,
                            std::span<double> next) {

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "kernels/placement.hpp"
 #include "kernels/vector.hpp"
 
 namespace feasor::detail {
@@ -17,7 +18,9 @@ class ConjugateGradients {
   };
 
   ConjugateGradients(std::size_t size, int threads)
-      : threads_(threads), residual_(size), direction_(size), image_(size), iterate_(size) {}
+      : threads_(threads), residual_(size), direction_(size), image_(size), iterate_(size) {
+    kernels::place(threads, residual_, direction_, image_, iterate_);
+  }
 
   /// Replaces b with the x of least residual met on the way from zero, but takes at least one step.
   /// `multiply(p, out)` forms M·p, and `precondition(r)` works in place.

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "kernels/parallel.hpp"
+#include "kernels/placement.hpp"
 #include "kernels/vector.hpp"
 #include "lib/optimize/line_search.hpp"
 
@@ -22,6 +23,8 @@ Lbfgs::Lbfgs(std::size_t size, int threads)
       move_(size),
       pairs_(6, {std::vector<double>(size), std::vector<double>(size)}) {
   held_.reserve(size);
+  kernels::place(threads, x_, gradient_, trial_, trial_gradient_, direction_, move_);
+  for (Pair& pair : pairs_) kernels::place(threads, pair.move, pair.change);
 }
 
 void Lbfgs::start(SmoothFunction& function, const Bounds& bounds, std::span<const double> x,

@@ -9,6 +9,8 @@
 #include <utility>
 #endif
 
+#include "lib/newton/lapack.hpp"
+
 namespace feasor::detail {
 
 #ifdef FEASOR_WITH_CLP
@@ -80,22 +82,8 @@ class Clp final : public Simplex {
 
   bool solve(const std::function<bool()>& go_on) override {
     question_ = {&go_on};
-    model_.primal();
-    // An ill-conditioned model cannot meet the tight tolerances, and gets Clp's own from now on.
-    if (model_.status() != 0 && !question_.stopped) {
-      model_.setPrimalTolerance(1e-7);
-      model_.setDualTolerance(1e-7);
-      model_.allSlackBasis(true);
-      model_.dual();
-      if (model_.status() != 0 && !question_.stopped) model_.primal();
-    }
-    // Optimal when scaled, but not in the model's own units: finish there.
-    if (model_.status() == 0 && model_.secondaryStatus() >= 2 && model_.secondaryStatus() <= 4) {
-      const int mode = model_.scalingFlag();
-      model_.scaling(0);
-      model_.primal();
-      model_.scaling(mode);
-    }
+    // Clp hands the dense part of a basis to LAPACK.
+    with_library_threads(1, [this] { pivot_to_optimum(); });
     if (question_.failure) std::rethrow_exception(question_.failure);
     return model_.status() == 0;
   }
@@ -117,6 +105,25 @@ class Clp final : public Simplex {
   }
 
  private:
+  void pivot_to_optimum() {
+    model_.primal();
+    // An ill-conditioned model cannot meet the tight tolerances, and gets Clp's own from now on.
+    if (model_.status() != 0 && !question_.stopped) {
+      model_.setPrimalTolerance(1e-7);
+      model_.setDualTolerance(1e-7);
+      model_.allSlackBasis(true);
+      model_.dual();
+      if (model_.status() != 0 && !question_.stopped) model_.primal();
+    }
+    // Optimal when scaled, but not in the model's own units: finish there.
+    if (model_.status() == 0 && model_.secondaryStatus() >= 2 && model_.secondaryStatus() <= 4) {
+      const int mode = model_.scalingFlag();
+      model_.scaling(0);
+      model_.primal();
+      model_.scaling(mode);
+    }
+  }
+
   Question question_;
   ClpSimplex model_;
 };
@@ -128,6 +135,8 @@ std::unique_ptr<Simplex> Simplex::create([[maybe_unused]] const Csr& columns,
                                          [[maybe_unused]] const Bounds& row_bounds,
                                          [[maybe_unused]] const Bounds& bounds) {
 #ifdef FEASOR_WITH_CLP
+  // Clp counts in int, and its factors take several times the matrix.
+  if (columns.nonzeros() + columns.rows() + columns.cols > std::size_t{1} << 28U) return nullptr;
   return std::make_unique<Clp>(columns, row_bounds, bounds);
 #else
   return nullptr;

@@ -13,7 +13,8 @@ namespace feasor::detail {
 /// sees Clp. Costs start at zero.
 class Simplex {
  public:
-  /// Returns nothing in a build without Clp. `columns` is the transpose of the matrix.
+  /// Returns nothing in a build without Clp, or if the matrix is too large for it. `columns` is the
+  /// transpose of the matrix.
   static std::unique_ptr<Simplex> create(const Csr& columns, const Bounds& row_bounds,
                                          const Bounds& bounds);
   virtual ~Simplex() = default;

@@ -9,6 +9,7 @@
 
 #include <feasor/control.hpp>
 
+#include "kernels/placement.hpp"
 #include "kernels/vector.hpp"
 #include "lib/control/random.hpp"
 #include "lib/sets/box.hpp"
@@ -65,6 +66,7 @@ MappedSets::MappedSets(const MappedInput& input, Extent variables, int threads)
   nearest_.resize(rows());
   measure_rows();
   plan_projections();
+  kernels::place(threads, row_bounds_.lower, row_bounds_.upper, row_sizes_, image_, nearest_);
 }
 
 void MappedSets::add_block(const Constraint& constraint, const std::string& field) {

@@ -5,6 +5,7 @@
 
 #include <feasor/control.hpp>
 
+#include "kernels/placement.hpp"
 #include "kernels/vector.hpp"
 
 namespace feasor::detail {
@@ -32,6 +33,7 @@ RowSets::RowSets(std::span<const RowReader> matrices, std::vector<Bounds> bounds
   const std::vector<kernels::Range> parts = shard_rows(matrices, threads);
   for (std::size_t k = 0; k < matrices.size(); ++k) {
     const std::size_t size = matrices[k].rows();
+    kernels::place(threads, bounds[k].lower, bounds[k].upper);
     pieces_.push_back({.a = PackedMatrix(matrices[k], parts),
                        .bounds = std::move(bounds[k]),
                        .transposed = std::vector<PackedBlock>(parts.size()),

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/placement.hpp"
 #include "lib/control/checks.hpp"
 #include "lib/optimize/line_search.hpp"
 
@@ -24,10 +25,13 @@ Subproblem::Subproblem(const Enveloped& outer, std::size_t variables, Monitor& m
 bool Subproblem::linearize(std::span<const double> values, const MatrixView& jacobian) {
   require_extent({jacobian.rows(), "jacobian", "rows"}, {values.size(), "function", "values"});
   require_extent({jacobian.cols(), "jacobian", "columns"}, {d_.size(), "x"});
-  values_.assign(values.begin(), values.end());
-  for (auto* vector : {&multiplier_, &u_, &y_, &weights_, &image_, &trial_u_, &trial_y_}) {
+  for (auto* vector :
+       {&values_, &multiplier_, &u_, &y_, &weights_, &image_, &trial_u_, &trial_y_}) {
+    if (vector->capacity() < values.size())
+      *vector = kernels::placed_zeros(values.size(), threads_);
     vector->resize(values.size());
   }
+  std::ranges::copy(values, values_.begin());
   at_zero_ = outer_.value(values_);
   return linear_.set_matrix(jacobian, "jacobian");
 }

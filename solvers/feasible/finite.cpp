@@ -35,7 +35,7 @@ class FiniteMethod {
     if (sets_.has_operators())
       throw Error("finite needs matrices, not matrix-free operators", {{"method"}});
     for (std::size_t i = 0; i < sets_.blocks().back().rows.begin; ++i) {
-      if (sets_.row_bounds().lower[i] < sets_.row_bounds().upper[i]) continue;
+      if (is_empty(i) || sets_.row_bounds().lower[i] < sets_.row_bounds().upper[i]) continue;
       throw Error(fmt::format("finite needs room inside each constraint, but row {} of the stacked "
                               "constraints is an equation; lpa takes those",
                               i),
@@ -75,6 +75,9 @@ class FiniteMethod {
   }
 
  private:
+  // Such a row needs no room: it holds everywhere or nowhere.
+  bool is_empty(std::size_t row) const { return sets_.matrix().row(row).size() == 0; }
+
   // Each side of a box is an inequality, and any other set gives one by its distance.
   Linearization linearize() {
     Linearization all{system_.gradients(), system_.values};
@@ -84,6 +87,7 @@ class FiniteMethod {
       for (std::size_t i = block.rows.begin; i < block.rows.end && !block.set; ++i) {
         const double above = system_.image[i] - sets_.row_bounds().upper[i];
         const double below = sets_.row_bounds().lower[i] - system_.image[i];
+        if (is_empty(i) && std::max(above, below) <= 0) continue;
         if (std::isfinite(above)) all.add(a, i, 1, above);
         if (std::isfinite(below)) all.add(a, i, -1, below);
       }

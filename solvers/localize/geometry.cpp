@@ -1,8 +1,5 @@
 #include "solvers/localize/geometry.hpp"
 
-// Eigen's inline functions get a namespace of their own here. Otherwise the linker could merge them
-// with a caller's, compiled for another processor or another version.
-#define Eigen feasor_eigen  // NOLINT(readability-identifier-naming)
 #include <Eigen/Eigenvalues>
 #include <Eigen/SVD>
 

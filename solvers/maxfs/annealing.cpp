@@ -5,7 +5,6 @@
 #include <functional>
 
 #include "kernels/vector.hpp"
-#include "lib/optimize/quantile.hpp"
 
 namespace feasor::detail::maxfs {
 namespace {
@@ -40,7 +39,9 @@ double far_radius(const Search& search, const RowSets& rows) {
   }
   std::ranges::sort(reach, std::greater());
   reach.resize(search.model.sparsity.value_or(reach.size()));
-  const double offset = offsets.empty() ? 1 : quantile(std::move(offsets), 0.9);
+  const double offset = search.team.max(offsets.empty() ? 0 : 1) == 0
+                            ? 1
+                            : search.team.quantile(std::move(offsets), 0.9);
   return std::min({1e4 * offset * std::sqrt(static_cast<double>(rows.cols())),
                    0.7 * kernels::norm(reach), 1e100});
 }
@@ -104,7 +105,7 @@ void anneal_nearby(Search& search, Descent& descent, std::span<double> z) {
   for (const double distance : search.objective.distances()) {
     if (distance <= 0 && distance > -1e100) slacks.push_back(-distance);
   }
-  double width = quantile(std::move(slacks), 0.5);
+  double width = search.team.quantile(std::move(slacks), 0.5);
   for (int stage = 0; stage < 6 && width > 1e-100 && !descent.finished(); ++stage) {
     descent.run({.name = "anneal",
                  .loss = {RowLoss::Kind::sigmoid, width},
@@ -120,7 +121,8 @@ void anneal_nearby(Search& search, Descent& descent, std::span<double> z) {
 bool anneal_far_out(Search& search, Descent& descent, std::span<double> z) {
   if (!search.model.row_sets || descent.finished()) return false;
   const RowSets& rows = *search.model.row_sets;
-  if (two_sided_weight(search.model, rows) >= search.best.violated_weight) return false;
+  if (search.team.sum(two_sided_weight(search.model, rows)) >= search.best.violated_weight)
+    return false;
   const double radius = far_radius(search, rows);
   if (radius <= 1e-100) return false;
   constexpr int steps = 700;

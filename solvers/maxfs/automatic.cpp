@@ -19,6 +19,7 @@ void equilibrate(Search& search, RowSets& rows) {
   std::vector<double> scale(rows.cols(), 1.0);
   for (int pass = 0; pass < 8; ++pass) {
     std::vector<double> logs = rows.column_squares();
+    search.team.sum(logs);
     double mean = 0;
     double used = 0;
     for (std::size_t j = 0; j < logs.size(); ++j) {
@@ -43,7 +44,8 @@ void run_automatic(Search& search, const MaxfsOptions& options) {
   Model& model = search.model;
   if (model.linear() && model.row_sets) equilibrate(search, *model.row_sets);
   Descent descent(search);
-  for (int start = 0; start == 0 || (start < options.starts && !descent.finished()); ++start) {
+  for (int start = 0; start == 0 || (start < options.starts.value_or(1) && !descent.finished());
+       ++start) {
     const VectorView first = options.start.has_value() || !model.linear() ? options.start : 0.0;
     std::vector<double> z = search.starting_point(start == 0 ? first : VectorView());
     graduate(search, descent, z);
@@ -56,8 +58,9 @@ void run_automatic(Search& search, const MaxfsOptions& options) {
     gather_near_misses(search, descent, far);
   }
   if (!model.linear()) return;
-  if (model.plain()) {
-    anneal_relatively(search, descent);
+  if (model.plain()) anneal_relatively(search, descent);
+  // The walks and the proofs need all rows in one place.
+  if (model.plain() && search.team.alone()) {
     if (search.best.violated_weight >= model.hard_weight && !descent.finished())
       settle_hard_rows(search);
     // On a large model a round takes seconds, so the caller must offer the time.

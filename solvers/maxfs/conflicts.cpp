@@ -90,7 +90,8 @@ std::optional<Conflict> explain_row(const MaxfsProblem& problem, VectorView x, s
                                     const MaxfsOptions& options) {
   using namespace detail::maxfs;
   detail::Monitor monitor(options);
-  const Model model(problem, monitor.threads());
+  detail::Team alone;
+  const Model model(problem, monitor.threads(), alone);
   if (!model.plain())
     throw Error(
         "only plain rows and bounds can be explained, without alternatives, sparsity or sets");

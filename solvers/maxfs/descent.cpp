@@ -7,16 +7,18 @@ namespace feasor::detail::maxfs {
 
 Descent::Descent(Search& search)
     : search_(search),
-      lbfgs_(search.model.variables.size, search.monitor.threads()),
+      // Processes must round alike, so all take the fewest threads that any has.
+      lbfgs_(search.model.variables.size,
+             -static_cast<int>(search.team.max(-search.monitor.threads()))),
       // No absolute limit on steps or decrease: the data come in any units.
       sgp_(search.objective,
            {.min_step = 1e-200, .max_step = 1e200, .sufficient_decrease = 1e-200, .memory = 4}),
       support_(search.objective.bounds()),
       recent_(search.model.sparsity || search.model.domain ? 12 : 6) {
   const std::vector<double>& weights = search.model.loss_weights;
-  const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
+  const double total = search.team.sum(std::accumulate(weights.begin(), weights.end(), 0.0));
   typical_load_ = total / static_cast<double>(std::max<std::size_t>(
-                              std::min(weights.size(), search.model.variables.size), 1));
+                              std::min(search.model.total_rows, search.model.variables.size), 1));
 }
 
 void Descent::run(const Stage& stage, std::span<double> z) {

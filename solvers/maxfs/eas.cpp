@@ -30,7 +30,7 @@ void run_stages(Search& search, Sgp& descent, const EasOptions& eas, std::vector
   double epsilon = eas.first_epsilon;
   double tolerance = eas.first_step_tolerance;
   while (epsilon > eas.last_epsilon && search.monitor.running()) {
-    search.objective.use(row_loss(eas.loss, epsilon, search.model.rows()),
+    search.objective.use(row_loss(eas.loss, epsilon, search.model.total_rows),
                          search.model.loss_weights);
     descent.start(x, eas.steps.first_step);
     while (descent.step() && search.step("eas") &&
@@ -48,7 +48,7 @@ void run_eas(Search& search, const MaxfsOptions& options) {
   check(options.eas);
   Sgp descent(search.objective, options.eas.steps);
   Candidate best_final;
-  for (int start = 0; start < options.starts; ++start) {
+  for (int start = 0; start < options.starts.value_or(1); ++start) {
     std::vector<double> x = search.starting_point(start == 0 ? options.start : VectorView());
     search.visit(x);
     run_stages(search, descent, options.eas, x);
@@ -65,8 +65,9 @@ SgpResult sgp(const MaxfsProblem& problem, const SgpOptions& options) {
   using namespace detail::maxfs;
   detail::require_positive("epsilon", options.epsilon);
   detail::require_nonnegative("step_tolerance", options.step_tolerance);
-  Search search(problem, options, MaxfsOptions().tolerance);
-  search.objective.use(row_loss(options.loss, options.epsilon, search.model.rows()),
+  detail::Team alone;
+  Search search(problem, options, MaxfsOptions().tolerance, alone);
+  search.objective.use(row_loss(options.loss, options.epsilon, search.model.total_rows),
                        search.model.loss_weights);
   Sgp descent(search.objective, options.steps);
   SgpResult result{.status = Status::stalled, .x = search.starting_point(options.start)};

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
+#include "kernels/placement.hpp"
 #include "kernels/vector.hpp"
-#include "lib/optimize/quantile.hpp"
 
 namespace feasor::detail::maxfs {
 namespace {
@@ -23,15 +23,17 @@ NearMisses near_misses(const Search& search, double reach) {
     misses.weight += weight;
     misses.rms_distance += weight * distances[i] * distances[i];
   }
+  misses = {search.team.sum(misses.weight), search.team.sum(misses.rms_distance)};
   if (misses.weight > 0) misses.rms_distance = std::sqrt(misses.rms_distance / misses.weight);
   return misses;
 }
 
 // The weights, with zero for rows that lie further than `reach` from the last point evaluated.
 std::vector<double> weights_within(const Search& search, double reach) {
-  std::vector<double> weights = search.model.loss_weights;
+  std::vector<double> weights =
+      kernels::placed_zeros(search.model.rows(), search.monitor.threads());
   for (std::size_t i = 0; i < weights.size(); ++i) {
-    if (search.objective.distances()[i] > reach) weights[i] = 0;
+    weights[i] = search.objective.distances()[i] > reach ? 0 : search.model.loss_weights[i];
   }
   return weights;
 }
@@ -92,7 +94,7 @@ void gather_near_misses(Search& search, Descent& descent, std::span<double> z) {
       if (search.objective.violates(i)) misses.push_back(search.objective.distances()[i]);
     }
     // Far rows are left out: under an unbounded loss they would drag z back to a compromise.
-    const double reach = quantile(std::move(misses), 0.1);
+    const double reach = search.team.quantile(std::move(misses), 0.1);
     graduate_from(search, descent, z, "gather", 0.1 * reach, weights_within(search, reach));
     if (search.objective.totals().violated_weight >= 0.995 * before) break;
   }

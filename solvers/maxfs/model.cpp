@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/placement.hpp"
+
 namespace feasor::detail::maxfs {
 namespace {
 
@@ -32,7 +34,8 @@ RowSets pack_rows(const MaxfsProblem& problem, const Extent& variables,
   std::vector<Bounds> bounds;
   std::vector<RowReader> matrices;
   bounds.push_back(expand_bounds(problem.row_lower, problem.row_upper, "row_", rows));
-  matrices.emplace_back(problem.a, "a", threads);
+  matrices.emplace_back(
+      is_given(problem.a) ? problem.a : MatrixView::row_major(0, variables.size, {}), "a", threads);
   for (std::size_t k = 0; k < problem.alternatives.size(); ++k) {
     const Alternative& other = problem.alternatives[k];
     const std::string prefix = fmt::format("alternatives[{}].", k);
@@ -48,7 +51,7 @@ RowSets pack_rows(const MaxfsProblem& problem, const Extent& variables,
 
 }  // namespace
 
-Model::Model(const MaxfsProblem& problem, int threads)
+Model::Model(const MaxfsProblem& problem, int threads, Team& team)
     : variables(count_variables(problem)),
       bounds(expand_bounds(problem.lower, problem.upper, "", variables)),
       sparsity(problem.sparsity.value_or(variables.size) < variables.size ? problem.sparsity
@@ -72,17 +75,24 @@ Model::Model(const MaxfsProblem& problem, int threads)
     heaviest = std::max(heaviest, weight);
     total += weight;
   }
+  heaviest = team.max(heaviest);
+  total = team.sum(total);
+  total_rows = static_cast<std::size_t>(team.sum(static_cast<double>(rows())));
+  has_sets = team.max(sets.empty() ? 0 : 1) > 0;
+  has_alternatives = team.max(problem.alternatives.empty() ? 0 : 1) > 0;
   require(total < 1e290, "the sum of the finite weights", total, "below 1e290");
   hard_weight = total > 0 ? std::exp2(std::ceil(std::log2(2 * total))) : 1;
   for (double& weight : weights) {
     loss_weights.push_back(weight < 1e308 ? weight : 30 * (total > 0 ? heaviest : 1));
     weight = std::min(weight, hard_weight);
   }
-  if (is_given(problem.a)) {
-    row_sets.emplace(pack_rows(problem, variables, sparsity, threads));
-  } else if (!problem.alternatives.empty() || problem.row_lower.size() > 0U ||
-             problem.row_upper.size() > 0U) {
+  kernels::place(threads, weights, loss_weights);
+  if (!is_given(problem.a) && (!problem.alternatives.empty() || problem.row_lower.size() > 0U ||
+                               problem.row_upper.size() > 0U)) {
     throw Error("row bounds or alternatives are given, but a is not", {{"a"}});
+  }
+  if (team.max(is_given(problem.a) ? 1 : 0) > 0) {
+    row_sets.emplace(pack_rows(problem, variables, sparsity, threads));
   }
 }
 

@@ -6,21 +6,22 @@
 #include <feasor/maxfs.hpp>
 
 #include "lib/control/checks.hpp"
+#include "lib/control/team.hpp"
 #include "lib/sets/row_sets.hpp"
 
 namespace feasor::detail::maxfs {
 
-/// A checked problem, with its matrices packed.
+/// A checked problem, with its matrices packed. Of the rows, it holds this process's alone.
 struct Model {
-  Model(const MaxfsProblem& problem, int threads);
+  Model(const MaxfsProblem& problem, int threads, Team& team);
 
   /// Of the matrix and the sets together.
   std::size_t rows() const { return weights.size(); }
   std::size_t matrix_rows() const { return rows() - sets.size(); }
   /// No user's set is involved, so the variables may be scaled and rows have an inside.
-  bool linear() const { return sets.empty() && !domain; }
+  bool linear() const { return !has_sets && !domain; }
   /// Nothing but the rows of one matrix, and bounds.
-  bool plain() const { return linear() && !sparsity && row_sets && row_sets->pieces().size() == 1; }
+  bool plain() const { return linear() && !sparsity && row_sets && !has_alternatives; }
   bool is_hard(std::size_t row) const { return weights[row] >= hard_weight; }
 
   Extent variables;
@@ -29,6 +30,11 @@ struct Model {
   SetPtr domain;                        ///< Only the user's own.
   std::vector<SetPtr> sets;
   std::optional<RowSets> row_sets;
+  // Over all processes.
+  std::size_t total_rows = 0;
+  bool has_sets = false;
+  bool has_alternatives = false;
+
   /// A hard row has `hard_weight`, which outweighs all other rows together.
   std::vector<double> weights;
   double hard_weight = 1;

@@ -5,12 +5,17 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/placement.hpp"
 #include "kernels/vector.hpp"
 
 namespace feasor::detail::maxfs {
 
-Objective::Objective(Model& model, double tolerance, int threads)
-    : model_(model), x_(model.variables.size), distances_(model.rows()) {
+Objective::Objective(Model& model, double tolerance, int threads, Team& team)
+    : model_(model),
+      team_(team),
+      x_(model.variables.size),
+      distances_(kernels::placed_zeros(model.rows(), threads)),
+      team_gradient_(team.alone() ? 0 : x_.size()) {
   pass_ = {.loss = {},
            .tolerance = tolerance,
            .loss_weight = model.loss_weights.data(),
@@ -46,16 +51,28 @@ void Objective::use(RowLoss loss, std::span<const double> weights) {
 
 double Objective::evaluate(std::span<const double> z, std::span<double> gradient) {
   for (std::size_t j = 0; j < z.size(); ++j) x_[j] = column_scale_[j] * z[j];
-  totals_ = model_.row_sets ? model_.row_sets->evaluate(x_, pass_, gradient) : kernels::RowTotals{};
+  // A team always forms the gradient, which then needs no message of its own.
+  const std::span<double> own = team_.alone() ? gradient : std::span(team_gradient_);
+  totals_ = model_.row_sets ? model_.row_sets->evaluate(x_, pass_, own) : kernels::RowTotals{};
   kernels::for_each_shard(set_shards_.size(), [&](std::size_t s) {
     evaluate_sets(kernels::even_part(model_.sets.size(), s, set_shards_.size()), set_shards_[s]);
   });
   for (const SetShard& shard : set_shards_) totals_ += shard.totals;
-  if (!gradient.empty()) finish_gradient(gradient);
+  if (!own.empty()) finish_gradient(own);
+  if (team_.alone()) return totals_.loss;
+
+  std::array sums{totals_.loss, totals_.violated_weight};
+  team_.sum_at(x_, team_gradient_, sums, totals_.worst_violation);
+  totals_ = {sums[0], sums[1], totals_.worst_violation};
+  if (!gradient.empty()) this->gradient(gradient);
   return totals_.loss;
 }
 
 void Objective::gradient(std::span<double> out) {
+  if (!team_.alone()) {
+    std::ranges::copy(team_gradient_, out.begin());
+    return;
+  }
   if (model_.row_sets) model_.row_sets->gradient(out);
   finish_gradient(out);
 }

@@ -16,7 +16,7 @@ using kernels::RowLoss;
 /// scale is 1 until `rescale`. The accessors describe the last point evaluated.
 class Objective final : public SmoothFunction {
  public:
-  Objective(Model& model, double tolerance, int threads);
+  Objective(Model& model, double tolerance, int threads, Team& team);
 
   /// The scales must be powers of two, so that bounds on z and on x agree exactly.
   void rescale(std::vector<double> column_scale);
@@ -32,7 +32,7 @@ class Objective final : public SmoothFunction {
   const std::vector<double>& column_scale() const { return column_scale_; }
   const Bounds& bounds() const { return bounds_; }
   /// Whether the gradient is cheaper together with the value than after it.
-  bool fused() const { return model_.row_sets && model_.row_sets->fused(); }
+  bool fused() const { return !team_.alone() || (model_.row_sets && model_.row_sets->fused()); }
   double tolerance() const { return pass_.tolerance; }
 
   std::span<const double> x() const { return x_; }
@@ -54,12 +54,14 @@ class Objective final : public SmoothFunction {
   void finish_gradient(std::span<double> out) const;
 
   Model& model_;
+  Team& team_;
   std::vector<double> column_scale_;
   Bounds bounds_;
   SetPtr domain_;
   kernels::RowPass pass_;
   std::vector<double> x_;
   std::vector<double> distances_;
+  std::vector<double> team_gradient_;
   kernels::RowTotals totals_;
   std::vector<SetShard> set_shards_;
 };

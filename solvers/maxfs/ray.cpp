@@ -57,6 +57,26 @@ std::vector<Event> crossings(const Search& search, const RowSets& rows,
   return events;
 }
 
+// All processes' events on one geometric grid. Each interval shrinks to the grid points inside it.
+std::vector<Event> merged(std::span<const Event> events, Team& team) {
+  constexpr std::size_t points = 2048;
+  std::vector<double> grid(points), gains(points);
+  for (std::size_t k = 1; k < points; ++k) {
+    grid[k] = std::pow(1e-12, static_cast<double>(points - 1 - k) / (points - 2));
+  }
+  for (const Event& event : events) {
+    const auto at = event.gain > 0 ? std::ranges::lower_bound(grid, event.at)
+                                   : std::ranges::upper_bound(grid, event.at) - 1;
+    gains[static_cast<std::size_t>(at - grid.begin())] += event.gain;
+  }
+  team.sum(gains);
+  std::vector<Event> all;
+  for (std::size_t k = 0; k < points; ++k) {
+    if (gains[k] != 0) all.push_back({grid[k], gains[k]});
+  }
+  return all;
+}
+
 // The first of the intervals on which most weight holds.
 Interval heaviest(std::span<const Event> events) {
   Interval best{1, 1};
@@ -83,7 +103,9 @@ void pull_in(Search& search, std::span<double> z) {
   for (std::size_t j = 0; j < x.size(); ++j)
     x[j] = std::clamp(0.0, bounds.lower[j], bounds.upper[j]);
   const std::span<const double> far = search.objective.x();
-  const Interval best = heaviest(crossings(search, *search.model.row_sets, x, far));
+  const std::vector<Event> events = crossings(search, *search.model.row_sets, x, far);
+  const Interval best =
+      search.team.alone() ? heaviest(events) : heaviest(merged(events, search.team));
   // A little inside the interval, so that no row hangs on the tolerance.
   const double t = std::min(1.25 * best.low, (best.low + best.high) / 2);
   kernels::combine(1 - t, x, t, far, x);

@@ -7,7 +7,7 @@ namespace feasor::detail::maxfs {
 namespace {
 
 // Whether x ≥ 0, and the entries of a typical row differ by a factor of a hundred or more.
-bool suits(const Model& model) {
+bool suits(const Model& model, Team& team) {
   if (std::ranges::any_of(model.bounds.lower, [](double bound) { return bound < 0; })) return false;
   const PackedMatrix& a = model.row_sets->pieces()[0].a;
   std::vector<double> smallest(a.rows(), infinity), largest(a.rows());
@@ -17,21 +17,19 @@ bool suits(const Model& model) {
       largest[i] = std::max(largest[i], std::abs(value));
     });
   }
+  const Bounds& bounds = model.row_sets->pieces()[0].bounds;
   std::size_t wide = 0;
   for (std::size_t i = 0; i < a.rows(); ++i) {
-    wide += largest[i] >= 100 * smallest[i] && model.row_sets->pieces()[0].bounds.lower[i] <
-                                                   model.row_sets->pieces()[0].bounds.upper[i]
-                ? 1
-                : 0;
+    wide += largest[i] >= 100 * smallest[i] && bounds.lower[i] < bounds.upper[i] ? 1 : 0;
   }
-  return 4 * wide > a.rows();
+  return 4 * team.sum(static_cast<double>(wide)) > static_cast<double>(model.total_rows);
 }
 
 }  // namespace
 
 void anneal_relatively(Search& search, Descent& descent) {
   Model& model = search.model;
-  if (!suits(model) || descent.finished()) return;
+  if (!suits(model, search.team) || descent.finished()) return;
   const std::vector<double> usual_scale = search.objective.column_scale();
   std::vector<double> x(model.variables.size);
   for (std::size_t j = 0; j < x.size(); ++j) {

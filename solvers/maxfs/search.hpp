@@ -22,11 +22,14 @@ struct Candidate {
 /// What the stages of one solve share.
 struct Search {
   template <class Options>
-  Search(const MaxfsProblem& problem, const Options& options, double tolerance)
-      : monitor(options),
-        model(problem, monitor.threads()),
-        objective(model, tolerance, monitor.threads()),
-        random(options.seed) {}
+  Search(const MaxfsProblem& problem, const Options& options, double tolerance, Team& given_team)
+      : team(given_team),
+        monitor(options),
+        model(problem, monitor.threads(), team),
+        objective(model, tolerance, monitor.threads(), team),
+        random(options.seed) {
+    team.join(model.variables.size, monitor);
+  }
 
   /// Reports the objective's last point as an iteration, and keeps it if it is the best. Returns
   /// whether to go on.
@@ -43,6 +46,7 @@ struct Search {
   /// The projection onto C of `given`, or else of a Gaussian vector.
   std::vector<double> starting_point(VectorView given);
 
+  Team& team;
   Monitor monitor;
   Model model;
   Objective objective;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "kernels/placement.hpp"
 #include "kernels/vector.hpp"
 
 namespace feasor::detail::minimize {
@@ -10,7 +11,9 @@ LeastSquares::LeastSquares(const MinimizeProblem& problem, int threads)
     : threads_(threads),
       a_(RowReader(problem.a, "a", threads), threads),
       b_(expand_finite(problem.b, "b", {problem.a.rows(), "a", "rows"}, 0)),
-      residual_(b_.size()) {}
+      residual_(b_.size()) {
+  kernels::place(threads, b_, residual_);
+}
 
 double LeastSquares::evaluate(std::span<const double> x, std::span<double> gradient) {
   a_.multiply(x, residual_);

@@ -31,6 +31,7 @@ Accelerated::Accelerated(MappedSets& sets)
       residual_(w_),
       anderson_(sets.rows(), 10, threads_) {
   for (double& size : squares_) size *= size;
+  kernels::place(threads_, squares_, now_.ax, trial_.ax, w_, image_, last_image_, residual_);
 }
 
 void Accelerated::start(const Task& task, std::span<const double> multipliers) {

@@ -21,7 +21,9 @@ Augmented::Augmented(MappedSets& sets)
       center_(sets.rows()),
       w_(sets.rows()),
       no_bounds_{std::vector(sets.cols(), -infinity), std::vector(sets.cols(), infinity)},
-      descent_(sets.cols(), sets.threads()) {}
+      descent_(sets.cols(), sets.threads()) {
+  kernels::place(sets.threads(), center_, w_);
+}
 
 void Augmented::start(const Task& task, std::span<const double> multipliers) {
   task_ = &task;

@@ -25,6 +25,7 @@ Dykstra::Dykstra(MappedSets& sets, std::uint64_t seed)
       image_(sets.rows()),
       change_(sets.rows()),
       column_work_(sets.cols()) {
+  kernels::place(sets.threads(), image_, change_, column_work_);
   const MappedSets::Block& system = sets.blocks().front();
   for (std::size_t i = 0; i < system.rows.size(); ++i) add_block(system, {i, i + 1});
   for (const MappedSets::Block& block : sets.blocks().subspan(1)) add_block(block, block.rows);

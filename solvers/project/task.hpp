@@ -6,6 +6,7 @@
 
 #include <feasor/project.hpp>
 
+#include "kernels/placement.hpp"
 #include "lib/control/monitor.hpp"
 #include "lib/sets/mapped_sets.hpp"
 
@@ -13,7 +14,9 @@ namespace feasor::detail::project {
 
 /// A point x, and multipliers y that are normal to C at the contacts z.
 struct Iterate {
-  explicit Iterate(const MappedSets& sets) : x(sets.cols()), y(sets.rows()), z(sets.rows()) {}
+  explicit Iterate(const MappedSets& sets) : x(sets.cols()), y(sets.rows()), z(sets.rows()) {
+    kernels::place(sets.threads(), x, y, z);
+  }
 
   std::vector<double> x, y, z;
 };

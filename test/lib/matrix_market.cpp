@@ -80,8 +80,8 @@ TEST_CASE("a bad Matrix Market file is refused with its line and cause") {
   CHECK_ERROR(read_general("2 2 1\n1 1 1\n2 2 1\n"), "m.mtx:4: '2 2 1' is one entry more");
   CHECK_ERROR(read_general("-2 2 0\n"), "m.mtx:2: the size '-2'");
   CHECK_ERROR(read_general("2000000000 2 0\n"), "past the limit");
-  CHECK_ERROR(read_general("9 9 99999999999999\n"), "after 0 of");
-  CHECK_ERROR(read_body("array real general", "2000000000 2000000000\n1\n"), "after 1 of");
+  CHECK_ERROR(read_general("9 9 99999999999\n"), "after 0 of");
+  CHECK_ERROR(read_body("array real general", "1000000 1000000\n1\n"), "after 1 of");
   CHECK_ERROR(read_body("coordinate real symmetric", "2 3 0\n"), "square");
   CHECK_ERROR(read_body("coordinate real symmetric", "2 2 2\n1 2 1\n2 1 1\n"), "in both");
   CHECK_ERROR(read_body("coordinate real skew-symmetric", "2 2 1\n1 1 3\n"), "diagonal");

@@ -2,15 +2,19 @@
 set(work "${BUILD}/package-test")
 file(REMOVE_RECURSE "${work}")
 
-function(run)
-  execute_process(COMMAND ${ARGV} COMMAND_ERROR_IS_FATAL ANY)
-endfunction()
+include("${CMAKE_CURRENT_LIST_DIR}/run.cmake")
 
 run("${CMAKE_COMMAND}" --install "${BUILD}" --prefix "${work}/first")
 file(RENAME "${work}/first" "${work}/moved")
 run("${work}/moved/bin/feasor" --version)
 run("${CMAKE_COMMAND}" -S "${SOURCE}/examples" -B "${work}/examples" -G Ninja
-    "-DCMAKE_PREFIX_PATH=${work}/moved" "-DCMAKE_CXX_COMPILER=${COMPILER}"
-    "-DCMAKE_CXX_FLAGS=${FLAGS}")
+    "-DCMAKE_PREFIX_PATH=${work}/moved" "-DCMAKE_CXX_COMPILER=${COMPILER}")
 run("${CMAKE_COMMAND}" --build "${work}/examples")
 run("${CMAKE_CTEST_COMMAND}" --test-dir "${work}/examples" --output-on-failure --no-tests=error)
+
+set(ENV{PKG_CONFIG_PATH} "${work}/moved/${LIBDIR}/pkgconfig")
+set(ENV{LD_LIBRARY_PATH} "${work}/moved/${LIBDIR}")
+capture(flags pkg-config --cflags --libs feasor)
+separate_arguments(flags UNIX_COMMAND "${flags}")
+run(cc -std=c99 -Wall -pedantic -Werror "${SOURCE}/examples/c_project.c" ${flags} -o "${work}/from_c")
+run("${work}/from_c")

@@ -47,8 +47,8 @@ struct CompositeOptions {
   VectorView start{};         ///< By default the origin.
   Callback callback{};        ///< `objective` is h(F(x)), and `merit` is ‖d‖.
   double target = -infinity;  ///< Also solved once h(F(x)) ≤ target.
-  double decrease_tolerance =
-      0;  ///< Also solved once a step promises less than this share of h(F(x)).
+  /// Also solved once a step promises less than this share of h(F(x)).
+  double decrease_tolerance = 0;
 
   double step = 100;                  ///< v, for all but `automatic`.
   double sufficient_decrease = 1e-4;  ///< c, for `line_search`.

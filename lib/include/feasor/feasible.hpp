@@ -60,9 +60,10 @@ struct FeasibleOptions {
   std::int64_t max_iterations = no_iteration_limit;
   int threads = 0;  ///< 0: as many as OpenMP offers the caller.
   std::uint64_t seed = 0;
-  VectorView start{};           ///< By default the origin.
-  Callback callback{};          ///< `objective` and `violation` are the same.
-  std::optional<int> starts{};  ///< The most runs, each after a stall: 20 for `automatic`, else 1.
+  VectorView start{};   ///< By default the origin.
+  Callback callback{};  ///< `objective` and `violation` are the same.
+  /// The most starting points to try, by default 20 for `automatic` and otherwise 1.
+  std::optional<int> starts{};
   FiniteOptions finite{};
 };
 

@@ -60,8 +60,8 @@ struct NetworkRecipe {
   int dimension = 2;
   NetworkShape shape = NetworkShape::square;
   std::optional<double> radio_range{};  ///< By default, what gives `degree`.
-  std::optional<double>
-      degree{};              ///< Neighbours of an inner node. By default as for 110 nodes at 0.3.
+  /// Neighbours of an inner node. By default as for 110 nodes at 0.3.
+  std::optional<double> degree{};
   double noise = 0;          ///< Each range is multiplied by |1 + noise·N(0, 1)|.
   double outlier_share = 0;  ///< These ranges gain from 0.5 to 2 radio ranges.
   std::uint64_t seed = 0;

@@ -13,6 +13,7 @@
 #include <feasor/export.hpp>
 #include <feasor/io.hpp>
 #include <feasor/matrix.hpp>
+#include <feasor/reduction.hpp>
 #include <feasor/set.hpp>
 #include <feasor/vector.hpp>
 
@@ -34,14 +35,14 @@ struct MaxfsProblem {
   VectorView lower{};  ///< lower ≤ x ≤ upper, exactly.
   VectorView upper{};
   std::optional<std::size_t> sparsity{};  ///< x has at most this many nonzeros.
-  VectorView
-      weights{};  ///< The cost of dropping each row, by default 1. Infinity makes a row hard.
+  /// The cost of dropping each row, by default 1. Infinity makes a row hard.
+  VectorView weights{};
+  /// The cost of dropping each variable's bounds. By default it is infinite: they hold exactly.
+  VectorView bound_weights{};
   std::vector<Alternative> alternatives{};
   std::vector<SetPtr> sets{};  ///< Any closed sets. Their violation is the distance from x.
   SetPtr domain{};             ///< Any closed set.
   std::optional<std::size_t> variables{};  ///< The length of x, where nothing else gives it.
-  /// The cost of dropping each variable's bounds. By default it is infinite: they hold exactly.
-  VectorView bound_weights{};
 };
 
 /// ψ(s) in Ψ(x) = Σ wᵢ·ψ(dist²(x, Dᵢ)).
@@ -85,9 +86,9 @@ struct MaxfsOptions {
   std::int64_t max_iterations = no_iteration_limit;
   int threads = 0;  ///< 0: as many as OpenMP offers the caller.
   std::uint64_t seed = 0;
-  VectorView start{};   ///< Projected onto C, it begins the first start.
-  Callback callback{};  ///< `objective` is the weight of the violated rows.
-  int starts = 1;       ///< Runs from this many points, and keeps the best.
+  VectorView start{};           ///< Projected onto C, it begins the first start.
+  Callback callback{};          ///< `objective` is the weight of the violated rows.
+  std::optional<int> starts{};  ///< The most starting points to try, by default 1.
   EasOptions eas{};
 };
 
@@ -114,22 +115,30 @@ struct Conflict {
 /// `optimal`: `violated_weight` meets `lower_bound`. `solved`: the search ran to its end.
 /// `infeasible`: the hard rows conflict. `stalled`: no point was found that keeps them all.
 struct MaxfsResult {
-  Status status = Status::solved;
+  Status status = Status::stalled;
   std::vector<double> x{};
   std::size_t rows = 0;
   std::size_t satisfied = 0;
-  std::vector<ViolatedRow> violated{};  ///< By rising row.
-  double violated_weight = 0;           ///< Infinite if a hard row is violated.
-  double lower_bound = 0;               ///< Proven: no point of C has a smaller `violated_weight`.
-  std::int64_t iterations = 0;          ///< For `eas`, sGP_ls steps over all stages and starts.
+  std::vector<ViolatedRow> violated{};           ///< By rising row.
+  std::vector<ViolatedBound> violated_bounds{};  ///< Of those that `bound_weights` lets go.
+  double violated_weight = 0;                    ///< Infinite if a hard row is violated.
+  double lower_bound = 0;       ///< Proven: no point of C has a smaller `violated_weight`.
+  bool proof_tried = false;     ///< It needs a build with Clp, and plain rows of moderate size.
+  Conflict conflict{};          ///< Among the hard rows, under `infeasible`.
+  std::int64_t iterations = 0;  ///< For `eas`, sGP_ls steps over all stages and starts.
   double seconds = 0;
   int threads = 0;
-  std::vector<ViolatedBound> violated_bounds{};  ///< Of those that `bound_weights` lets go.
-  bool proof_tried = false;  ///< It needs a build with Clp, and plain rows of moderate size.
-  Conflict conflict{};       ///< Among the hard rows, under `infeasible`.
 };
 
 FEASOR_API MaxfsResult maxfs(const MaxfsProblem& problem, const MaxfsOptions& options = {});
+
+/// The first-order stages of `maxfs`, on rows that are spread over processes. Each passes its own
+/// rows, alternatives, weights and sets. The rest of the problem, and the options other than
+/// `time_limit`, `threads` and `callback`, must be the same on all; `bound_weights` is refused.
+/// `violated` lists this process's rows, by its own numbers, and the other fields are of the whole.
+/// An exception or a stop on one process ends all of them.
+FEASOR_API MaxfsResult maxfs(Reduction& reduction, const MaxfsProblem& problem,
+                             const MaxfsOptions& options = {});
 
 /// Why a row was dropped: a small conflict among it, the rows that x satisfies, and the bounds.
 /// There is none if the row could hold too, or if the time limit comes first. It takes plain rows
@@ -154,7 +163,7 @@ struct SgpOptions {
 /// `solved`: the last step met the tolerance, and x is that iterate. Under any other status x is
 /// the iterate with the least Ψ.
 struct SgpResult {
-  Status status = Status::solved;
+  Status status = Status::stalled;
   std::vector<double> x{};
   double value = 0;  ///< Ψ(x).
   std::int64_t iterations = 0;

@@ -1,0 +1,4 @@
+target_sources(feasor_objects PRIVATE
+  arguments.cpp
+  call.cpp
+  solvers.cpp)

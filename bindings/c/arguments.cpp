@@ -1,0 +1,168 @@
+#include "bindings/c/arguments.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace feasor::c {
+namespace {
+
+class OwnSet final : public Set {
+ public:
+  explicit OwnSet(const feasor_constraint& given) : given_(given) {}
+  void project(std::span<double> point) const override {
+    check_callback(given_.project(given_.user, std::ssize(point), point.data()), "project");
+  }
+  bool convex() const override { return given_.set == FEASOR_SET_OWN_CONVEX; }
+
+ private:
+  feasor_constraint given_;
+};
+
+IndexView indices_of(const feasor_matrix& a, const void* array, std::size_t size) {
+  if (a.index_bytes == 8) return std::span(static_cast<const std::int64_t*>(array), size);
+  return std::span(static_cast<const std::int32_t*>(array), size);
+}
+
+std::size_t stored_entries(const feasor_matrix& a, const std::string& field) {
+  const std::size_t rows = count_of(a.rows, field + ".rows");
+  const std::size_t cols = count_of(a.cols, field + ".cols");
+  if (a.offsets == nullptr) return rows * cols;
+  if (a.index_bytes != 0 && a.index_bytes != 4 && a.index_bytes != 8) {
+    throw Error(fmt::format("{}.index_bytes is {}, but must be 4 or 8", field, a.index_bytes));
+  }
+  if (a.base != 0 && a.base != 1) {
+    throw Error(fmt::format("{}.base is {}, but must be 0 or 1", field, a.base));
+  }
+  const std::size_t lines = a.by_columns != 0 ? cols : rows;
+  const IndexView offsets = indices_of(a, a.offsets, lines + 1);
+  // The lengths of the other arrays rest on these two, so a wrong base must show here.
+  if (offsets[0] != a.base || offsets[lines] < a.base) {
+    throw Error(
+        fmt::format("{}.offsets run from {} to {}, but must rise from the base, which is {}", field,
+                    offsets[0], offsets[lines], a.base));
+  }
+  return static_cast<std::size_t>(offsets[lines] - a.base);
+}
+
+MatrixView view_of(const feasor_matrix& a, const std::string& field) {
+  const std::size_t entries = stored_entries(a, field);
+  require_array(a.values, entries, field + ".values");
+  const std::span values(a.values, entries);
+  const auto lines = static_cast<std::size_t>(a.by_columns != 0 ? a.cols : a.rows);
+  const auto across = static_cast<std::size_t>(a.by_columns != 0 ? a.rows : a.cols);
+  if (a.offsets != nullptr) require_array(a.indices, entries, field + ".indices");
+  const MatrixView view =
+      a.offsets == nullptr
+          ? MatrixView::row_major(lines, across, values)
+          : MatrixView::csr(lines, across, indices_of(a, a.offsets, lines + 1),
+                            indices_of(a, a.indices, entries), values, static_cast<int>(a.base));
+  return a.by_columns != 0 ? view.transposed() : view;
+}
+
+SetPtr set_of(const feasor_constraint& given, std::size_t size) {
+  const VectorView vector = vector_of(given.vector, size);
+  const VectorView lower = vector_of(given.lower, size);
+  const VectorView upper = vector_of(given.upper, size);
+  const double p = given.p == 0 ? 2 : given.p;
+  switch (given.set) {
+    case FEASOR_SET_BOX:
+      return sets::box(lower, upper);
+    case FEASOR_SET_HALFSPACE:
+      return sets::halfspace(vector, given.scalar);
+    case FEASOR_SET_HYPERPLANE:
+      return sets::hyperplane(vector, given.scalar);
+    case FEASOR_SET_BALL:
+      return sets::ball(given.scalar, p, vector);
+    case FEASOR_SET_CONE:
+      return sets::cone(p);
+    case FEASOR_SET_PSD:
+      return sets::psd(static_cast<std::size_t>(std::lround(std::sqrt(size))));
+    case FEASOR_SET_SIMPLEX:
+      return sets::simplex(given.scalar);
+    case FEASOR_SET_SPHERE:
+      return sets::sphere(given.scalar, vector);
+    case FEASOR_SET_SPARSE:
+      if (!(given.scalar >= 0 && given.scalar < 1e15) || given.scalar != std::floor(given.scalar)) {
+        throw Error(fmt::format("scalar is {}, but must be a count", given.scalar));
+      }
+      return sets::sparse(static_cast<std::size_t>(given.scalar), lower, upper);
+    case FEASOR_SET_OWN_CONVEX:
+    case FEASOR_SET_OWN:
+      if (given.project == nullptr) throw Error("project is null");
+      return std::make_shared<OwnSet>(given);
+    default:
+      throw Error(fmt::format("set is {}, but must be a FEASOR_SET_ constant", given.set));
+  }
+}
+
+}  // namespace
+
+void check_callback(int code, const char* name) {
+  if (code != 0) throw CallbackFailure(fmt::format("the callback {} returned {}", name, code));
+}
+
+std::size_t readable_bytes(const void* given, std::size_t known, const std::string& field) {
+  if (given == nullptr) throw Error(field + " is null");
+  std::size_t size = 0;
+  std::memcpy(&size, given, sizeof size);
+  if (size < sizeof size || size > 4096 || size % alignof(void*) != 0) {
+    throw Error(
+        fmt::format("{}.struct_size is {}, but must be the size of the struct", field, size));
+  }
+  const std::span bytes(static_cast<const char*>(given), size);
+  if (size > known && std::ranges::any_of(bytes.subspan(known), [](char c) { return c != 0; })) {
+    throw Error(field + " sets a field that this release of feasor does not have");
+  }
+  return std::min(size, known);
+}
+
+std::size_t count_of(std::int64_t value, const std::string& field) {
+  if (value >= 0 && value <= INT32_MAX) return static_cast<std::size_t>(value);
+  throw Error(fmt::format("{} is {}, but must be from 0 to {}", field, value, INT32_MAX));
+}
+
+void require_array(const void* array, std::size_t size, const std::string& field) {
+  if (array == nullptr && size > 0) throw Error(field + " is null");
+}
+
+VectorView vector_of(const double* values, std::size_t size) {
+  return values == nullptr ? VectorView() : std::span(values, size);
+}
+
+MatrixView matrix_of(const feasor_matrix* given, const std::string& field) {
+  return given == nullptr ? MatrixView() : view_of(read_struct(given, field), field);
+}
+
+std::vector<Constraint> constraints_of(const feasor_constraint* given, std::int64_t count,
+                                       std::size_t variables) {
+  std::vector<Constraint> constraints;
+  for (std::size_t k = 0; k < count_of(count, "constraint_count"); ++k) {
+    const std::string field = fmt::format("constraints[{}]", k);
+    const feasor_constraint one = read_struct(given, field);
+    const MatrixView matrix = matrix_of(one.matrix, field + ".matrix");
+    try {
+      constraints.push_back(
+          {matrix, set_of(one, one.matrix != nullptr ? matrix.rows() : variables)});
+    } catch (const Error& error) {
+      throw Error(field + ": " + error.what());
+    }
+    // The array's stride is the size that the caller was compiled with.
+    given = reinterpret_cast<const feasor_constraint*>(reinterpret_cast<const char*>(given) +
+                                                       one.struct_size);
+  }
+  return constraints;
+}
+
+Map::Map(const feasor_map* given, const std::string& field) : map_(read_struct(given, field)) {
+  if (map_.function == nullptr || map_.jacobian == nullptr) {
+    throw Error(field + " needs both function and jacobian");
+  }
+  feasor_matrix pattern = read_struct(map_.pattern, field + ".pattern");
+  entries_.resize(stored_entries(pattern, field + ".pattern"));
+  pattern.values = entries_.data();
+  jacobian_ = view_of(pattern, field + ".pattern");
+}
+
+}  // namespace feasor::c

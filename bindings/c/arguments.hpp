@@ -1,0 +1,70 @@
+// The C structs, checked and turned into the views of the C++ interface.
+#pragma once
+
+#include <feasor/feasor.h>
+
+#include <cstring>
+#include <string>
+#include <vector>
+
+#include <feasor/constraint.hpp>
+#include <feasor/error.hpp>
+
+namespace feasor::c {
+
+struct CallbackFailure : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+/// Throws a CallbackFailure unless `code` is 0.
+void check_callback(int code, const char* name);
+
+/// How many bytes of a caller's struct to read, given that this release knows `known`.
+std::size_t readable_bytes(const void* given, std::size_t known, const std::string& field);
+
+/// A copy with zeros for the fields that the caller's release did not have.
+template <class Struct>
+Struct read_struct(const Struct* given, const std::string& field) {
+  Struct copy{};
+  const std::size_t bytes = readable_bytes(given, sizeof copy, field);
+  std::memcpy(&copy, given, bytes);
+  return copy;
+}
+
+std::size_t count_of(std::int64_t value, const std::string& field);
+void require_array(const void* array, std::size_t size, const std::string& field);
+
+/// Null gives the empty view, which stands for a default.
+VectorView vector_of(const double* values, std::size_t size);
+MatrixView matrix_of(const feasor_matrix* given, const std::string& field);
+
+std::vector<Constraint> constraints_of(const feasor_constraint* given, std::int64_t count,
+                                       std::size_t variables);
+
+/// A feasor_map, and the room for its Jacobian.
+class Map {
+ public:
+  Map(const feasor_map* given, const std::string& field);
+
+  std::size_t cols() const { return jacobian_.cols(); }
+
+  /// Sets the problem's two callbacks, which refer to this object.
+  template <class Problem>
+  void attach_to(Problem& problem) {
+    problem.function = [this](std::span<const double> x, std::vector<double>& values) {
+      values.resize(jacobian_.rows());
+      check_callback(map_.function(map_.user, x.data(), values.data()), "function");
+    };
+    problem.jacobian = [this](std::span<const double> x) {
+      check_callback(map_.jacobian(map_.user, x.data(), entries_.data()), "jacobian");
+      return jacobian_;
+    };
+  }
+
+ private:
+  feasor_map map_;
+  std::vector<double> entries_;
+  MatrixView jacobian_;
+};
+
+}  // namespace feasor::c

@@ -1,0 +1,248 @@
+/* feasor's C interface. The C++ headers and the manual say what each solver guarantees.
+ *
+ * Begin every struct as `feasor_options options = {sizeof options};`. A field left zero or null has
+ * its default. Later releases only append fields, and read no further than `struct_size`.
+ * Arrays stay the caller's, and are not used after a call returns. */
+#ifndef FEASOR_FEASOR_H
+#define FEASOR_FEASOR_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+#pragma GCC visibility push(default)
+
+/* What each solver returns. `feasor_result.message` gives the cause. */
+enum {
+  FEASOR_OK = 0,
+  FEASOR_ERROR_INPUT = 1,
+  FEASOR_ERROR_MEMORY = 2,
+  FEASOR_ERROR_CALLBACK = 3, /* A function of yours returned an error. */
+  FEASOR_ERROR_INTERNAL = 4
+};
+
+/* `feasor_result.status`. It is 0 after an error. */
+enum {
+  FEASOR_SOLVED = 1,
+  FEASOR_OPTIMAL = 2,
+  FEASOR_INFEASIBLE = 3,
+  FEASOR_STALLED = 4,
+  FEASOR_TIME_LIMIT = 5,
+  FEASOR_ITERATION_LIMIT = 6,
+  FEASOR_INTERRUPTED = 7,
+  FEASOR_NOT_FINITE = 8
+};
+
+/* `feasor_constraint.set`, with the fields that each reads. */
+enum {
+  FEASOR_SET_BOX = 1,        /* lower, upper */
+  FEASOR_SET_HALFSPACE = 2,  /* vector·y ≤ scalar */
+  FEASOR_SET_HYPERPLANE = 3, /* vector·y = scalar */
+  FEASOR_SET_BALL = 4,       /* ‖y − vector‖ₚ ≤ scalar */
+  FEASOR_SET_CONE = 5,       /* y = (z, r) with ‖z‖ₚ ≤ r */
+  FEASOR_SET_PSD = 6,
+  FEASOR_SET_SIMPLEX = 7,     /* y ≥ 0 and Σy = scalar */
+  FEASOR_SET_SPHERE = 8,      /* ‖y − vector‖₂ = scalar */
+  FEASOR_SET_SPARSE = 9,      /* at most scalar nonzeros; lower, upper */
+  FEASOR_SET_OWN_CONVEX = 10, /* project, user */
+  FEASOR_SET_OWN = 11
+};
+
+/* `feasor_composite_problem.outer` */
+enum { FEASOR_OUTER_SQUARES = 0, FEASOR_OUTER_L1 = 1, FEASOR_OUTER_HUBER = 2 };
+
+/* `feasor_result.placements` */
+enum {
+  FEASOR_NODE_ANCHOR = 1,
+  FEASOR_NODE_DETERMINED = 2,
+  FEASOR_NODE_CUT_OFF = 3,
+  FEASOR_NODE_TOO_FEW_ANCHORS = 4,
+  FEASOR_NODE_TOO_FEW_RANGES = 5,
+  FEASOR_NODE_MISFIT = 6,
+  FEASOR_NODE_AMBIGUOUS = 7
+};
+
+/* Each callback returns 0 to go on. Anything else ends the solve with FEASOR_ERROR_CALLBACK, or,
+ * from `feasor_watcher`, with the best point and FEASOR_INTERRUPTED. A projection may be called
+ * from several threads at once; the others run on the caller's thread. */
+typedef int (*feasor_function)(void* user, const double* x, double* out);
+typedef int (*feasor_smooth)(void* user, const double* x, double* value, double* gradient);
+typedef int (*feasor_projection)(void* user, int64_t size, double* point);
+typedef int (*feasor_watcher)(void* user, int64_t iteration, double objective, double violation);
+
+/* CSR, or dense by rows if `offsets` is null. */
+typedef struct feasor_matrix {
+  size_t struct_size;
+  int64_t rows;
+  int64_t cols;
+  const double* values;
+  const void* offsets;
+  const void* indices;
+  int64_t index_bytes; /* Of an offset or index: 4, the default, or 8. */
+  int64_t base;        /* Offsets and indices count from 0 or 1. */
+  int64_t by_columns;  /* If not 0: CSC, or dense by columns. */
+} feasor_matrix;
+
+/* y = matrix·x lies in the set. Without a matrix, x does. */
+typedef struct feasor_constraint {
+  size_t struct_size;
+  const feasor_matrix* matrix;
+  int64_t set;
+  double scalar;
+  double p; /* By default 2. */
+  const double* vector;
+  const double* lower;
+  const double* upper;
+  feasor_projection project;
+  void* user;
+} feasor_constraint;
+
+/* A function from x to `pattern->rows` values. `jacobian` is called for the x last given to
+ * `function`, and writes its entries in the order of the pattern, whose own values are not read. */
+typedef struct feasor_map {
+  size_t struct_size;
+  const feasor_matrix* pattern;
+  feasor_function function;
+  feasor_function jacobian;
+  void* user;
+} feasor_map;
+
+/* row_lower ≤ a·x ≤ row_upper and lower ≤ x ≤ upper. Null bounds are infinite. */
+typedef struct feasor_maxfs_problem {
+  size_t struct_size;
+  const feasor_matrix* a;
+  const double* row_lower;
+  const double* row_upper;
+  const double* lower;
+  const double* upper;
+  const double* weights; /* Infinity makes a row hard. */
+  int64_t sparsity;      /* The most nonzeros of x. */
+} feasor_maxfs_problem;
+
+typedef struct feasor_project_problem {
+  size_t struct_size;
+  int64_t variables; /* By default the columns of `a`. */
+  const feasor_matrix* a;
+  const double* row_lower;
+  const double* row_upper;
+  const double* lower;
+  const double* upper;
+  int64_t constraint_count;
+  const feasor_constraint* constraints;
+  const double* point;
+} feasor_project_problem;
+
+typedef struct feasor_feasible_problem {
+  size_t struct_size;
+  int64_t variables; /* By default the columns of `a`. */
+  const feasor_matrix* a;
+  const double* row_lower;
+  const double* row_upper;
+  const double* lower;
+  const double* upper;
+  int64_t constraint_count;
+  const feasor_constraint* constraints;
+  const feasor_map* inequalities; /* Its values must be at most 0. */
+} feasor_feasible_problem;
+
+/* Minimizes outer(map(x)). */
+typedef struct feasor_composite_problem {
+  size_t struct_size;
+  const feasor_map* map;
+  int64_t outer;
+  double threshold; /* Huber's. */
+} feasor_composite_problem;
+
+/* Minimizes ½‖a·x − b‖², or `smooth`, plus Σ l1ⱼ·|xⱼ| within the bounds. */
+typedef struct feasor_minimize_problem {
+  size_t struct_size;
+  int64_t variables; /* By default the columns of `a`. */
+  const feasor_matrix* a;
+  const double* b;
+  feasor_smooth smooth;
+  void* user;
+  const double* l1;
+  const double* lower;
+  const double* upper;
+} feasor_minimize_problem;
+
+typedef struct feasor_localize_problem {
+  size_t struct_size;
+  int64_t dimension; /* 2, the default, or 3. */
+  int64_t nodes;
+  int64_t base; /* Nodes count from 0 or 1. */
+  int64_t range_count;
+  const int32_t* from;
+  const int32_t* to;
+  const double* distances;
+  const double* sigmas;
+  int64_t anchor_count;
+  const int32_t* anchors;
+  const double* anchor_positions; /* `dimension` numbers for each anchor. */
+  double radio_range;
+  int64_t relative_noise; /* If not 0, errors grow with the range. */
+  int64_t robust;         /* If not 0, outliers are tolerated. */
+} feasor_localize_problem;
+
+typedef struct feasor_options {
+  size_t struct_size;
+  const char* method; /* As the command's --method, or a name of CompositeMethod. */
+  double tolerance;
+  double time_limit; /* Seconds. */
+  int64_t max_iterations;
+  int64_t threads;
+  int64_t seed;
+  int64_t starts;
+  const double* start;
+  feasor_watcher callback;
+  void* user;
+} feasor_options;
+
+typedef struct feasor_result {
+  size_t struct_size;
+  int64_t status;
+  int64_t iterations;
+  int64_t threads;
+  double seconds;
+  /* maxfs: the violated weight. project: the distance. feasible: the violation. localize: the
+   * residual. */
+  double objective;
+  double lower_bound; /* On `objective`, from maxfs and project. */
+  double violation;   /* From project and feasible. */
+  int64_t satisfied;  /* From maxfs. */
+  char message[512];
+
+  /* Point these at your own arrays to have them filled. */
+  double* excess;      /* maxfs: for each row, 0 if it holds. */
+  double* multipliers; /* project, or an infeasible feasible: one for each row of `a`, of */
+  double* contacts;    /* each constraint, and of x. */
+  int32_t* placements; /* localize: for each node. */
+  double* residuals;
+  double* standard_errors;
+} feasor_result;
+
+/* `options` may be null. x receives the point, and may be `options->start`. For localize it has
+ * `dimension` numbers for each node. After an error no array is changed. */
+int feasor_maxfs(const feasor_maxfs_problem* problem, const feasor_options* options, double* x,
+                 feasor_result* result);
+int feasor_project(const feasor_project_problem* problem, const feasor_options* options, double* x,
+                   feasor_result* result);
+int feasor_feasible(const feasor_feasible_problem* problem, const feasor_options* options,
+                    double* x, feasor_result* result);
+int feasor_composite(const feasor_composite_problem* problem, const feasor_options* options,
+                     double* x, feasor_result* result);
+int feasor_minimize(const feasor_minimize_problem* problem, const feasor_options* options,
+                    double* x, feasor_result* result);
+int feasor_localize(const feasor_localize_problem* problem, const feasor_options* options,
+                    double* x, feasor_result* result);
+
+const char* feasor_status_name(int64_t status);
+const char* feasor_version(void);
+
+#pragma GCC visibility pop
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,106 @@
+! feasor.h, as iso_c_binding sees it. Programs use the module feasor instead.
+module feasor_c
+  use, intrinsic :: iso_c_binding
+  implicit none
+
+  type, bind(c) :: feasor_matrix
+    integer(c_size_t) :: struct_size = 0
+    integer(c_int64_t) :: rows = 0, cols = 0
+    type(c_ptr) :: values = c_null_ptr, offsets = c_null_ptr, indices = c_null_ptr
+    integer(c_int64_t) :: index_bytes = 0, base = 0, by_columns = 0
+  end type
+
+  type, bind(c) :: c_constraint
+    integer(c_size_t) :: struct_size = 0
+    type(c_ptr) :: matrix = c_null_ptr
+    integer(c_int64_t) :: set = 0
+    real(c_double) :: scalar = 0, p = 0
+    type(c_ptr) :: vector = c_null_ptr, lower = c_null_ptr, upper = c_null_ptr
+    type(c_funptr) :: project = c_null_funptr
+    type(c_ptr) :: user = c_null_ptr
+  end type
+
+  type, bind(c) :: c_map
+    integer(c_size_t) :: struct_size = 0
+    type(c_ptr) :: pattern = c_null_ptr
+    type(c_funptr) :: function = c_null_funptr, jacobian = c_null_funptr
+    type(c_ptr) :: user = c_null_ptr
+  end type
+
+  type, bind(c) :: c_maxfs_problem
+    integer(c_size_t) :: struct_size = 0
+    type(c_ptr) :: a, row_lower, row_upper, lower, upper, weights
+    integer(c_int64_t) :: sparsity = 0
+  end type
+
+  ! The problems of project and feasible, which differ in their last field.
+  type, bind(c) :: c_constrained_problem
+    integer(c_size_t) :: struct_size = 0
+    integer(c_int64_t) :: variables = 0
+    type(c_ptr) :: a, row_lower, row_upper, lower, upper
+    integer(c_int64_t) :: constraint_count = 0
+    type(c_ptr) :: constraints = c_null_ptr, point_or_inequalities = c_null_ptr
+  end type
+
+  type, bind(c) :: c_composite_problem
+    integer(c_size_t) :: struct_size = 0
+    type(c_ptr) :: map
+    integer(c_int64_t) :: outer = 0
+    real(c_double) :: threshold = 0
+  end type
+
+  type, bind(c) :: c_minimize_problem
+    integer(c_size_t) :: struct_size = 0
+    integer(c_int64_t) :: variables = 0
+    type(c_ptr) :: a, b
+    type(c_funptr) :: smooth = c_null_funptr
+    type(c_ptr) :: user = c_null_ptr, l1, lower, upper
+  end type
+
+  type, bind(c) :: c_localize_problem
+    integer(c_size_t) :: struct_size = 0
+    integer(c_int64_t) :: dimension = 0, nodes = 0, base = 1, range_count = 0
+    type(c_ptr) :: from = c_null_ptr, to = c_null_ptr, distances, sigmas
+    integer(c_int64_t) :: anchor_count = 0
+    type(c_ptr) :: anchors = c_null_ptr, anchor_positions = c_null_ptr
+    real(c_double) :: radio_range = 0
+    integer(c_int64_t) :: relative_noise = 0, robust = 0
+  end type
+
+  type, bind(c) :: c_options
+    integer(c_size_t) :: struct_size = 0
+    type(c_ptr) :: method = c_null_ptr
+    real(c_double) :: tolerance = 0, time_limit = 0
+    integer(c_int64_t) :: max_iterations = 0, threads = 0, seed = 0, starts = 0
+    type(c_ptr) :: start = c_null_ptr
+    type(c_funptr) :: callback = c_null_funptr
+    type(c_ptr) :: user = c_null_ptr
+  end type
+
+  type, bind(c) :: c_result
+    integer(c_size_t) :: struct_size = 0
+    integer(c_int64_t) :: status = 0, iterations = 0, threads = 0
+    real(c_double) :: seconds = 0, objective = 0, lower_bound = 0, violation = 0
+    integer(c_int64_t) :: satisfied = 0
+    character(kind=c_char) :: message(512) = c_null_char
+    type(c_ptr) :: excess = c_null_ptr, multipliers = c_null_ptr, contacts = c_null_ptr
+    type(c_ptr) :: placements = c_null_ptr, residuals = c_null_ptr, standard_errors = c_null_ptr
+  end type
+
+  abstract interface
+    integer(c_int) function c_solver(problem, options, x, result) bind(c)
+      import :: c_int, c_ptr, c_options, c_double, c_result
+      type(c_ptr), value :: problem
+      type(c_options), intent(in) :: options
+      real(c_double), intent(inout) :: x(*)
+      type(c_result), intent(inout) :: result
+    end function
+  end interface
+
+  procedure(c_solver), bind(c, name="feasor_maxfs") :: c_maxfs
+  procedure(c_solver), bind(c, name="feasor_project") :: c_project
+  procedure(c_solver), bind(c, name="feasor_feasible") :: c_feasible
+  procedure(c_solver), bind(c, name="feasor_composite") :: c_composite
+  procedure(c_solver), bind(c, name="feasor_minimize") :: c_minimize
+  procedure(c_solver), bind(c, name="feasor_localize") :: c_localize
+end module

@@ -1,0 +1,67 @@
+// maxfs on rows that are spread over MPI ranks. Header-only, so it is compiled against your own
+// MPI.
+#pragma once
+
+#include <mpi.h>
+
+#include <algorithm>
+#include <array>
+#include <string>
+
+#include <feasor/maxfs.hpp>
+
+namespace feasor::mpi {
+
+/// Sums by MPI_Allreduce on the calling thread. Other threads run but make no MPI call, so
+/// MPI_THREAD_FUNNELED is enough. Collectives never match the caller's own messages.
+class Allreduce final : public Reduction {
+ public:
+  explicit Allreduce(MPI_Comm communicator) : communicator_(communicator) {
+    int started = 0;
+    int ended = 0;
+    MPI_Initialized(&started);
+    MPI_Finalized(&ended);
+    if (started == 0 || ended != 0) throw Error("MPI is not running: call MPI_Init_thread first");
+    if (communicator == MPI_COMM_NULL) throw Error("the communicator is MPI_COMM_NULL");
+    int is_inter = 0;
+    check(MPI_Comm_test_inter(communicator, &is_inter));
+    if (is_inter != 0) throw Error("the communicator must not be an intercommunicator");
+    check(MPI_Comm_rank(communicator, &rank_));
+    check(MPI_Comm_size(communicator, &size_));
+  }
+
+  int rank() const override { return rank_; }
+  int size() const override { return size_; }
+
+  void sum(std::span<double> values) override {
+    // MPI counts in int.
+    constexpr std::size_t longest = std::size_t{1} << 30U;
+    for (std::size_t at = 0; at < values.size(); at += longest) {
+      const auto count = static_cast<int>(std::min(longest, values.size() - at));
+      check(MPI_Allreduce(MPI_IN_PLACE, &values[at], count, MPI_DOUBLE, MPI_SUM, communicator_));
+    }
+  }
+
+ private:
+  // A failure comes back only if the communicator's error handler returns.
+  static void check(int code) {
+    if (code == MPI_SUCCESS) return;
+    std::array<char, MPI_MAX_ERROR_STRING> text{};
+    int length = 0;
+    MPI_Error_string(code, text.data(), &length);
+    throw Error("MPI failed: " + std::string(text.data(), static_cast<std::size_t>(length)));
+  }
+
+  MPI_Comm communicator_;
+  int rank_ = 0;
+  int size_ = 1;
+};
+
+/// Collective. Each rank passes its own rows; see the `feasor::maxfs` that takes a `Reduction`.
+inline MaxfsResult maxfs(MPI_Comm communicator, const MaxfsProblem& problem,
+                         const MaxfsOptions& options = {}) {
+  Allreduce reduction(communicator);
+  return feasor::maxfs(reduction, problem, options);
+}
+
+}  // namespace feasor::mpi

@@ -1,0 +1,20 @@
+# A project that builds feasor as its part: from REPOSITORY if that is set, and else from FOLDER.
+cmake_minimum_required(VERSION 3.21)
+project(parent LANGUAGES CXX)
+
+if(REPOSITORY)
+  include(FetchContent)
+  FetchContent_Declare(feasor GIT_REPOSITORY "${REPOSITORY}" GIT_TAG "${COMMIT}")
+  FetchContent_MakeAvailable(feasor)
+else()
+  add_subdirectory("${FOLDER}" feasor)
+endif()
+
+find_package(Eigen3 REQUIRED NO_MODULE)
+enable_testing()
+foreach(name eigen localize maxfs)
+  add_executable(${name} "${feasor_SOURCE_DIR}/examples/${name}.cpp")
+  target_link_libraries(${name} PRIVATE feasor::feasor Eigen3::Eigen)
+  target_compile_options(${name} PRIVATE -march=native)
+  add_test(NAME ${name} COMMAND ${name} WORKING_DIRECTORY "${feasor_SOURCE_DIR}/examples/data")
+endforeach()
