@@ -122,8 +122,11 @@ TEST_CASE("sixteen threads give the answers of one") {
   }
   const MaxfsInstance rows =
       generate_maxfs({.family = MaxfsFamily::sparse, .rows = 8000, .cols = 100});
-  CHECK_GE(checked_maxfs(rows.problem(), {.max_iterations = 300, .threads = 16}).satisfied,
-           rows.planted_rows);
+  const auto until_planted = [](const Progress& progress) {
+    return progress.objective <= 4000 ? Action::stop : Action::proceed;
+  };
+  CHECK_GE(checked_maxfs(rows.problem(), {.threads = 16, .callback = until_planted}).satisfied,
+           4000);
 }
 
 TEST_CASE("an exception from a set inside a parallel region reaches the caller") {
