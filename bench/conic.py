@@ -73,9 +73,9 @@ def with_clarabel(bench: Bench, planted: Planted) -> Row:
 
 def compare(bench: Bench) -> Iterator[Row]:
     has_clarabel = bool(bench.installed("clarabel")) and not bench.quick
-    output = bench.scratch / "x.mtx"
+    output, limit = bench.scratch / "x.mtx", 3 if bench.quick else 20
     for blocks, variables in ((6, 20_000), (500, 2_000), (5_000, 20_000)):
-        for exponents in ([2.0], [1.5, 2, 4]):
+        for exponents in ([2.0],) if bench.quick else ([2.0], [1.5, 2, 4]):
             planted = Planted(blocks, variables, exponents, push=1)
             path = planted.write(bench.scratch)
             row: Row = {
@@ -84,7 +84,16 @@ def compare(bench: Bench) -> Iterator[Row]:
                 "p": "2" if len(exponents) == 1 else "mixed",
             }
             for method in ("auto", "dykstra"):
-                words = "project", path, "--method", method, "--time-limit", 20, "--output", output
+                words = (
+                    "project",
+                    path,
+                    "--method",
+                    method,
+                    "--time-limit",
+                    limit,
+                    "--output",
+                    output,
+                )
                 result = bench.fastest(*words)
                 row[f"{method} s"], row[f"{method} steps"] = result["seconds"], result["iterations"]
                 row[f"{method} error"] = planted.error(scipy.io.mmread(output).ravel())

@@ -3,6 +3,7 @@
 import csv
 import importlib.util
 import json
+import os
 import shlex
 import subprocess
 import tempfile
@@ -24,6 +25,14 @@ class Bench:
     threads: int
     models: list[Path]
     least_squares: list[Path]
+    matrices: list[Path]
+    instances: int
+
+    @property
+    def thread_counts(self) -> list[int]:
+        """Powers of two up to all threads, or of four in a quick run."""
+        powers = ((4 if self.quick else 2) ** k for k in range(self.threads.bit_length()))
+        return sorted({*(count for count in powers if count < self.threads), self.threads})
 
     @property
     def repeats(self) -> int:
@@ -77,5 +86,22 @@ class Bench:
         return kept
 
 
+def binding() -> dict[str, str]:
+    """The scaling runs pin their threads, unless the caller has said how."""
+    defaults = {"OMP_PROC_BIND": "spread", "OMP_PLACES": "threads"}
+    return {name: os.environ.get(name, value) for name, value in defaults.items()}
+
+
+def pinned(program: str, *words: object) -> str:
+    """The output of one of the compiled benchmarks."""
+    command = list(map(str, [BUILD / "bench" / program, *words]))
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | binding())
+    if done.returncode != 0:
+        raise SystemExit(done.stderr or f"{program} ended with code {done.returncode}")
+    return done.stdout
+
+
 def show(value: object) -> str:
+    if value is None:
+        return ""
     return f"{value:.4g}" if isinstance(value, float) else str(value)

@@ -1,52 +1,82 @@
-"""The kernels as a share of the memory bandwidth, and beside Eigen."""
+"""The kernels over threads and sizes, as a share of the memory bandwidth, and beside rivals."""
 
 import json
 import math
-import subprocess
 from collections.abc import Iterator
+from pathlib import Path
 
-from harness import BUILD, Bench, Row
+import plots
+from harness import Bench, Row, pinned
+from shapes import SIZES, Shape, add_gains, shapes
 
 
-def measure(bench: Bench) -> dict[tuple[str, str, int], Row]:
-    command = [
-        str(BUILD / "bench" / "feasor_kernel_bench"),
+def measure(bench: Bench, shape: Shape) -> dict[tuple[str, str, int], Row]:
+    printed = pinned(
+        "feasor_kernel_bench",
         "--benchmark_format=json",
         f"--benchmark_repetitions={bench.repeats}",
         "--benchmark_enable_random_interleaving=true",
-    ]
+        *shape.words(),
+        *shape.threads,
+    )
     best: dict[tuple[str, str, int], Row] = {}
-    for run in json.loads(subprocess.check_output(command))["benchmarks"]:
-        name, rows, cols, threads, _, _ = run["run_name"].rsplit("/", 5)
-        key = name, f"{rows} x {cols}", int(threads)
+    for run in json.loads(printed)["benchmarks"]:
+        kernel, maker, threads = run["run_name"].split("/")[:3]
+        key = kernel, maker, int(threads)
         if run["run_type"] == "iteration":
             best[key] = min(run, best.get(key, run), key=lambda one: one["real_time"])
     return best
 
 
-def compare(runs: dict[tuple[str, str, int], Row]) -> Iterator[Row]:
-    rivals = {
-        "product/ax": "product_eigen/ax",
-        "product/aty": "product_eigen/aty",
-        "fused": "fused_eigen",
-    }
-    for (name, size, threads), run in sorted(runs.items()):
-        if name not in rivals:
+def compare(shape: Shape, runs: dict[tuple[str, str, int], Row]) -> Iterator[Row]:
+    for (kernel, maker, threads), run in sorted(runs.items()):
+        if maker != "feasor" or kernel == "bandwidth":
             continue
-        eigen, stream = runs[rivals[name], size, threads], runs["bandwidth", size, threads]
-        if not math.isclose(run.get("checksum", 0), eigen.get("checksum", 0), rel_tol=1e-6):
-            raise SystemExit(f"{name} and Eigen disagree")
-        yield {
-            "kernel": name.removeprefix("product/"),
-            "size": size,
+        bandwidth = runs["bandwidth", maker, threads]["bytes_per_second"]
+        row = {
+            "kernel": kernel,
+            **shape.columns(),
             "threads": threads,
             "ms": run["real_time"],
-            "GB/s": run["bytes_per_second"] / 1e9,
-            "bandwidth GB/s": stream["bytes_per_second"] / 1e9,
-            "share of bandwidth": stream["real_time"] / run["real_time"],
-            "speed over Eigen": eigen["real_time"] / run["real_time"],
+            "bandwidth GB/s": bandwidth / 1e9,
+            "share of bandwidth": run["bytes_per_second"] / bandwidth,
         }
+        for rival in ("Eigen", "BLAS"):
+            if theirs := runs.get((kernel, rival, threads)):
+                if not math.isclose(
+                    run["checksum"], theirs["checksum"], rel_tol=1e-6, abs_tol=1e-6
+                ):
+                    raise SystemExit(f"{kernel} and {rival} disagree")
+                row[f"speed over {rival}"] = theirs["real_time"] / run["real_time"]
+        yield row
+
+
+def draw(bench: Bench, rows: list[Row]) -> None:
+    named = [{**row, "name": f"{row['kernel']}, {Path(row['matrix']).name}"} for row in rows]
+    strong = [row for row in named if row["scaling"] == "strong"]
+    by_size = [row for row in strong if row["cols"] == row["rows"] // 10 and not bench.matrices]
+    largest = [row for row in strong if row not in by_size or row["rows"] == SIZES[-1]]
+    largest = [{**row, "name": f"{row['name']}, {row['cols']} cols"} for row in largest]
+    share = "share of bandwidth"
+    strong_panels = [
+        plots.Panel("Strong scaling", largest, "threads", "gain"),
+        plots.Panel("Bandwidth", largest, "threads", share),
+    ]
+    plots.lines(bench, "kernels-threads", "name", strong_panels)
+    if by_size:
+        on_all = [row for row in by_size if row["threads"] == bench.threads]
+        size_panels = [
+            plots.Panel(f"On {bench.threads} threads", on_all, "rows", "ms", logarithmic=True),
+            plots.Panel("Weak scaling", [r for r in named if r not in strong], "threads", "gain"),
+        ]
+        plots.lines(bench, "kernels-sizes", "name", size_panels)
 
 
 def run(bench: Bench) -> None:
-    bench.table("kernels", compare(measure(bench)))
+    cases = list(shapes(bench))
+    if not bench.matrices:
+        cases.append(Shape("sparse", 500_000, 5_000, bench.thread_counts))
+        cases.append(Shape("dense", 25_000, 1_000, bench.thread_counts))
+    rows = [row for shape in cases for row in compare(shape, measure(bench, shape))]
+    add_gains(rows, "kernel", "ms")
+    draw(bench, bench.table("kernels", rows))

@@ -32,10 +32,10 @@ def lsq_linear(a: Any, b: Any, method: str) -> float:
 
 
 def least_squares(bench: Bench) -> Iterator[Row]:
-    paths = bench.least_squares or ill_conditioned(bench)
+    paths, limit = bench.least_squares or ill_conditioned(bench), 2 if bench.quick else 20
     for matrix, right_side in zip(paths[::2], paths[1::2], strict=True):
         row: Row = {"problem": matrix.name.split(".")[0]}
-        words = "minimize", matrix, right_side, "--lower", 0, "--tol", 1e-9, "--time-limit", 20
+        words = "minimize", matrix, right_side, "--lower", 0, "--tol", 1e-9, "--time-limit", limit
         runs = {m: bench.fastest(*words, "--method", m) for m in ("auto", "diagonal", "scalar")}
         least = min(run["objective"] for run in runs.values())
         for method, run in runs.items():
@@ -77,7 +77,7 @@ def write_quadratics(bench: Bench, count: int) -> Path:
 
 
 def quadratics(bench: Bench) -> Iterator[Row]:
-    for count in (5_000, 50_000):
+    for count in (5_000,) if bench.quick else (5_000, 50_000):
         path = write_quadratics(bench, count)
         for method in ("finite", "lpa"):
             run = bench.fastest(

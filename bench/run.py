@@ -1,4 +1,4 @@
-"""Runs feasor's benchmarks, and writes their tables as CSV."""
+"""Runs feasor's benchmarks, and writes their tables as CSV and their plots as SVG."""
 
 import argparse
 import os
@@ -9,14 +9,18 @@ import conic
 import files
 import kernels
 import localization
+import machine
 import maxfs
 import models
 import nonlinear
 import polyhedra
+import scaling
+import table1
 from harness import BUILD, Bench
 
 SUITES = {
     "kernels": kernels.run,
+    "solvers": scaling.run,
     "files": files.run,
     "maxfs": maxfs.run,
     "models": models.run,
@@ -25,13 +29,15 @@ SUITES = {
     "lpa": localization.paper,
     "localization": localization.large,
     "nonlinear": nonlinear.run,
+    "table1": table1.run,
 }
+ONLY_BY_NAME = {"table1"}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"of {', '.join(SUITES)}")
-    parser.add_argument("--quick", action="store_true", help="fewer repeats")
+    parser.add_argument("--quick", action="store_true", help="fewer repeats and cases")
     parser.add_argument("--out", type=Path, default=BUILD.parent / "bench", metavar="DIR")
     parser.add_argument(
         "--models", type=Path, nargs="+", default=[], metavar="FILE", help="MPS files"
@@ -39,7 +45,22 @@ def main() -> None:
     parser.add_argument(
         "--least-squares", type=Path, nargs="+", default=[], metavar="A B", help="pairs of files"
     )
+    parser.add_argument(
+        "--matrices", type=Path, nargs="+", default=[], metavar="A.mtx", help="for kernels, solvers"
+    )
+    parser.add_argument("--instances", type=int, default=10, metavar="N", help="for table1")
+    parser.add_argument(
+        "--threads", type=int, default=len(os.sched_getaffinity(0)), metavar="N", help="the most"
+    )
     arguments = parser.parse_args()
+    if min(arguments.threads, arguments.instances) < 1:
+        parser.error("--threads and --instances must be at least 1")
+    if len(arguments.least_squares) % 2 != 0:
+        parser.error("--least-squares takes pairs of files")
+    for path in (*arguments.models, *arguments.least_squares, *arguments.matrices):
+        if not path.is_file():
+            parser.error(f"{path} is not a file")
+    os.environ["OMP_NUM_THREADS"] = str(arguments.threads)
     if unknown := set(arguments.suites) - set(SUITES):
         parser.error(f"unknown suite {unknown.pop()}")
     arguments.out.mkdir(parents=True, exist_ok=True)
@@ -48,12 +69,17 @@ def main() -> None:
             arguments.out,
             Path(scratch),
             arguments.quick,
-            len(os.sched_getaffinity(0)),
+            arguments.threads,
             arguments.models,
             arguments.least_squares,
+            arguments.matrices,
+            arguments.instances,
         )
-        for suite in arguments.suites or SUITES:
+        bench.table("machine", ({"part": k, "value": v} for k, v in machine.describe().items()))
+        everything = [suite for suite in SUITES if suite not in ONLY_BY_NAME]
+        for suite in arguments.suites or (["kernels", "solvers"] if bench.matrices else everything):
             SUITES[suite](bench)
+    print(f"\nThe tables and plots are in {arguments.out}")
 
 
 if __name__ == "__main__":

@@ -142,6 +142,7 @@ void NewtonSystem::set_weights(std::span<const double> d, std::span<const double
 }
 
 void NewtonSystem::assemble() {
+  analyse();
   const auto offsets = cholesky_->offsets();
   const auto rows = cholesky_->rows();
   const auto values = cholesky_->values();
@@ -159,7 +160,6 @@ void NewtonSystem::assemble() {
 }
 
 bool NewtonSystem::factor() {
-  analyse();
   assemble();
   // The shift that the last factor needed is likely needed again.
   for (shift_ = std::max(shift_ / 3, 1e-14); shift_ < 1e-3; shift_ *= 30) {

@@ -35,6 +35,9 @@ class NewtonSystem {
   void set_values(std::span<const double> values);
   void set_weights(std::span<const double> d, std::span<const double> w);
 
+  /// Forms the sparse part of M, as `factor` does first.
+  void assemble();
+
   /// Factors M as it now is. Returns false if no small shift makes that possible.
   bool factor();
   bool has_factor() const { return has_factor_; }
@@ -62,7 +65,6 @@ class NewtonSystem {
  private:
   void find_dense_rows();
   void plan_products();
-  void assemble();
   bool factor_border();
   template <class Visit>
   void for_each_term(std::size_t column, Visit visit) const;

@@ -1,0 +1,51 @@
+"""SVG plots of the tables, with the machine beneath."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import matplotlib
+from matplotlib.figure import Figure
+
+import machine
+from harness import Bench, Row
+
+# Text stays text, and a dollar sign in a file's name is no formula.
+matplotlib.rcParams.update({"svg.fonttype": "none", "text.parse_math": False, "font.size": 9})
+COLOURS = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#222222"
+
+
+@dataclass
+class Panel:
+    title: str
+    rows: list[Row]
+    x: str
+    y: str
+    logarithmic: bool = False
+
+
+def lines(bench: Bench, name: str, series: str, panels: Sequence[Panel]) -> None:
+    """Draws a line for each value of the column `series`, in each panel that has rows."""
+    panels = [panel for panel in panels if panel.rows]
+    labels = list(dict.fromkeys(row[series] for panel in panels for row in panel.rows))
+    size = 3.6 * len(panels) + 2.4, max(3.8, 0.24 * len(labels))
+    figure = Figure(figsize=size, layout="constrained")
+    handles = {}
+    for axes, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
+        for k, label in enumerate(labels):
+            kept = [r for r in panel.rows if r[series] == label and r[panel.y] is not None]
+            style = {"color": COLOURS[k % 6], "marker": "os^"[k // 6 % 3], "markersize": 4}
+            points = [r[panel.x] for r in kept], [r[panel.y] for r in kept]
+            (handles[label],) = axes.plot(*points, linestyle=("-", "--", ":")[k // 6 % 3], **style)
+        axes.set(title=panel.title, xlabel=panel.x, ylabel=panel.y, xscale="log")
+        if panel.logarithmic:
+            axes.set_yscale("log")
+        else:
+            axes.set_ylim(bottom=0)
+        axes.minorticks_off()
+        axes.set_xticks(sorted({row[panel.x] for row in panel.rows}))
+        axes.xaxis.set_major_formatter("{x:,.0f}")
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.grid(color="#e6e9ec")
+    figure.legend(handles.values(), handles.keys(), loc="outside right upper", frameon=False)
+    figure.supxlabel(machine.caption(), fontsize=7, color="#555555")
+    figure.savefig(bench.out / f"{name}.svg", metadata={"Date": None, "Creator": None})

@@ -1,0 +1,57 @@
+"""The matrices of the scaling runs, and the columns that compare their rows."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from harness import Bench, Row
+
+SIZES = 5_000, 50_000, 500_000
+ROWS_A_THREAD = 50_000
+
+
+@dataclass
+class Shape:
+    source: str
+    rows: int
+    cols: int
+    threads: list[int]
+    scaling: str = "strong"
+
+    def words(self) -> tuple[str, int, int]:
+        return self.source, self.rows, self.cols
+
+    def columns(self) -> Row:
+        return {
+            "scaling": self.scaling,
+            "matrix": self.source,
+            "rows": self.rows,
+            "cols": self.cols,
+        }
+
+
+def shapes(bench: Bench) -> Iterator[Shape]:
+    """The user's matrices, or else each size on all thread counts and then rows for each thread."""
+    for path in bench.matrices:
+        size = bench.run("info", path)
+        yield Shape(str(path.resolve()), size["rows"], size["cols"], bench.thread_counts)
+    for source in () if bench.matrices else ("sparse", "banded"):
+        for rows in SIZES:
+            yield Shape(source, rows, rows // 10, bench.thread_counts)
+        for threads in bench.thread_counts:
+            yield Shape(source, ROWS_A_THREAD * threads, ROWS_A_THREAD // 10, [threads], "weak")
+
+
+def on_one_thread(rows: list[Row], row: Row, name: str) -> Row:
+    """The row that this one's speed-up or efficiency is measured against."""
+    keys = [name, "scaling", "matrix", "cols"] + ["rows"] * (row["scaling"] == "strong")
+    return next(r for r in rows if r["threads"] == 1 and all(r[key] == row[key] for key in keys))
+
+
+def add_gains(rows: list[Row], name: str, time: str) -> None:
+    """Under weak scaling the work grows with the threads, so a constant time is a full gain."""
+    for row in rows:
+        base, work = (
+            on_one_thread(rows, row, name),
+            row["threads"] if row["scaling"] == "weak" else 1,
+        )
+        row["gain"] = work * base[time] / row[time] if base[time] and row[time] else None

@@ -1,0 +1,169 @@
+// Times every solver for a bounded number of iterations, and prints a line of JSON for each run.
+// Usage: feasor_solver_bench SOURCE ROWS COLUMNS REPEATS THREADS...
+// With no argument it prints its compiler and BLAS. FEASOR_ONLY may name one solver, for a profile.
+#include <fmt/core.h>
+
+#include <cstdlib>
+#include <deque>
+
+#include <feasor/composite.hpp>
+#include <feasor/feasible.hpp>
+#include <feasor/generate.hpp>
+#include <feasor/minimize.hpp>
+#include <feasor/project.hpp>
+
+#include "bench/probes.hpp"
+#include "bench/system.hpp"
+#include "kernels/vector.hpp"
+#include "lib/matrix/csr.hpp"
+
+namespace {
+
+using namespace feasor;
+using Vector = std::vector<double>;
+
+class Runs {
+ public:
+  explicit Runs(std::span<char*> words) : repeats_(std::stoi(words[0])) {
+    for (const char* count : words.subspan(1)) threads_.push_back(std::stoi(count));
+  }
+
+  template <class Problem, class Options, class Result>
+  void time(std::string_view name, Result (*solve)(const Problem&, const Options&),
+            const Problem& problem, Options options) const {
+    if (const char* only = std::getenv("FEASOR_ONLY"); only != nullptr && name != only) return;
+    double first = 0;
+    double last = 0;
+    options.callback = [&](const Progress& progress) {
+      (progress.iteration == 1 ? first : last) = progress.seconds;
+      return Action::proceed;
+    };
+    for (int repeat = 0; repeat < repeats_; ++repeat) {
+      for (const int threads : threads_) {
+        options.threads = threads;
+        bench::reset_peak_memory();
+        const auto before = bench::parallel_seconds();
+        const Result result = solve(problem, options);
+        const std::string serial =
+            before ? fmt::format("{}", result.seconds - (*bench::parallel_seconds() - *before))
+                   : "null";
+        fmt::print(R"({{"solver": "{}", "threads": {}, "iterations": {}, "seconds": {}, )"
+                   R"("later_seconds": {}, "serial_seconds": {}, "peak": {}}})"
+                   "\n",
+                   name, threads, result.iterations, result.seconds, last - first, serial,
+                   bench::peak_bytes());
+      }
+    }
+  }
+
+ private:
+  int repeats_;
+  std::vector<int> threads_;
+};
+
+detail::Csr rows_of(const Matrix& a) { return detail::Csr::with_pattern_of(a, "a"); }
+
+void time_maxfs(const Runs& runs, const bench::System& system) {
+  const MaxfsProblem problem{system.a, system.row_lower, system.row_upper};
+  runs.time("maxfs", maxfs, problem, MaxfsOptions{.max_iterations = 40});
+  runs.time("maxfs eas", maxfs, problem,
+            MaxfsOptions{.method = MaxfsMethod::eas, .max_iterations = 40});
+}
+
+// Four balls that leave the planted point outside.
+void time_balls(const Runs& runs, const bench::System& system) {
+  const detail::Csr copy = system.a.view().dense() ? rows_of(system.a) : detail::Csr();
+  const MatrixView a = system.a.view().dense() ? copy.view() : system.a.view();
+  std::deque<std::vector<std::int64_t>> offsets;
+  ProjectProblem problem{.point = system.planted};
+  for (std::size_t k = 0; k < 4; ++k) {
+    const kernels::Range rows = kernels::even_part(a.rows(), k, 4);
+    std::vector<std::int64_t>& own = offsets.emplace_back();
+    for (std::size_t i = rows.begin; i <= rows.end; ++i) own.push_back(a.offsets()[i]);
+    problem.constraints.push_back(
+        {MatrixView::csr(rows.size(), a.cols(), own, a.indices(), a.values()),
+         sets::ball(kernels::norm(rows.of(system.image)) / 2)});
+  }
+  const ProjectOptions options{.tolerance = 1e-14, .max_iterations = 20};
+  runs.time("project", project, problem, options);
+  ProjectOptions published = options;
+  published.method = ProjectMethod::dykstra;
+  runs.time("project dykstra", project, problem, published);
+}
+
+// Inequalities that the planted point satisfies with a little room.
+void time_inequalities(const Runs& runs, const bench::System& system) {
+  Vector upper = system.image;
+  for (double& bound : upper) bound += 0.1;
+  runs.time("project polyhedron", project, ProjectProblem{.a = system.a, .row_upper = upper},
+            ProjectOptions{.max_iterations = 5});
+  const FeasibleProblem problem{.a = system.a, .row_upper = upper};
+  runs.time("feasible lpa", feasible, problem,
+            FeasibleOptions{.method = FeasibleMethod::lpa, .max_iterations = 2});
+  runs.time("feasible averaged", feasible, problem,
+            FeasibleOptions{.method = FeasibleMethod::averaged, .max_iterations = 10});
+  runs.time("feasible finite", feasible, problem,
+            FeasibleOptions{.method = FeasibleMethod::finite, .max_iterations = 2});
+}
+
+void time_fits(const Runs& runs, const bench::System& system) {
+  const MinimizeProblem problem{.a = system.a, .b = system.row_upper, .penalty = convex::l1(0, 0)};
+  runs.time("minimize", minimize, problem, MinimizeOptions{.tolerance = 0, .max_iterations = 2});
+  runs.time(
+      "minimize scalar", minimize, problem,
+      MinimizeOptions{.method = MinimizeMethod::scalar, .tolerance = 0, .max_iterations = 15});
+}
+
+void time_composite(const Runs& runs, const bench::System& system) {
+  const detail::Csr a = rows_of(system.a);
+  const auto function = [&](std::span<const double> x, Vector& values) {
+    values.resize(a.rows());
+    a.multiply(x, values, 1);
+    kernels::add_scaled(-1, system.row_upper, values);
+  };
+  const CompositeProblem problem{a.cols, function, [&](auto /*x*/) { return a.view(); },
+                                 convex::huber(3)};
+  runs.time("composite", composite, problem, CompositeOptions{.max_iterations = 3});
+}
+
+// A sensor has 12 ranges of its own.
+void time_localize(const Runs& runs, std::size_t ranges) {
+  const NetworkInstance instance = generate_network(
+      {.sensors = ranges / 12, .anchors = 4 + ranges / 1200, .degree = 25, .noise = 0.02});
+  runs.time("localize", localize, instance.network.problem(),
+            LocalizeOptions{.noise = RangeNoise::relative});
+}
+
+// A random pattern has no sparse factor, so the solvers that need one get a banded matrix.
+void run(std::span<char*> words) {
+  const std::string source = words[1];
+  const Runs runs(words.subspan(4));
+  const bench::System system(source, std::stoul(words[2]), std::stoul(words[3]));
+  if (source != "banded") {
+    time_maxfs(runs, system);
+    time_balls(runs, system);
+    time_fits(runs, system);
+  }
+  if (source != "sparse") {
+    time_inequalities(runs, system);
+    time_composite(runs, system);
+  }
+  if (source == "banded") time_localize(runs, system.a.rows());
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  try {
+    if (argc < 6) {
+      fmt::print(R"({{"compiler": "{}", "BLAS": "{}"}})"
+                 "\n",
+                 FEASOR_COMPILER, bench::blas_name());
+    } else {
+      run({argv, static_cast<std::size_t>(argc)});
+    }
+  } catch (const std::exception& error) {
+    fmt::print(stderr, "{}\n", error.what());
+    return 2;
+  }
+}
