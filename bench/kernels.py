@@ -67,7 +67,9 @@ def draw(bench: Bench, rows: list[Row]) -> None:
         on_all = [row for row in by_size if row["threads"] == bench.threads]
         size_panels = [
             plots.Panel(f"On {bench.threads} threads", on_all, "rows", "ms", logarithmic=True),
-            plots.Panel("Weak scaling", [r for r in named if r not in strong], "threads", "gain"),
+            plots.Panel(
+                "Weak scaling", [r for r in named if r["scaling"] == "weak"], "threads", "gain"
+            ),
         ]
         plots.lines(bench, "kernels-sizes", "name", size_panels)
 
@@ -75,7 +77,6 @@ def draw(bench: Bench, rows: list[Row]) -> None:
 def run(bench: Bench) -> None:
     cases = list(shapes(bench))
     if not bench.matrices:
-        cases.append(Shape("sparse", 500_000, 5_000, bench.thread_counts))
         cases.append(Shape("dense", 25_000, 1_000, bench.thread_counts))
     rows = [row for shape in cases for row in compare(shape, measure(bench, shape))]
     add_gains(rows, "kernel", "ms")

@@ -36,7 +36,7 @@ def add_serial_shares(rows: list[Row]) -> None:
     """Amdahl's fraction: the time outside parallel regions, over the time on one thread."""
     for row in rows:
         serial, alone = row.pop("serial s"), on_one_thread(rows, row, "solver")["s"]
-        known = serial is not None and row["threads"] > 1 and row["scaling"] == "strong"
+        known = serial is not None and row["threads"] > 1 and row["scaling"] != "weak"
         row["serial share"] = serial / alone if known else None
 
 
@@ -49,7 +49,9 @@ def draw(bench: Bench, rows: list[Row]) -> None:
     largest = [row for row in strong if row["rows"] == SIZES[-1]]
     by_threads = [
         plots.Panel(f"Strong scaling, {SIZES[-1]:,} rows", largest, "threads", "gain"),
-        plots.Panel("Weak scaling", [row for row in rows if row not in strong], "threads", "gain"),
+        plots.Panel(
+            "Weak scaling", [row for row in rows if row["scaling"] == "weak"], "threads", "gain"
+        ),
     ]
     plots.lines(bench, "solvers-threads", "solver", by_threads)
     on_all = [row for row in strong if row["threads"] == bench.threads]

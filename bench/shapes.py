@@ -37,13 +37,15 @@ def shapes(bench: Bench) -> Iterator[Shape]:
     for source in () if bench.matrices else ("sparse", "banded"):
         for rows in SIZES:
             yield Shape(source, rows, rows // 10, bench.thread_counts)
+        if source == "sparse" and not bench.quick:
+            yield Shape(source, SIZES[-1], SIZES[-2] // 10, bench.thread_counts, "strong, narrow")
         for threads in bench.thread_counts:
             yield Shape(source, ROWS_A_THREAD * threads, ROWS_A_THREAD // 10, [threads], "weak")
 
 
 def on_one_thread(rows: list[Row], row: Row, name: str) -> Row:
     """The row that this one's speed-up or efficiency is measured against."""
-    keys = [name, "scaling", "matrix", "cols"] + ["rows"] * (row["scaling"] == "strong")
+    keys = [name, "scaling", "matrix", "cols"] + ["rows"] * (row["scaling"] != "weak")
     return next(r for r in rows if r["threads"] == 1 and all(r[key] == row[key] for key in keys))
 
 

@@ -97,4 +97,22 @@ auto sum_over_parts(std::size_t size, std::size_t cost, int threads, const Body&
   return partial[0];
 }
 
+/// The largest `body(range)` over [0, size).
+template <class Body>
+double max_over_parts(std::size_t size, std::size_t cost, int threads, const Body& body) {
+  struct Largest {
+    double value = 0;
+    void operator+=(const Largest& other) { value = std::max(value, other.value); }
+  };
+  return sum_over_parts(size, cost, threads, [&](Range part) { return Largest{body(part)}; }).value;
+}
+
+/// Runs `body(i)` for each i in [0, size).
+template <class Body>
+void for_each_index(std::size_t size, std::size_t cost, int threads, const Body& body) {
+  for_each_part(size, cost, threads, [&](Range part) {
+    for (std::size_t i = part.begin; i < part.end; ++i) body(i);
+  });
+}
+
 }  // namespace feasor::kernels

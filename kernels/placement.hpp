@@ -10,17 +10,23 @@
 
 namespace feasor::kernels {
 
-/// A vector of zeros.
-template <class T = double>
-requires std::is_trivial_v<T> std::vector<T> placed_zeros(std::size_t size, int threads) {
+/// Writes a zero into each page of memory that holds nothing yet.
+template <class T>
+requires std::is_trivial_v<T>
+void touch(std::span<T> memory, int threads) {
   constexpr std::size_t page = 4096 / sizeof(T);
+  // Volatile, because the same places are written again.
+  volatile T* data = memory.data();
+  for_each_part(memory.size() / page, page / 2, threads, [&](Range pages) {
+    for (std::size_t k = pages.begin; k < pages.end; ++k) data[k * page] = T();
+  });
+}
+
+template <class T = double>
+std::vector<T> placed_zeros(std::size_t size, int threads) {
   std::vector<T> vector;
   vector.reserve(size);
-  // Volatile, because `resize` writes the same places again.
-  volatile T* memory = vector.data();
-  for_each_part(size / page, page / 2, threads, [&](Range pages) {
-    for (std::size_t k = pages.begin; k < pages.end; ++k) memory[k * page] = T();
-  });
+  touch(std::span(vector.data(), size), threads);
   vector.resize(size);
   return vector;
 }

@@ -70,10 +70,17 @@ double norm(std::span<const double> x, int threads) {
   return largest * std::sqrt(sum);
 }
 
-double max_abs(std::span<const double> x) {
-  double largest = 0;
-  for (const double entry : x) largest = std::max(largest, std::abs(entry));
-  return largest;
+double max_abs(std::span<const double> x, int threads) {
+  return max_over_parts(x.size(), 1, threads, [&](Range part) {
+    // Four running maxima hide the latency of one.
+    std::array<double, 4> largest{};
+    std::size_t i = part.begin;
+    for (; i + 4 <= part.end; i += 4) {
+      for (std::size_t k = 0; k < 4; ++k) largest[k] = std::max(largest[k], std::abs(x[i + k]));
+    }
+    for (; i < part.end; ++i) largest[0] = std::max(largest[0], std::abs(x[i]));
+    return std::ranges::max(largest);
+  });
 }
 
 void combine(double a, std::span<const double> x, double b, std::span<const double> y,

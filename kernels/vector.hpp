@@ -12,7 +12,7 @@ double dot(std::span<const double> x, std::span<const double> y, int threads = 1
 double norm(std::span<const double> x, int threads = 1);
 
 /// ‖x‖∞
-double max_abs(std::span<const double> x);
+double max_abs(std::span<const double> x, int threads = 1);
 
 /// out = a·x + b·y, where `out` may be x or y.
 void combine(double a, std::span<const double> x, double b, std::span<const double> y,

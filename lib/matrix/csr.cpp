@@ -3,10 +3,37 @@
 #include <algorithm>
 #include <map>
 #include <numeric>
+#include <utility>
 
 #include "kernels/placement.hpp"
 
 namespace feasor::detail {
+namespace {
+
+// `before(i)` counts the entries of rows [0, i) that `keep` takes.
+template <class Before, class Keep>
+void append_rows(Csr& to, const MatrixView& from, int threads, Before before, Keep keep) {
+  const std::size_t first_row = to.rows();
+  const std::size_t first = to.nonzeros();
+  const std::size_t added = before(from.rows());
+  to.offsets.resize(first_row + from.rows() + 1);
+  to.indices.resize(first + added);
+  to.values.resize(first + added);
+  kernels::for_each_part(from.rows(), added / (from.rows() + 1) + 1, threads,
+                         [&](kernels::Range part) {
+                           std::size_t k = first + before(part.begin);
+                           for (std::size_t i = part.begin; i < part.end; ++i) {
+                             for_each_in_row(from, i, [&](std::size_t j, double value) {
+                               if (!keep(value)) return;
+                               to.indices[k] = static_cast<std::uint32_t>(j);
+                               to.values[k++] = value;
+                             });
+                             to.offsets[first_row + i + 1] = k;
+                           }
+                         });
+}
+
+}  // namespace
 
 kernels::Range part_by_work(std::span<const std::size_t> before, std::size_t shard,
                             std::size_t shards) {
@@ -23,33 +50,17 @@ Csr Csr::with_pattern_of(const MatrixView& a, const std::string& field, int thre
   const Matrix tidy = sorted && a.layout() != Layout::csc ? Matrix() : to_sparse(a);
   const MatrixView rows = is_given(tidy) ? tidy.view() : a;
   Csr copy(a.cols());
-  copy.offsets.resize(a.rows() + 1);
-  for (std::size_t i = 0; i <= a.rows(); ++i) {
-    copy.offsets[i] = rows.dense() ? i * a.cols() : rows.offsets()[i] - rows.offsets()[0];
-  }
-  kernels::place(threads, copy.offsets);
-  copy.indices = kernels::placed_zeros<std::uint32_t>(copy.offsets.back(), threads);
-  copy.values = kernels::placed_zeros(copy.offsets.back(), threads);
-  kernels::for_each_part(a.rows(), copy.nonzeros() / (a.rows() + 1) + 1, threads, [&](auto part) {
-    for (std::size_t i = part.begin; i < part.end; ++i) {
-      std::size_t k = copy.offsets[i];
-      detail::for_each_in_row(rows, i, [&](std::size_t j, double value) {
-        copy.indices[k] = static_cast<std::uint32_t>(j);
-        copy.values[k++] = value;
-      });
-    }
-  });
+  const auto before = [&](std::size_t i) -> std::size_t {
+    return rows.dense() ? i * a.cols() : rows.offsets()[i] - rows.offsets()[0];
+  };
+  append_rows(copy, rows, threads, before, [](double /*value*/) { return true; });
   return copy;
 }
 
-void Csr::append(const RowReader& a) {
-  const MatrixView rows = a.view();
-  for (std::size_t i = 0; i < a.rows(); ++i) {
-    detail::for_each_in_row(rows, i, [&](std::size_t j, double value) {
-      if (value != 0) add(j, value);
-    });
-    end_row();
-  }
+void Csr::append(const RowReader& a, int threads) {
+  append_rows(
+      *this, a.view(), threads, [&](std::size_t i) { return a.nonzeros_before(i); },
+      [](double value) { return value != 0; });
 }
 
 void Csr::append_row(const Csr& from, std::size_t i, double factor) {
@@ -69,6 +80,11 @@ void Csr::append_combination(const Csr& from, std::size_t first, std::span<const
   end_row();
 }
 
+void Csr::reserve(std::size_t entries) {
+  indices.reserve(entries);
+  values.reserve(entries);
+}
+
 void Csr::keep_rows(std::size_t count) {
   offsets.resize(count + 1);
   indices.resize(offsets.back());
@@ -82,24 +98,44 @@ void Csr::multiply(std::span<const double> x, std::span<double> out, int threads
   });
 }
 
-Csr Csr::transposed(int threads, std::vector<std::size_t>* sources) const {
+// Each shard counts its entries in every column, so there are no more shards than entries to a
+// column.
+Csr Csr::transposed(int threads, kernels::Buffer<std::size_t>* sources) const {
+  const std::size_t shards =
+      std::min(kernels::shards_for(nonzeros(), threads), nonzeros() / (cols + 1) + 1);
+  std::vector<std::vector<std::uint32_t>> places(shards);
+  kernels::for_each_shard(shards, [&](std::size_t shard) {
+    places[shard].resize(cols);
+    const kernels::Range part = part_by_work(offsets, shard, shards);
+    for (std::size_t k = offsets[part.begin]; k < offsets[part.end]; ++k)
+      ++places[shard][indices[k]];
+  });
   Csr result(rows());
-  // Counted two ahead, so that filling moves each offset into its place.
-  result.offsets.assign(cols + 2, 0);
-  for (const std::size_t j : indices) ++result.offsets[j + 2];
-  std::partial_sum(result.offsets.begin(), result.offsets.end(), result.offsets.begin());
-  result.indices = kernels::placed_zeros<std::uint32_t>(nonzeros(), threads);
-  result.values = kernels::placed_zeros(nonzeros(), threads);
-  if (sources != nullptr) *sources = kernels::placed_zeros<std::size_t>(nonzeros(), threads);
-  for (std::size_t i = 0; i < rows(); ++i) {
-    for (std::size_t k = offsets[i]; k < offsets[i + 1]; ++k) {
-      const std::size_t position = result.offsets[indices[k] + 1]++;
-      result.indices[position] = static_cast<std::uint32_t>(i);
-      result.values[position] = values[k];
-      if (sources != nullptr) (*sources)[position] = k;
+  result.offsets.resize(cols + 1);
+  kernels::for_each_part(cols, shards, threads, [&](kernels::Range part) {
+    for (std::size_t j = part.begin; j < part.end; ++j) {
+      std::uint32_t count = 0;
+      for (std::vector<std::uint32_t>& own : places) count += std::exchange(own[j], count);
+      result.offsets[j + 1] = count;
     }
-  }
-  result.offsets.pop_back();
+  });
+  std::partial_sum(result.offsets.begin(), result.offsets.end(), result.offsets.begin());
+  result.indices.resize(nonzeros());
+  result.values.resize(nonzeros());
+  if (sources != nullptr) sources->resize(nonzeros());
+  kernels::touch(std::span(result.indices), threads);
+  kernels::touch(std::span(result.values), threads);
+  kernels::for_each_shard(shards, [&](std::size_t shard) {
+    const kernels::Range part = part_by_work(offsets, shard, shards);
+    for (std::size_t i = part.begin; i < part.end; ++i) {
+      for (std::size_t k = offsets[i]; k < offsets[i + 1]; ++k) {
+        const std::size_t position = result.offsets[indices[k]] + places[shard][indices[k]]++;
+        result.indices[position] = static_cast<std::uint32_t>(i);
+        result.values[position] = values[k];
+        if (sources != nullptr) (*sources)[position] = k;
+      }
+    }
+  });
   return result;
 }
 

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "kernels/buffer.hpp"
 #include "kernels/products.hpp"
 #include "lib/matrix/entries.hpp"
 
@@ -26,11 +27,12 @@ struct Csr {
   }
   void end_row() { offsets.push_back(values.size()); }
   /// Appends the rows of a matrix, without its zeros.
-  void append(const RowReader& a);
+  void append(const RowReader& a, int threads = 1);
   /// Appends `factor` times a row of another matrix.
   void append_row(const Csr& from, std::size_t i, double factor);
   /// Appends the one row Σ factors[k]·from[first + k], without its zeros.
   void append_combination(const Csr& from, std::size_t first, std::span<const double> factors);
+  void reserve(std::size_t entries);
   void keep_rows(std::size_t count);
 
   template <class Visit>
@@ -48,16 +50,16 @@ struct Csr {
   void multiply(std::span<const double> x, std::span<double> out, int threads) const;
 
   /// If `sources` is given, it receives the position here of each entry of the transpose.
-  Csr transposed(int threads = 1, std::vector<std::size_t>* sources = nullptr) const;
+  Csr transposed(int threads = 1, kernels::Buffer<std::size_t>* sources = nullptr) const;
 
   MatrixView view() const { return view({0, rows()}); }
   MatrixView view(kernels::Range part) const;
   kernels::Block block() const;
 
   std::size_t cols;
-  std::vector<std::size_t> offsets{0};
-  std::vector<std::uint32_t> indices;
-  std::vector<double> values;
+  kernels::Buffer<std::size_t> offsets{0};
+  kernels::Buffer<std::uint32_t> indices;
+  kernels::Buffer<double> values;
 };
 
 /// Part `shard` of the items whose cumulative work is `before`, cut into equal shares of it.

@@ -27,10 +27,7 @@ void check_offsets(const MatrixView& a, const std::string& field) {
 }
 
 std::size_t entries_a_row(const MatrixView& a) {
-  if (a.dense()) return a.cols() + 1;
-  const auto entries =
-      static_cast<std::size_t>(a.offsets()[a.offsets().size() - 1] - a.offsets()[0]);
-  return entries / std::max<std::size_t>(a.rows(), 1) + 1;
+  return stored_entries(a) / std::max<std::size_t>(a.rows(), 1) + 1;
 }
 
 template <class Allowed>
@@ -66,6 +63,12 @@ bool scan(const MatrixView& a, const std::string& field, int threads, Allowed al
 }
 
 }  // namespace
+
+std::size_t stored_entries(const MatrixView& a) {
+  if (a.dense()) return a.rows() * a.cols();
+  const auto at = [&](std::size_t line) { return static_cast<std::size_t>(a.offsets()[line]); };
+  return std::min(at(a.offsets().size() - 1) - at(0), a.values().size());
+}
 
 bool check_structure(const MatrixView& a, const std::string& field, int threads) {
   return scan(a, field, threads, [](double /*value*/) { return true; });

@@ -49,6 +49,9 @@ void for_each_entry(const MatrixView& a, Visit visit) {
   }
 }
 
+/// The entries that a view holds, zeros included. Its offsets need not be sound.
+std::size_t stored_entries(const MatrixView& a);
+
 /// Throws unless the offsets and indices are sound. Returns whether the indices rise strictly
 /// within each row or column.
 bool check_structure(const MatrixView& a, const std::string& field, int threads = 1);

@@ -77,7 +77,8 @@ void PackedBlock::allocate_sparse(std::size_t rows, std::size_t cols, std::size_
   values_ = kernels::Buffer<double>(nonzeros);
   offsets_ = kernels::Buffer<std::size_t>(rows + 1);
   if (cols <= std::size_t{1} << 16U) {
-    short_indices_ = kernels::Buffer<std::uint16_t>(nonzeros);
+    // Never empty, because a null pointer means long indices.
+    short_indices_ = kernels::Buffer<std::uint16_t>(nonzeros + 1);
   } else {
     long_indices_ = kernels::Buffer<std::uint32_t>(nonzeros);
   }

@@ -11,6 +11,9 @@ namespace feasor::detail {
 class PackedBlock {
  public:
   PackedBlock() = default;
+  // `block()` points into the arrays, so they may move but not be copied.
+  PackedBlock(PackedBlock&&) = default;
+  PackedBlock& operator=(PackedBlock&&) = default;
   PackedBlock(const RowReader& a, kernels::Range rows);
 
   PackedBlock transposed() const;

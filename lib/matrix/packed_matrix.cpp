@@ -36,19 +36,32 @@ PackedMatrix::PackedMatrix(const RowReader& a, std::vector<kernels::Range> shard
   if (!wide_) sums_ = ShardSums(windows_);
 }
 
-void PackedMatrix::transpose() {
+PackedMatrix& PackedMatrix::transposed() {
+  if (transposed_) return *transposed_;
+  const auto threads = static_cast<int>(shards_.size());
   const Csr columns = [&] {
     Csr copy(cols_);
+    std::vector<std::size_t> firsts{0};
     for (const PackedBlock& shard : blocks_) {
-      for (std::size_t i = 0; i < shard.block().rows; ++i) {
-        shard.block().for_each_in_row(i, [&](std::size_t j, double v) { copy.add(j, v); });
-        copy.end_row();
-      }
+      firsts.push_back(firsts.back() + shard.block().entries_before(shard.block().rows));
     }
-    return copy.transposed();
+    copy.offsets.resize(rows() + 1);
+    copy.indices.resize(firsts.back());
+    copy.values.resize(firsts.back());
+    kernels::for_each_shard(shards_.size(), [&](std::size_t s) {
+      std::size_t k = firsts[s];
+      for (std::size_t i = 0; i < shards_[s].size(); ++i) {
+        blocks_[s].block().for_each_in_row(i, [&](std::size_t j, double value) {
+          copy.indices[k] = static_cast<std::uint32_t>(j);
+          copy.values[k++] = value;
+        });
+        copy.offsets[shards_[s].begin + i + 1] = k;
+      }
+    });
+    return copy.transposed(threads);
   }();
-  const auto threads = static_cast<int>(shards_.size());
   transposed_ = std::make_unique<PackedMatrix>(RowReader(columns.view(), "a", threads), threads);
+  return *transposed_;
 }
 
 void PackedMatrix::multiply(std::span<const double> x, std::span<double> out) const {
@@ -59,8 +72,7 @@ void PackedMatrix::multiply(std::span<const double> x, std::span<double> out) co
 }
 
 void PackedMatrix::multiply_transposed(std::span<const double> y, std::span<double> out) {
-  if (wide_ && !transposed_) transpose();
-  if (wide_) return transposed_->multiply(y, out);
+  if (wide_) return transposed().multiply(y, out);
   kernels::for_each_shard(shards_.size(), [&](std::size_t s) {
     kernels::add_transposed(blocks_[s].block(), {0, shards_[s].size()}, y.data() + shards_[s].begin,
                             sums_.open(s, out));

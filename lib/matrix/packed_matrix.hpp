@@ -46,8 +46,28 @@ class PackedMatrix {
     }
   }
 
+  /// Σᵢ term(i, aᵢⱼ) for each column j.
+  template <class Term>
+  std::vector<double> column_sums(Term term) {
+    std::vector<double> result(cols_);
+    if (wide_) {
+      PackedMatrix& columns = transposed();
+      kernels::for_each_shard(columns.shards().size(), [&](std::size_t s) {
+        columns.for_each_in_shard(
+            s, [&](std::size_t j, std::size_t i, double v) { result[j] += term(i, v); });
+      });
+      return result;
+    }
+    kernels::for_each_shard(shards_.size(), [&](std::size_t s) {
+      double* sums = sums_.open(s, result);
+      for_each_in_shard(s, [&](std::size_t i, std::size_t j, double v) { sums[j] += term(i, v); });
+    });
+    sums_.close(result);
+    return result;
+  }
+
  private:
-  void transpose();
+  PackedMatrix& transposed();
 
   std::size_t cols_;
   std::size_t nonzeros_;

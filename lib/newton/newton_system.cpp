@@ -23,12 +23,15 @@ NewtonSystem::NewtonSystem(Csr j, int threads)
   find_dense_rows();
   plan_products();
   kernels::place(threads, d_, w_, diagonal_);
-  for (std::size_t i = 0; i < j_.rows(); ++i) {
-    if (is_dense_[i] != 0) continue;
-    std::size_t before = 0;
-    j_.for_each_in_row(
-        i, [&](std::size_t col, double /*value*/) { work_before_[col + 1] += ++before; });
-  }
+  kernels::for_each_index(size(), 1 + j_.nonzeros() / (size() + 1), threads,
+                          [&](std::size_t column) {
+                            for (std::size_t k = transposed_.offsets[column];
+                                 k < transposed_.offsets[column + 1]; ++k) {
+                              const std::size_t i = transposed_.indices[k];
+                              if (is_dense_[i] == 0)
+                                work_before_[column + 1] += sources_[k] + 1 - j_.offsets[i];
+                            }
+                          });
   std::partial_sum(work_before_.begin(), work_before_.end(), work_before_.begin());
 }
 

@@ -71,7 +71,7 @@ class NewtonSystem {
 
   int threads_;
   Csr j_;
-  std::vector<std::size_t> sources_;
+  kernels::Buffer<std::size_t> sources_;
   Csr transposed_;
   std::vector<char> is_dense_;
   std::vector<std::size_t> dense_rows_;

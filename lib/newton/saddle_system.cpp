@@ -26,7 +26,8 @@ SaddleSystem::SaddleSystem(const Csr& a, double max_bytes, int threads)
       rows > 2 * cols + 100 && system_->assembly_work() > 20 * static_cast<double>(a.nonzeros());
   factor_work_ = tall ? infinity : work_within(*system_, max_bytes);
   if (factor_work_ > 1e8) {
-    auto other = std::make_unique<NewtonSystem>(a, threads);
+    auto other =
+        std::make_unique<NewtonSystem>(Csr::with_pattern_of(a.view(), "a", threads), threads);
     const bool promising = factor_work_ > 1e10 || other->assembly_work() < system_->assembly_work();
     const double other_work = promising ? work_within(*other, max_bytes) : infinity;
     if (tall && other_work > 1e10) factor_work_ = work_within(*system_, max_bytes);
@@ -53,7 +54,8 @@ void SaddleSystem::solve(std::span<double> f, std::span<double> g, double accura
   const std::span<double> kept = by_rows_ ? g : f;
   const std::span<double> gone = by_rows_ ? f : g;
   const double sign = by_rows_ ? -1 : 1;
-  for (std::size_t k = 0; k < gone.size(); ++k) eliminated_[k] = weights_[k] * gone[k];
+  kernels::for_each_index(gone.size(), 1, threads_,
+                          [&](std::size_t k) { eliminated_[k] = weights_[k] * gone[k]; });
   system_->j_transposed().multiply(eliminated_, kept_, threads_);
   kernels::combine(1, kept_, sign, kept, kept);
   if (accuracy == infinity) {
@@ -62,8 +64,9 @@ void SaddleSystem::solve(std::span<double> f, std::span<double> g, double accura
     system_->solve(kept, accuracy, 8);
   }
   system_->j().multiply(kept, eliminated_, threads_);
-  for (std::size_t k = 0; k < gone.size(); ++k)
+  kernels::for_each_index(gone.size(), 1, threads_, [&](std::size_t k) {
     gone[k] = sign * weights_[k] * (eliminated_[k] - gone[k]);
+  });
 }
 
 }  // namespace feasor::detail

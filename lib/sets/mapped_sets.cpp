@@ -49,7 +49,13 @@ MappedSets::MappedSets(const MappedInput& input, Extent variables, int threads)
       row_bounds_(
           expand_bounds(input.row_lower, input.row_upper, "row_", {input.a.rows(), "a", "rows"})),
       column_work_(cols()) {
-  matrix_.append(RowReader(input.a, "a", threads));
+  std::size_t entries = stored_entries(input.a) + cols();
+  for (const Constraint& constraint : input.constraints) {
+    if (!constraint.matrix_free)
+      entries += is_given(constraint.matrix) ? stored_entries(constraint.matrix) : cols();
+  }
+  matrix_.reserve(entries);
+  matrix_.append(RowReader(input.a, "a", threads), threads);
   blocks_.push_back({{0, rows()}});
   for (std::size_t k = 0; k < input.constraints.size(); ++k) {
     add_block(input.constraints[k], fmt::format("constraints[{}]", k));
@@ -75,7 +81,7 @@ void MappedSets::add_block(const Constraint& constraint, const std::string& fiel
     operator_blocks_.push_back(blocks_.size());
     matrix_.offsets.resize(first + 1 + constraint.matrix_free->rows(), matrix_.nonzeros());
   } else if (is_given(constraint.matrix)) {
-    matrix_.append(RowReader(constraint.matrix, field + ".matrix", threads_));
+    matrix_.append(RowReader(constraint.matrix, field + ".matrix", threads_), threads_);
   } else {
     add_identity();
   }
@@ -213,18 +219,21 @@ double MappedSets::relative_violation(std::span<const double> x, double data_siz
   multiply(x, image_);
   nearest_ = image_;
   project(nearest_);
-  double worst = 0;
-  for (std::size_t i = 0; i < rows(); ++i) {
-    const double error = std::abs(image_[i] - nearest_[i]);
-    if (!std::isfinite(error)) return infinity;
-    if (error <= worst * error_scale(i, std::abs(image_[i]), data_size)) continue;
-    double terms = 0;
-    matrix_.for_each_in_row(i,
-                            [&](std::size_t j, double value) { terms += std::abs(value * x[j]); });
-    worst =
-        std::max(worst, error / error_scale(i, std::max(terms, std::abs(image_[i])), data_size));
-  }
-  return worst;
+  const auto worst_of = [&](kernels::Range part) {
+    double worst = 0;
+    for (std::size_t i = part.begin; i < part.end; ++i) {
+      const double error = std::abs(image_[i] - nearest_[i]);
+      if (!std::isfinite(error)) return infinity;
+      if (error <= worst * error_scale(i, std::abs(image_[i]), data_size)) continue;
+      double terms = 0;
+      matrix_.for_each_in_row(
+          i, [&](std::size_t j, double value) { terms += std::abs(value * x[j]); });
+      worst =
+          std::max(worst, error / error_scale(i, std::max(terms, std::abs(image_[i])), data_size));
+    }
+    return worst;
+  };
+  return kernels::max_over_parts(rows(), 16, threads_, worst_of);
 }
 
 }  // namespace feasor::detail

@@ -51,7 +51,8 @@ double project_2(std::span<double> z, double radius, double growth, double unit,
   }
   if (growth > 0)
     radius = std::max(norm * (growth / (1 + growth)) / shrink + radius / (1 + growth), 0.0);
-  for (double& entry : z) entry = entry / norm * radius;
+  kernels::for_each_index(z.size(), 4, threads,
+                          [&](std::size_t i) { z[i] = z[i] / norm * radius; });
   return radius;
 }
 
@@ -177,7 +178,7 @@ class PowerProjection {
 
 double project_on_norm_set(double p, std::span<double> z, double radius, double growth,
                            int threads) {
-  const double unit = kernels::max_abs(z);
+  const double unit = kernels::max_abs(z, threads);
   if (unit == 0) return std::max(radius, 0.0);
   if (p == 2) return project_2(z, radius, growth, unit, threads);
   // This near the ends, the norms agree to rounding.

@@ -95,21 +95,12 @@ void RowSets::measure_relative_to(std::span<const double> x) {
 
 std::vector<double> RowSets::column_squares() {
   std::vector<double> squares(cols());
-  const auto add_squares = [&](std::size_t s, double* sums) {
-    for (const Piece& piece : pieces_) {
-      piece.a.for_each_in_shard(s, [&](std::size_t i, std::size_t j, double value) {
-        const double entry = value * piece.scale[i];
-        sums[j] += entry * entry;
-      });
-    }
-  };
-  if (wide_) {
-    for (std::size_t s = 0; s < shards().size(); ++s) add_squares(s, squares.data());
-    return squares;
+  for (Piece& piece : pieces_) {
+    const auto square = [&](std::size_t i, double value) {
+      return std::pow(value * piece.scale[i], 2);
+    };
+    kernels::add_scaled(1, piece.a.column_sums(square), squares);
   }
-  kernels::for_each_shard(shards().size(),
-                          [&](std::size_t s) { add_squares(s, sums_.open(s, squares)); });
-  sums_.close(squares);
   return squares;
 }
 

@@ -127,6 +127,7 @@ void Subproblem::solve(double v, const Accuracy& accuracy) {
   value_ = at_zero_;
   for (int round = 0; round < 30; ++round) {
     for (int step = 0; step < 50 && monitor_.running(); ++step) {
+      const double before = value_;
       find_direction(accuracy.forcing);
       const bool moved = search_line();
       evaluate();
@@ -136,6 +137,8 @@ void Subproblem::solve(double v, const Accuracy& accuracy) {
           {accuracy.gap, accuracy.relative_gap * (at_zero_ - value_), 1e-15 * std::abs(at_zero_)});
       if (outer_.quadratic() || (whole_gap <= allowed && value_ <= at_zero_)) return;
       if (lambda_ == 0 && size <= std::max(accuracy.gradient, 1e-13 * first_gradient)) return;
+      // The gap is a poor bound when v is large, so the gain of a whole Newton step decides.
+      if (lambda_ == 0 && before - value_ < accuracy.relative_gap * (at_zero_ - value_)) return;
       // Past this, the multipliers limit the accuracy, or rounding does.
       if (!moved || (lambda_ > 0 && v_ * size * size < 0.1 * whole_gap)) break;
     }

@@ -1,5 +1,6 @@
 #include <feasor/minimize.hpp>
 
+#include "kernels/placement.hpp"
 #include "kernels/vector.hpp"
 #include "solvers/feasible/system.hpp"
 
@@ -9,18 +10,25 @@ namespace feasor::detail::feasible {
 // no g, the gradient is Theorem 11's R(x) = Σ (x − Pᵢ(x)).
 void run_averaged(System& system, std::span<const double> start) {
   MappedSets& sets = system.sets;
-  std::vector<double> pull(sets.rows());
+  std::vector<double> pull = kernels::placed_zeros(sets.rows(), sets.threads());
+  std::vector<double> sizes = kernels::placed_zeros(sets.rows(), sets.threads());
+  for (const MappedSets::Block& block : sets.blocks()) {
+    for (std::size_t i = block.rows.begin; i < block.rows.end; ++i) {
+      sizes[i] = sets.row_sizes()[block.set ? block.rows.begin : i];
+    }
+  }
   const auto smooth = [&](std::span<const double> x, std::span<double> gradient) {
     system.evaluate(x);
-    double squares = 0;
-    for (const MappedSets::Block& block : sets.blocks()) {
-      for (std::size_t i = block.rows.begin; i < block.rows.end; ++i) {
-        const double size = sets.row_sizes()[block.set ? block.rows.begin : i];
-        const double miss = (system.image[i] - system.nearest[i]) / size;
-        squares += miss * miss;
-        pull[i] = miss / size;
-      }
-    }
+    double squares =
+        kernels::sum_over_parts(sets.rows(), 4, sets.threads(), [&](kernels::Range part) {
+          double sum = 0;
+          for (std::size_t i = part.begin; i < part.end; ++i) {
+            const double miss = (system.image[i] - system.nearest[i]) / sizes[i];
+            sum += miss * miss;
+            pull[i] = miss / sizes[i];
+          }
+          return sum;
+        });
     sets.multiply_transposed(pull, gradient);
     const Csr& gradients = system.gradients();
     for (std::size_t i = 0; i < gradients.rows(); ++i) {

@@ -28,13 +28,15 @@ class Shortfall final : public Enveloped {
   double envelope(std::span<const double> u, double /*lambda*/,
                   std::span<double> gradient) const override {
     const std::span<const double> sizes = sets_.row_sizes();
-    for (std::size_t i = 0; i < sizes.size(); ++i) nearest_[i] = u[i] * sizes[i];
+    const int threads = sets_.threads();
+    kernels::for_each_index(sizes.size(), 1, threads,
+                            [&](std::size_t i) { nearest_[i] = u[i] * sizes[i]; });
     sets_.project(nearest_, MappedSets::Metric::by_row_size);
-    for (std::size_t i = 0; i < u.size(); ++i) {
+    kernels::for_each_index(u.size(), 2, threads, [&](std::size_t i) {
       gradient[i] =
           i < sizes.size() ? (u[i] * sizes[i] - nearest_[i]) / sizes[i] : std::max(u[i], 0.0);
-    }
-    return kernels::dot(gradient, gradient) / 2;
+    });
+    return kernels::dot(gradient, gradient, threads) / 2;
   }
 
   bool curvature(std::span<const double> /*u*/, double /*lambda*/, std::span<const double> gradient,
@@ -65,6 +67,7 @@ void run_lpa(System& system, std::span<const double> start) {
   if (sets.has_operators())
     throw Error("lpa needs matrices, not matrix-free operators", {{"method"}});
   Csr jacobian(sets.cols());
+  jacobian.reserve(sets.matrix().nonzeros());
   for (std::size_t i = 0; i < sets.rows(); ++i)
     jacobian.append_row(sets.matrix(), i, 1 / sets.row_sizes()[i]);
   const auto function = [&](std::span<const double> x, std::vector<double>& values) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/placement.hpp"
 #include "kernels/vector.hpp"
 
 namespace feasor::detail::feasible {
@@ -27,8 +28,8 @@ System::System(const FeasibleProblem& problem, const FeasibleOptions& options)
       tolerance(options.method == FeasibleMethod::finite ? 0 : options.tolerance),
       sets(mapped_sets(problem, options.start, monitor.threads())),
       random(options.seed),
-      image(sets.rows()),
-      nearest(image),
+      image(kernels::placed_zeros(sets.rows(), sets.threads())),
+      nearest(kernels::placed_zeros(sets.rows(), sets.threads())),
       problem_(problem),
       quadratics_(problem.inequalities, sets.cols(), monitor.threads()) {}
 
@@ -37,18 +38,22 @@ double System::evaluate(std::span<const double> x) {
   x_.assign(x.begin(), x.end());
   evaluated_ = true;
   sets.multiply(x, image);
-  nearest = image;
+  kernels::combine(1, image, 0, image, nearest, sets.threads());
   sets.project(nearest);
   values.resize(quadratics_.size());
   quadratics_.evaluate(x, values);
   if (problem_.function) problem_.function(x, own_values_);
   values.insert(values.end(), own_values_.begin(), own_values_.end());
-  violation_ = 0;
-  for (std::size_t i = 0; i < image.size(); ++i)
-    violation_ = std::max(violation_, std::abs(image[i] - nearest[i]));
+  violation_ = kernels::max_over_parts(image.size(), 1, sets.threads(), [&](kernels::Range part) {
+    double worst = 0;
+    for (std::size_t i = part.begin; i < part.end; ++i)
+      worst = std::max(worst, std::abs(image[i] - nearest[i]));
+    return worst;
+  });
   for (const double value : values) violation_ = std::max(violation_, value);
   met_not_finite = !std::isfinite(kernels::norm(own_values_));
-  if (!std::isfinite(kernels::norm(values) + kernels::norm(image) + kernels::norm(nearest)))
+  if (!std::isfinite(kernels::norm(values) + kernels::norm(image, sets.threads()) +
+                     kernels::norm(nearest, sets.threads())))
     violation_ = std::nan("");
   return violation_;
 }

@@ -11,18 +11,26 @@ namespace {
 // The rows that the last point evaluated violates by a distance of at most `reach`.
 struct NearMisses {
   double weight = 0;
-  double rms_distance = 0;
+  double rms_distance = 0;  // A sum of weighted squares, until all rows are in.
+
+  void operator+=(const NearMisses& other) {
+    weight += other.weight;
+    rms_distance += other.rms_distance;
+  }
 };
 
 NearMisses near_misses(const Search& search, double reach) {
-  NearMisses misses;
   const std::span<const double> distances = search.objective.distances();
-  for (std::size_t i = 0; i < distances.size(); ++i) {
-    const double weight = search.model.loss_weights[i];
-    if (distances[i] > reach || !search.objective.violates(i)) continue;
-    misses.weight += weight;
-    misses.rms_distance += weight * distances[i] * distances[i];
-  }
+  NearMisses misses = kernels::sum_over_parts(
+      distances.size(), 8, search.monitor.threads(), [&](kernels::Range part) {
+        NearMisses sum;
+        for (std::size_t i = part.begin; i < part.end; ++i) {
+          const double weight = search.model.loss_weights[i];
+          if (distances[i] > reach || !search.objective.violates(i)) continue;
+          sum += {weight, weight * distances[i] * distances[i]};
+        }
+        return sum;
+      });
   misses = {search.team.sum(misses.weight), search.team.sum(misses.rms_distance)};
   if (misses.weight > 0) misses.rms_distance = std::sqrt(misses.rms_distance / misses.weight);
   return misses;

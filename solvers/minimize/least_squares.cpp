@@ -22,12 +22,8 @@ double LeastSquares::evaluate(std::span<const double> x, std::span<double> gradi
   return kernels::dot(residual_, residual_, threads_) / 2;
 }
 
-std::vector<double> LeastSquares::column_squares() const {
-  std::vector<double> squares(a_.cols());
-  for (std::size_t shard = 0; shard < a_.shards().size(); ++shard) {
-    a_.for_each_in_shard(
-        shard, [&](std::size_t /*row*/, std::size_t j, double v) { squares[j] += v * v; });
-  }
+std::vector<double> LeastSquares::column_squares() {
+  std::vector<double> squares = a_.column_sums([](std::size_t /*row*/, double v) { return v * v; });
   std::ranges::replace(squares, 0.0, 1.0);
   return squares;
 }

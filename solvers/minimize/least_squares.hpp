@@ -14,7 +14,7 @@ class LeastSquares {
 
   double evaluate(std::span<const double> x, std::span<double> gradient);
   /// The diagonal of aᵀa, with 1 for a column of zeros.
-  std::vector<double> column_squares() const;
+  std::vector<double> column_squares();
 
  private:
   int threads_;

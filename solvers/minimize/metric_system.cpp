@@ -33,10 +33,11 @@ void MetricSystem::set(const Metric& metric) {
     throw Error("metric.factor is not finite", {{"metric.factor"}});
   ones_.assign(metric.factor.rows(), 1.0);
   image_.resize(ones_.size());
-  for_each_entry(gram_.system().j().view(), [&](std::size_t /*i*/, std::size_t j, double v) {
-    rest_diagonal_[j] += v * v;
-    rest_bound_ += v * v;
+  const Csr& columns = gram_.system().j_transposed();
+  kernels::for_each_index(columns.rows(), 32, threads_, [&](std::size_t j) {
+    rest_diagonal_[j] = std::pow(kernels::norm(columns.row(j).of(columns.values)), 2);
   });
+  for (const double entry : rest_diagonal_) rest_bound_ += entry;
 }
 
 void MetricSystem::set_matrix(const MatrixView& matrix) {

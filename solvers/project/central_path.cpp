@@ -45,18 +45,28 @@ double CentralPath::upper(std::size_t index) const {
   return index < n_ ? polyhedron_.bounds.upper[index] : polyhedron_.row_bounds.upper[index - n_];
 }
 
+// The two sides of an index are neighbours, and stay on one thread.
+template <class Body>
+void CentralPath::for_each_side(Body body) {
+  const auto cut = [&](std::size_t k) {
+    return k > 0 && k < sides_.size() && sides_[k].index == sides_[k - 1].index ? k + 1 : k;
+  };
+  kernels::for_each_part(sides_.size(), 2, threads_, [&](kernels::Range part) {
+    for (std::size_t k = cut(part.begin), end = cut(part.end); k < end; ++k) body(k);
+  });
+}
+
 // Brings Ax, the multipliers of the inequalities and the residuals up to date.
 void CentralPath::refresh() {
   system_.a().multiply(x(), std::span(value_).subspan(n_), threads_);
-  for (const Side& side : sides_) multiplier_[side.index] = 0;
-  for (std::size_t k = 0; k < sides_.size(); ++k)
-    multiplier_[sides_[k].index] -= sides_[k].sign * dual_[k];
+  for_each_side([&](std::size_t k) { multiplier_[sides_[k].index] = 0; });
+  for_each_side([&](std::size_t k) { multiplier_[sides_[k].index] -= sides_[k].sign * dual_[k]; });
   if (softness_ > 0)
     kernels::add_scaled(-softness_, row_multipliers(), std::span(value_).subspan(n_));
-  for (std::size_t k = 0; k < sides_.size(); ++k) {
+  for_each_side([&](std::size_t k) {
     const Side& side = sides_[k];
     side_residual_[k] = side.sign * (value_[side.index] - side.bound) - slack_[k];
-  }
+  });
   system_.a_transposed().multiply(row_multipliers(), dual_residual_, threads_);
   for (std::size_t j = 0; j < n_; ++j)
     dual_residual_[j] += curvature_ * (value_[j] - point_[j]) + multiplier_[j];
@@ -82,10 +92,10 @@ bool CentralPath::factor() {
 // an index's sides, that is Δmultiplier = weight·Δvalue − pull.
 void CentralPath::find_direction(Direction& direction, double accuracy) {
   std::ranges::fill(pull_, 0.0);
-  for (std::size_t k = 0; k < sides_.size(); ++k) {
+  for_each_side([&](std::size_t k) {
     direction.dual[k] = side_weight_[k] * (wanted_change_[k] / dual_[k] - side_residual_[k]);
     pull_[sides_[k].index] += sides_[k].sign * direction.dual[k];
-  }
+  });
   for (const std::size_t index : equations_)
     pull_[index] = index < n_ ? 0 : (lower(index) - value_[index]) / inverse_weight_[index];
   const std::span<double> dx = std::span(direction.value).first(n_);
@@ -96,20 +106,24 @@ void CentralPath::find_direction(Direction& direction, double accuracy) {
   for (std::size_t k = n_; k < pull_.size(); ++k) {
     direction.value[k] = (direction.multiplier[k] + pull_[k]) * inverse_weight_[k];
   }
-  for (std::size_t k = 0; k < sides_.size(); ++k) {
+  for_each_side([&](std::size_t k) {
     const double move = sides_[k].sign * direction.value[sides_[k].index];
     direction.dual[k] -= side_weight_[k] * move;
     direction.slack[k] = (wanted_change_[k] - slack_[k] * direction.dual[k]) / dual_[k];
-  }
+  });
 }
 
 CentralPath::Lengths CentralPath::longest_steps(const Direction& direction) const {
-  double primal = 1e-30;
-  double dual = 1e-30;
-  for (std::size_t k = 0; k < sides_.size(); ++k) {
-    primal = std::max(primal, -direction.slack[k] / slack_[k]);
-    dual = std::max(dual, -direction.dual[k] / dual_[k]);
-  }
+  const auto steepest = [&](std::span<const double> change, std::span<const double> value) {
+    return kernels::max_over_parts(sides_.size(), 2, threads_, [&](kernels::Range part) {
+      double fall = 1e-30;
+      for (std::size_t k = part.begin; k < part.end; ++k)
+        fall = std::max(fall, -change[k] / value[k]);
+      return fall;
+    });
+  };
+  double primal = steepest(direction.slack, slack_);
+  double dual = steepest(direction.dual, dual_);
   if (softness_ > 0) primal = dual = std::max(primal, dual);
   return {std::min(1.0, 0.995 / primal), std::min(1.0, 0.995 / dual)};
 }
@@ -193,18 +207,18 @@ bool CentralPath::start(std::span<const double> point) {
 bool CentralPath::step(double accuracy) {
   // A path this long is held back by the proximal term, as when the polyhedron is very far away.
   regularization_ = std::max(regularization_ / 10, ++steps_ > 40 && softness_ == 0 ? 1e-22 : 1e-13);
-  for (std::size_t k = 0; k < sides_.size(); ++k) {
+  for_each_side([&](std::size_t k) {
     side_weight_[k] = dual_[k] / (slack_[k] + regularization_ * dual_[k]);
     wanted_change_[k] = -slack_[k] * dual_[k];
-  }
+  });
   if (!factor()) return false;
   const double mean = complementarity();
   find_direction(direction_, infinity);
   const double predicted = complementarity_after(direction_, longest_steps(direction_));
   const double target = mean > 0 ? mean * std::clamp(std::pow(predicted / mean, 3), 1e-6, 1.0) : 0;
-  for (std::size_t k = 0; k < sides_.size(); ++k) {
+  for_each_side([&](std::size_t k) {
     wanted_change_[k] += target - direction_.slack[k] * direction_.dual[k];
-  }
+  });
   find_direction(direction_, accuracy);
   const Lengths lengths = correct_centrality(longest_steps(direction_), target, accuracy);
   if (!std::isfinite(kernels::norm(direction_.value) + kernels::norm(direction_.dual)))

@@ -45,6 +45,8 @@ class CentralPath {
 
   double lower(std::size_t index) const;
   double upper(std::size_t index) const;
+  template <class Body>
+  void for_each_side(Body body);
   void refresh();
   bool factor();
   void find_direction(Direction& direction, double accuracy);

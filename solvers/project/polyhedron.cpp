@@ -18,6 +18,7 @@ std::optional<Polyhedron> Polyhedron::of(const MappedSets& sets) {
   const Csr& source = sets.matrix();
   Polyhedron result;
   result.a = Csr(sets.cols());
+  result.a.reserve(source.nonzeros());
   result.bounds = {std::vector(sets.cols(), -infinity), std::vector(sets.cols(), infinity)};
   result.lower_origins_.resize(sets.cols());
   result.upper_origins_.resize(sets.cols());

@@ -15,7 +15,7 @@ Task::Task(MappedSets& mapped_sets, Monitor& run_monitor, std::vector<double> gi
       point(std::move(given_point)),
       tolerance(given_tolerance),
       point_size_(kernels::max_abs(point)),
-      point_image_(sets.rows()),
+      point_image_(kernels::placed_zeros(sets.rows(), sets.threads())),
       normal_(sets.cols()) {
   sets.multiply(point, point_image_);
 }
@@ -42,16 +42,20 @@ ProjectResult Task::measure(const Iterate& iterate, std::string_view method) {
   const double size = data_size(result.x);
   result.distance = distance_to(result.x);
   result.violation = sets.relative_violation(result.x, size);
-  double excess = 0;
-  double rounding = 0;
-  for (std::size_t i = 0; i < sets.rows(); ++i) {
-    excess += iterate.y[i] * (point_image_[i] - iterate.z[i]);
-    rounding +=
-        1e-15 * std::abs(iterate.y[i]) * (std::abs(point_image_[i]) + std::abs(iterate.z[i]));
-  }
-  if (excess > rounding) {
+  // Less what rounding may have added.
+  const double excess =
+      kernels::sum_over_parts(sets.rows(), 2, sets.threads(), [&](kernels::Range part) {
+        double sum = 0;
+        for (std::size_t i = part.begin; i < part.end; ++i) {
+          sum +=
+              iterate.y[i] * (point_image_[i] - iterate.z[i]) -
+              1e-15 * std::abs(iterate.y[i]) * (std::abs(point_image_[i]) + std::abs(iterate.z[i]));
+        }
+        return sum;
+      });
+  if (excess > 0) {
     sets.multiply_transposed(iterate.y, normal_);
-    result.lower_bound = (excess - rounding) / kernels::norm(normal_);
+    result.lower_bound = excess / kernels::norm(normal_);
   }
   result.gap = relative_gap(result.distance, result.lower_bound, size);
   return result;
