@@ -23,12 +23,13 @@ class MetricProx {
 
  private:
   void solve_exactly();
-  bool guess_pieces();
+  bool search_pieces();
+  void choose_pieces(bool may_release);
+  void solve_on_pieces();
+  bool follow_path();
   bool iterate();
-  void evaluate(std::span<const double> w);
-  void take_newton_steps();
+  void take_prox();
   void measure_move();
-  void sharpen_subgradient();
   bool meets_conditions();
 
   const Enveloped& penalty_;
