@@ -14,6 +14,7 @@ add_executable(feasor_cli
   main.cpp
   maxfs.cpp
   maxfs_report.cpp
+  memory_guard.cpp
   minimize.cpp
   network_plot.cpp
   project.cpp

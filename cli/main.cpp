@@ -4,6 +4,7 @@
 #include <new>
 
 #include "cli/command.hpp"
+#include "cli/memory_guard.hpp"
 
 namespace {
 
@@ -27,6 +28,7 @@ int fail(const char* cause) {
 int main(int argc, char** argv) {
   // Past a file-size limit a write should fail with a message, not kill the process.
   std::signal(SIGXFSZ, SIG_IGN);
+  const feasor::cli::MemoryGuard guard;
   try {
     const int code = feasor::cli::Command::run_program(argc, argv, define_commands);
     if (std::fflush(stdout) != 0) return fail("cannot write to standard output");

@@ -66,6 +66,9 @@ SetPtr set_of(const feasor_constraint& given, std::size_t size) {
   const VectorView lower = vector_of(given.lower, size);
   const VectorView upper = vector_of(given.upper, size);
   const double p = given.p == 0 ? 2 : given.p;
+  if (given.set == FEASOR_SET_HALFSPACE || given.set == FEASOR_SET_HYPERPLANE)
+    require_array(given.vector, size, "vector");
+  const auto order = static_cast<std::size_t>(std::lround(std::sqrt(size)));
   switch (given.set) {
     case FEASOR_SET_BOX:
       return sets::box(lower, upper);
@@ -78,7 +81,9 @@ SetPtr set_of(const feasor_constraint& given, std::size_t size) {
     case FEASOR_SET_CONE:
       return sets::cone(p);
     case FEASOR_SET_PSD:
-      return sets::psd(static_cast<std::size_t>(std::lround(std::sqrt(size))));
+      if (order * order != size)
+        throw Error(fmt::format("a psd set needs a square number of entries, not {}", size));
+      return sets::psd(order);
     case FEASOR_SET_SIMPLEX:
       return sets::simplex(given.scalar);
     case FEASOR_SET_SPHERE:
@@ -107,7 +112,7 @@ std::size_t readable_bytes(const void* given, std::size_t known, const std::stri
   if (given == nullptr) throw Error(field + " is null");
   std::size_t size = 0;
   std::memcpy(&size, given, sizeof size);
-  if (size < sizeof size || size > 4096 || size % alignof(void*) != 0) {
+  if (size <= sizeof size || size > 4096 || size % alignof(void*) != 0) {
     throw Error(
         fmt::format("{}.struct_size is {}, but must be the size of the struct", field, size));
   }

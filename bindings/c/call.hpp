@@ -27,7 +27,8 @@ struct Call {
     if (given.tolerance != 0) options.tolerance = given.tolerance;
     if (given.time_limit != 0) options.time_limit = Seconds(given.time_limit);
     if (given.max_iterations != 0) options.max_iterations = given.max_iterations;
-    options.threads = static_cast<int>(count_of(given.threads, "threads"));
+    options.threads =
+        static_cast<int>(std::clamp<std::int64_t>(given.threads, INT32_MIN, INT32_MAX));
     options.start = vector_of(given.start, size);
     options.callback = callback();
     if constexpr (requires { options.seed; }) options.seed = static_cast<std::uint64_t>(given.seed);

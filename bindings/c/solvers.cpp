@@ -63,15 +63,16 @@ void solve(const feasor_project_problem& given, Call& call) {
 }
 
 void solve(const feasor_feasible_problem& given, Call& call) {
-  auto problem = linear_part<FeasibleProblem>(given, given.variables);
+  std::optional<Map> map;
+  if (given.inequalities != nullptr) map.emplace(given.inequalities, "inequalities");
+  const bool map_decides = map && given.variables == 0 && given.a == nullptr;
+  auto problem = linear_part<FeasibleProblem>(
+      given, map_decides ? static_cast<std::int64_t>(map->cols()) : given.variables);
   const std::size_t size = *problem.variables;
   problem.constraints = constraints_of(given.constraints, given.constraint_count, size);
-  std::optional<Map> map;
-  if (given.inequalities != nullptr) {
-    map.emplace(given.inequalities, "inequalities").attach_to(problem);
-    if (map->cols() != size)
-      throw Error("inequalities.pattern must have a column for each variable");
-  }
+  if (map && map->cols() != size)
+    throw Error("inequalities.pattern must have a column for each variable");
+  if (map) map->attach_to(problem);
   const auto result =
       feasible(problem, call.options<FeasibleOptions>(size, {"auto", "lpa", "finite", "averaged"}));
   call.report(result, result.x, result.violation);
@@ -102,6 +103,7 @@ void solve(const feasor_composite_problem& given, Call& call) {
 void solve(const feasor_minimize_problem& given, Call& call) {
   MinimizeProblem problem{.a = matrix_of(given.a, "a")};
   const std::size_t size = problem.variables.emplace(variables_of(given.variables, problem.a));
+  require_array(given.b, problem.a.rows(), "b");
   problem.b = vector_of(given.b, problem.a.rows());
   problem.penalty = convex::l1(given.l1 != nullptr ? vector_of(given.l1, size) : 0.0,
                                vector_of(given.lower, size), vector_of(given.upper, size));

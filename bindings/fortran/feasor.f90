@@ -83,7 +83,28 @@ module feasor
     integer(c_int64_t) :: satisfied = 0
   end type
 
+  ! It stands in for the structure constructor, which in gfortran 12 miscopies strided sections.
+  interface feasor_constraint
+    module procedure new_constraint
+  end interface
+
 contains
+
+  type(feasor_constraint) function new_constraint(set, matrix, scalar, p, vector, lower, upper, &
+      project) result(made)
+    integer, intent(in) :: set
+    type(feasor_matrix), intent(in), optional :: matrix
+    real(c_double), intent(in), optional :: scalar, p, vector(:), lower(:), upper(:)
+    procedure(feasor_projection), optional :: project
+    made%set = set
+    if (present(matrix)) made%matrix = matrix
+    if (present(scalar)) made%scalar = scalar
+    if (present(p)) made%p = p
+    if (present(vector)) made%vector = vector
+    if (present(lower)) made%lower = lower
+    if (present(upper)) made%upper = upper
+    if (present(project)) made%project => project
+  end function
 
   subroutine feasor_maxfs(a, x, result, row_lower, row_upper, lower, upper, weights, sparsity, &
       excess, options)
@@ -311,7 +332,7 @@ contains
       result%error = feasor_error_input
       result%message = name // " has an array that is not contiguous, or does not fit its sizes"
     end if
-    call require(int(a%cols), variables, "a row of " // name, result)
+    call require(variables, int(a%cols), "for " // name // ", x", result)
   end subroutine
 
   ! Every caller's array is contiguous already.

@@ -1,5 +1,5 @@
-! Matrices as views of Fortran arrays, which must be contiguous, have the target attribute, and
-! outlive the view.
+! Matrices as views of Fortran arrays, which must be contiguous and outlive the view. The dummies are
+! pointers so that the compiler refuses an expression, or an array that is no target.
 module feasor_views
   use, intrinsic :: iso_c_binding
   use feasor_c, only: feasor_matrix
@@ -21,8 +21,8 @@ contains
 
   type(feasor_matrix) function csr_32(rows, cols, offsets, indices, values) result(a)
     integer, intent(in) :: rows, cols
-    integer(c_int32_t), intent(in), target :: offsets(:), indices(:)
-    real(c_double), intent(in), target, optional :: values(:)
+    integer(c_int32_t), intent(in), pointer :: offsets(:), indices(:)
+    real(c_double), intent(in), pointer, optional :: values(:)
     a = feasor_matrix(c_sizeof(a), rows, cols, index_bytes=4, base=unsound)
     if (rows < 0 .or. size(offsets) /= rows + 1) return
     if (.not. (is_contiguous(offsets) .and. is_contiguous(indices))) return
@@ -33,8 +33,8 @@ contains
 
   type(feasor_matrix) function csr_64(rows, cols, offsets, indices, values) result(a)
     integer, intent(in) :: rows, cols
-    integer(c_int64_t), intent(in), target :: offsets(:), indices(:)
-    real(c_double), intent(in), target, optional :: values(:)
+    integer(c_int64_t), intent(in), pointer :: offsets(:), indices(:)
+    real(c_double), intent(in), pointer, optional :: values(:)
     a = feasor_matrix(c_sizeof(a), rows, cols, index_bytes=8, base=unsound)
     if (rows < 0 .or. size(offsets) /= rows + 1) return
     if (.not. (is_contiguous(offsets) .and. is_contiguous(indices))) return
@@ -46,7 +46,7 @@ contains
   subroutine add_values(a, entries, indices, values)
     type(feasor_matrix), intent(inout) :: a
     integer(c_int64_t), intent(in) :: entries, indices
-    real(c_double), intent(in), target, optional :: values(:)
+    real(c_double), intent(in), pointer, optional :: values(:)
     if (indices < entries) return
     if (present(values)) then
       if (size(values, kind=c_int64_t) < entries .or. .not. is_contiguous(values)) return
@@ -57,15 +57,15 @@ contains
 
   type(feasor_matrix) function csc_32(rows, cols, offsets, indices, values) result(a)
     integer, intent(in) :: rows, cols
-    integer(c_int32_t), intent(in), target :: offsets(:), indices(:)
-    real(c_double), intent(in), target, optional :: values(:)
+    integer(c_int32_t), intent(in), pointer :: offsets(:), indices(:)
+    real(c_double), intent(in), pointer, optional :: values(:)
     a = transposed(csr_32(cols, rows, offsets, indices, values))
   end function
 
   type(feasor_matrix) function csc_64(rows, cols, offsets, indices, values) result(a)
     integer, intent(in) :: rows, cols
-    integer(c_int64_t), intent(in), target :: offsets(:), indices(:)
-    real(c_double), intent(in), target, optional :: values(:)
+    integer(c_int64_t), intent(in), pointer :: offsets(:), indices(:)
+    real(c_double), intent(in), pointer, optional :: values(:)
     a = transposed(csr_64(cols, rows, offsets, indices, values))
   end function
 
@@ -76,7 +76,7 @@ contains
   end function
 
   type(feasor_matrix) function feasor_dense(values) result(a)
-    real(c_double), intent(in), target :: values(:, :)
+    real(c_double), intent(in), pointer :: values(:, :)
     a = feasor_matrix(c_sizeof(a), size(values, 1), size(values, 2), by_columns=1)
     if (.not. is_contiguous(values)) then
       a%base = unsound

@@ -177,7 +177,9 @@ double Team::quantile(std::vector<double> values, double share) {
     for (; byte + 1 < counts.size() && counts[byte] <= below; ++byte) below -= counts[byte];
     found = found << 8U | byte;
   }
-  return std::bit_cast<double>(found << 40U);
+  // The top of the last bin, so that the value sought is not above the answer.
+  const auto low = std::bit_cast<double>(found << 40U);
+  return low > 0 && low < infinity ? std::bit_cast<double>(((found + 1) << 40U) - 1) : low;
 }
 
 }  // namespace feasor::detail

@@ -38,10 +38,11 @@ bool scan(const MatrixView& a, const std::string& field, int threads, Allowed al
   const auto refuse = [&](std::size_t outer, std::size_t inner, double value) {
     if (inner >= lines.cols()) {
       const auto base = static_cast<std::size_t>(a.base());
-      throw Error(fmt::format("{}: {} {} holds the index {}, but the matrix is {} by {}", field,
-                              by_columns ? "column" : "row", outer + base,
-                              static_cast<std::int64_t>(inner + base), a.rows(), a.cols()),
-                  {{field}});
+      throw Error(
+          fmt::format("{}: {} {} holds the index {}, but the matrix is {} by {}, counted from {}",
+                      field, by_columns ? "column" : "row", outer + base,
+                      static_cast<std::int64_t>(inner + base), a.rows(), a.cols(), base),
+          {{field}});
     }
     if (by_columns) std::swap(outer, inner);
     throw Error(fmt::format("{}[{}, {}] is {}, but must be finite", field, outer, inner, value),

@@ -6,6 +6,7 @@
 #include <exception>
 #include <mutex>
 
+#include "lib/control/machine.hpp"
 #include "lib/sets/scratch.hpp"
 
 // Fortran's names. The trailing arguments are the lengths of the character arguments.
@@ -22,21 +23,46 @@ void dsyrk_(const char*, const char*, const int*, const int*, const double*, con
 // NOLINTEND(readability-identifier-naming)
 
 namespace feasor::detail {
+namespace {
+
+// OpenBLAS never gives up on a buffer that it cannot have.
+constexpr std::size_t blas_buffer = std::size_t{132} << 20U;
+
+// It keeps the buffer, so this makes it take one before anything else fills the room.
+void reserve_blas_buffer() {
+  thread_local bool reserved = false;
+  if (reserved) return;
+  if (address_space_is_limited()) {
+    if (!has_address_space(blas_buffer)) throw std::bad_alloc();
+    const int order = 1;
+    double entry = 1;
+    int info = 0;
+    dpotrf_("L", &order, &entry, &order, &info, 1);
+  }
+  reserved = true;
+}
+
+}  // namespace
 
 // OpenBLAS follows the thread count, and would hang on a smaller team than that. CHOLMOD 3 asks for
-// four threads regardless, which only a thread limit or a ban on parallel regions can refuse.
+// four threads regardless, which only a thread limit or a ban on parallel regions can refuse. Only
+// a teams region sets such a limit; OpenBLAS's queries in it are beyond the standard, but both
+// GCC's and LLVM's runtimes answer them.
 void with_library_threads(int threads, const std::function<void()>& work) {
   const int count_before = omp_get_max_threads();
   const int levels_before = omp_get_max_active_levels();
   std::exception_ptr failure;
   const auto guarded = [&] {
     try {
+      reserve_blas_buffer();
       work();
     } catch (...) {
       failure = std::current_exception();
     }
   };
   threads = std::min(threads, omp_get_thread_limit());
+  if (threads > 1 && address_space_is_limited() && !has_address_space(2 * blas_buffer * threads))
+    threads = 1;
   if (threads == 1 || omp_get_level() > 0 || omp_get_dynamic() != 0) {
     omp_set_num_threads(1);
     omp_set_max_active_levels(0);

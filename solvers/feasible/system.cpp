@@ -51,10 +51,12 @@ double System::evaluate(std::span<const double> x) {
     return worst;
   });
   for (const double value : values) violation_ = std::max(violation_, value);
-  met_not_finite = !std::isfinite(kernels::norm(own_values_));
-  if (!std::isfinite(kernels::norm(values) + kernels::norm(image, sets.threads()) +
-                     kernels::norm(nearest, sets.threads())))
-    violation_ = std::nan("");
+  const auto finite = [&](std::span<const double> v) {
+    return std::isfinite(kernels::norm(v, sets.threads()));
+  };
+  const bool has_image = finite(image);
+  met_not_finite = !finite(own_values_) || (has_image && !finite(nearest));
+  if (met_not_finite || !has_image || !finite(values)) violation_ = std::nan("");
   return violation_;
 }
 

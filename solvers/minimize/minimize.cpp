@@ -15,6 +15,7 @@ using kernels::dot;
 
 // Each step lowers f + g by at least this share of D(x₊, x)/γ.
 constexpr double sufficient_decrease = 1e-4;
+constexpr double least_damping = 1e-13;
 
 Extent checked_variables(const MinimizeProblem& problem, const MinimizeOptions& options) {
   if (is_given(problem.a) == static_cast<bool>(problem.smooth))
@@ -77,11 +78,13 @@ class ForwardBackward {
                      .objective = now_.objective,
                      .merit = criticality_,
                      .x = now_.x});
-      if (criticality_ <= options_.tolerance) end = Status::solved;
+      if (criticality_ <= options_.tolerance && confirmed(before - now_.objective))
+        end = Status::solved;
       // At the limit of rounding, neither measure improves any more.
       if (criticality_ < least || now_.objective < before - 1e-14 * std::abs(before)) idle = 0;
       least = std::min(least, criticality_);
     }
+    if (criticality_ <= options_.tolerance) end = Status::solved;
     MinimizeResult result{end == Status::stalled ? monitor_.status_or(end) : end, std::move(now_.x),
                           now_.objective, criticality_};
     monitor_.stamp(result);
@@ -97,6 +100,14 @@ class ForwardBackward {
 
   bool newton_like() const {
     return !column_squares_.empty() && options_.method == MinimizeMethod::automatic;
+  }
+
+  // Damping hides the flat directions of an ill-conditioned f, along which a small gradient may be
+  // worth much. So a step without it must gain little, unless nothing is left to gain.
+  bool confirmed(double gain) {
+    if (!newton_like() || now_.objective <= 1e-20 * at_origin_) return true;
+    return std::exchange(damping_, least_damping) == least_damping &&
+           gain <= options_.tolerance * now_.objective;
   }
 
   bool evaluate(Point& at) {
@@ -115,6 +126,7 @@ class ForwardBackward {
     if (least_squares_) {
       std::ranges::fill(trial_.x, 0.0);
       evaluate(trial_);
+      at_origin_ = trial_.f;
       if (kernels::max_abs(trial_.gradient) > 0) scale_ = kernels::max_abs(trial_.gradient);
     }
     gamma_ = (1 - 10 * sufficient_decrease) / options_.lipschitz.value_or(1);
@@ -186,7 +198,7 @@ class ForwardBackward {
     if (options_.metric) metric_.set(options_.metric(now_.x));
     if (newton_like()) {
       // The damping keeps the metric definite, and fades as the active set settles.
-      damping_ = std::max(damping_ / 30, 1e-13);
+      damping_ = std::max(damping_ / 30, least_damping);
       kernels::combine(damping_, column_squares_, 0, column_squares_, move_);
       metric_.set_diagonal(move_);
     }
@@ -218,6 +230,7 @@ class ForwardBackward {
   double longest_step_ = 1;
   double damping_ = 0.1;
   double scale_ = 1;
+  double at_origin_ = 0;
   double criticality_ = infinity;
   double trial_criticality_ = infinity;
 };

@@ -22,7 +22,7 @@ void run_dual_method(DualMethod& method, Task& task, std::span<const double> mul
     const Estimate estimate = method.step(task);
     const Iterate& iterate = method.iterate();
     const double distance = task.distance_to(iterate.x);
-    if (!std::isfinite(distance + estimate.slackness)) return;
+    if (!std::isfinite(distance + estimate.slackness)) return task.note_not_finite();
     const double gap =
         task.relative_gap(distance, distance - estimate.slackness / (distance + 1e-300),
                           distance < 1e3 ? task.data_size(iterate.x) : 1);

@@ -63,7 +63,10 @@ ProjectResult Task::measure(const Iterate& iterate, std::string_view method) {
 
 bool Task::judge(const Iterate& iterate, std::string_view method) {
   ProjectResult result = measure(iterate, method);
-  if (!std::isfinite(result.distance) || std::isnan(result.gap)) return false;
+  // At a point of ordinary size, only a set or an operator can be at fault.
+  met_not_finite_ = met_not_finite_ || (result.violation == infinity && result.distance < 1e50);
+  if (!best_.method.empty() && (!std::isfinite(result.distance) || std::isnan(result.gap)))
+    return false;
   const auto error = [](const ProjectResult& r) {
     return std::max(r.violation, std::min(r.gap, 1.0));
   };
@@ -89,7 +92,7 @@ double Task::weigh_certificate(const Iterate& iterate, std::string_view method) 
 }
 
 ProjectResult Task::finish() {
-  Status status = monitor.status_or(Status::stalled);
+  Status status = monitor.status_or(met_not_finite_ ? Status::not_finite : Status::stalled);
   if (solved()) status = Status::solved;
   if (refuted()) status = Status::infeasible;
   ProjectResult result = std::move(refuted() ? certificate_ : best_);

@@ -45,7 +45,8 @@ class Task {
 
   bool solved() const { return best_.violation <= tolerance && best_.gap <= tolerance; }
   bool refuted() const { return !solved() && proof_ >= least_proof; }
-  bool open() { return !solved() && !refuted() && monitor.running(); }
+  bool open() { return !solved() && !refuted() && !met_not_finite_ && monitor.running(); }
+  void note_not_finite() { met_not_finite_ = true; }
   ProjectResult finish();
 
   MappedSets& sets;
@@ -61,6 +62,7 @@ class Task {
   ProjectResult best_{.violation = infinity};
   ProjectResult certificate_;
   double proof_ = 0;
+  bool met_not_finite_ = false;
 };
 
 }  // namespace feasor::detail::project

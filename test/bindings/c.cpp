@@ -107,9 +107,9 @@ TEST_CASE_FIXTURE(Conflicting, "C: bad input gives a code and a message, and cha
 }
 
 TEST_CASE_FIXTURE(Conflicting, "C: structs of an earlier or a later release are understood") {
-  // An earlier caller's struct ends before `method`, and its result before `satisfied`.
-  options.struct_size = offsetof(feasor_options, method);
-  options.method = "not read";
+  // An earlier caller's struct ends before `tolerance`, and its result before `satisfied`.
+  options.struct_size = offsetof(feasor_options, tolerance);
+  options.tolerance = -1;
   result.struct_size = offsetof(feasor_result, satisfied);
   result.satisfied = -5;
   CHECK_EQ(solve(), FEASOR_OK);
@@ -169,7 +169,6 @@ TEST_CASE_FIXTURE(Circle, "C: composite and feasible take a map with a user's po
   CHECK_LE(difference(x, {1, 1}), 1e-8);
 
   auto system = sized<feasor_feasible_problem>();
-  system.variables = 2;
   system.inequalities = &map;
   options.method = "finite";
   radius = 0.5;

@@ -68,11 +68,14 @@ program tests
     options=feasor_options(method="eas", callback=at_once))
   call check(result%status == feasor_interrupted, "a watcher")
 
-  sets(1) = feasor_constraint(feasor_set_ball, scalar=5)
+  sets(1) = feasor_constraint(feasor_set_ball, scalar=5d0)
   sets(2) = feasor_constraint(feasor_set_own_convex, project=below_three)
   call feasor_project([8d0, 20d0], x, result, constraints=sets, multipliers=multipliers)
   call check(result%status == feasor_solved .and. norm2(x - [4, 3]) < 1d-4, "project")
   call check(norm2(multipliers - [4, 3, 0, 14, 0, 0]) < 1d-3, "the multipliers")
+  sets(1) = feasor_constraint(feasor_set_halfspace, scalar=1d0, vector=full(1, :))
+  call feasor_project([2d0, 2d0], x, result, constraints=sets(1:1))
+  call check(norm2(x - 0.5d0) < 1d-6, "a strided normal")
   call feasor_feasible(x, result, feasor_dense(full), row_upper=b)
   call check(result%status == feasor_infeasible, "a conflict")
 

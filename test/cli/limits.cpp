@@ -37,6 +37,19 @@ TEST_CASE_FIXTURE(Shell,
   CHECK_EQ(read("x.mtx"), "earlier");
 }
 
+TEST_CASE_FIXTURE(Shell, "no address-space limit makes a library hang, or exit on its own") {
+  Random random(5);
+  write_matrix(*this / "a.mtx", gaussian_matrix(400, 200, random));
+  for (int megabytes = 120; megabytes < 700; megabytes += 25) {
+    const Outcome outcome = run("ulimit -v " + std::to_string(megabytes) +
+                                "000; OMP_NUM_THREADS=2 "
+                                "timeout -s KILL 20 feasor project a.mtx 1 --point 1 --threads 6");
+    INFO(megabytes, " MB: ", outcome.err);
+    CHECK((outcome.exit_code == 0 ||
+           (outcome.exit_code == 2 && contains(outcome.err, "out of memory"))));
+  }
+}
+
 TEST_CASE_FIXTURE(Shell, "a full disk gives a message, and leaves earlier output whole") {
   write("a.mtx", banner + "1 100000 1\n1 1 1\n");
   write("x.mtx", "earlier");

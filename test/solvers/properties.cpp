@@ -97,6 +97,12 @@ std::vector<Writing> fitting_writings(const Writing& plain, Random& random) {
           padded};
 }
 
+class Broken final : public Set {
+ public:
+  void project(std::span<double> point) const override { point[0] = NAN; }
+  bool convex() const override { return true; }
+};
+
 }  // namespace
 
 TEST_CASE("maxfs drops as many rows however the system is written") {
@@ -222,6 +228,14 @@ TEST_CASE("localize finds the truth however the ranges are written") {
     CHECK_EQ(result.skipped, 2);
     CHECK_LE(length(plus(result.positions, -unit, instance.truth)), 1e-8 * unit);
   }
+}
+
+TEST_CASE("a set that returns NaN gives not_finite, and a point") {
+  const std::vector<Constraint> constraints{{.set = std::make_shared<Broken>()}};
+  const ProjectResult projected = project({.point = Vector{1, 2}, .constraints = constraints});
+  CHECK_EQ(projected.status, Status::not_finite);
+  CHECK_EQ(projected.x, Vector{1, 2});
+  CHECK_EQ(feasible({.constraints = constraints, .variables = 2}).status, Status::not_finite);
 }
 
 TEST_CASE("every solver takes a problem without rows") {

@@ -82,7 +82,7 @@ struct MinimizeOptions {
   double inexactness = 2;  ///< τ, as a multiple of a bound that the exact prox meets. At least 1.
 };
 
-/// `solved`: `criticality` meets the tolerance. That is a minimum if f is convex. Under every
+/// `solved`: `criticality` meets the tolerance. Under every
 /// status x lies in the domain of g, and no earlier iterate was better.
 struct MinimizeResult {
   Status status = Status::stalled;

@@ -113,6 +113,14 @@ TEST_CASE("on a nonconvex f every step decreases enough, and the end is critical
   }
 }
 
+TEST_CASE("least squares does not stop on a gradient that only ill conditioning makes small") {
+  // The third entry of b is out of reach, and the second only along a direction of slope 1e-6.
+  const Matrix a = Matrix::from_rows({{1, 1}, {0, 1e-6}, {0, 0}});
+  const MinimizeResult result = minimize({.a = a, .b = Vector{1, 0.5, 0.1}});
+  CHECK_EQ(result.status, Status::solved);
+  CHECK_EQ(result.objective, doctest::Approx(0.005));
+}
+
 TEST_CASE("a relaxed step with a known constant is iteration (41)") {
   const Matrix a = Matrix::from_rows({{2}});
   const MinimizeResult result = minimize(

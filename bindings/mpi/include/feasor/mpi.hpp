@@ -13,7 +13,8 @@
 namespace feasor::mpi {
 
 /// Sums by MPI_Allreduce on the calling thread. Other threads run but make no MPI call, so
-/// MPI_THREAD_FUNNELED is enough. Collectives never match the caller's own messages.
+/// on the main thread MPI_THREAD_FUNNELED is enough. Collectives never match the caller's own
+/// messages.
 class Allreduce final : public Reduction {
  public:
   explicit Allreduce(MPI_Comm communicator) : communicator_(communicator) {
@@ -23,6 +24,12 @@ class Allreduce final : public Reduction {
     MPI_Finalized(&ended);
     if (started == 0 || ended != 0) throw Error("MPI is not running: call MPI_Init_thread first");
     if (communicator == MPI_COMM_NULL) throw Error("the communicator is MPI_COMM_NULL");
+    int level = 0;
+    int is_main = 0;
+    check(MPI_Query_thread(&level));
+    check(MPI_Is_thread_main(&is_main));
+    if (level <= MPI_THREAD_FUNNELED && is_main == 0)
+      throw Error("off the main thread, MPI needs MPI_THREAD_SERIALIZED");
     int is_inter = 0;
     check(MPI_Comm_test_inter(communicator, &is_inter));
     if (is_inter != 0) throw Error("the communicator must not be an intercommunicator");
