@@ -80,7 +80,7 @@ class Bench:
         with open(self.out / f"{name}.csv", "w", newline="") as file:
             csv.writer(file).writerows(cells)
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-        print(f"\n{name}")
+        print(f"\n{name}", flush=True)
         for line in cells:
             print(*map(str.ljust, line, widths), sep="  ", flush=True)
         return kept

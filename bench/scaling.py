@@ -26,7 +26,7 @@ def measure(bench: Bench, shape: Shape) -> Iterator[Row]:
             "threads": threads,
             "iterations": best["iterations"],
             "s": best["seconds"],
-            STEP: 1e3 * later / steps if steps > 0 else None,
+            STEP: 1e3 * later / steps if steps > 0 else 1e3 * best["seconds"],
             "peak MB": best["peak"] / 1e6,
             "serial s": best["serial_seconds"],
         }

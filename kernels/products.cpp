@@ -177,6 +177,10 @@ void add_sparse(const Block& a, const Index* index, const std::size_t* which, st
       scatter_four(factor, value + k, index + k, out);
       scatter_four(factor, value + k + 4, index + k + 4, out);
     }
+    if (k + 4 <= end) {
+      scatter_four(factor, value + k, index + k, out);
+      k += 4;
+    }
     for (; k < end; ++k) out[index[k]] += factor * value[k];
   }
 }
