@@ -32,6 +32,8 @@ class Runs {
   void time(std::string_view name, Result (*solve)(const Problem&, const Options&),
             const Problem& problem, Options options) const {
     if (const char* only = std::getenv("FEASOR_ONLY"); only != nullptr && name != only) return;
+    // A user's matrix may have a dense factor.
+    options.time_limit = Seconds(60);
     double first = 0;
     double last = 0;
     options.callback = [&](const Progress& progress) {
