@@ -22,7 +22,7 @@ inline void expect(bool holds) {
 /// A file in a folder of this process's own.
 class File {
  public:
-  explicit File(std::string_view bytes = {}) : path_(folder() / std::to_string(++files_)) {
+  explicit File(std::string_view bytes = {}) : path_(folder() / std::to_string(++open_files)) {
     std::filesystem::create_directory(folder());
     std::ofstream(path_, std::ios::binary) << bytes;
   }
@@ -30,7 +30,7 @@ class File {
   File& operator=(const File&) = delete;
   ~File() {
     std::filesystem::remove(path_);
-    if (--files_ == 0) std::filesystem::remove(folder());
+    if (--open_files == 0) std::filesystem::remove(folder());
   }
 
   const std::filesystem::path& path() const { return path_; }
@@ -42,7 +42,7 @@ class File {
   }
 
  private:
-  static inline int files_ = 0;
+  static inline int open_files = 0;
   std::filesystem::path path_;
 };
 
