@@ -1,8 +1,8 @@
 #include "lib/matrix/packed_matrix.hpp"
 
-#include "lib/matrix/csr.hpp"
-
 #include <utility>
+
+#include "lib/matrix/csr.hpp"
 
 namespace feasor::detail {
 

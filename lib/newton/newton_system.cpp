@@ -224,9 +224,7 @@ void NewtonSystem::multiply(std::span<const double> x, std::span<double> out) {
     });
     transposed_.multiply(row_work_, out, threads_);
   }
-  kernels::for_each_part(size(), 1, threads_, [&](kernels::Range part) {
-    for (std::size_t k = part.begin; k < part.end; ++k) out[k] += d_[k] * x[k];
-  });
+  kernels::for_each_index(size(), 1, threads_, [&](std::size_t k) { out[k] += d_[k] * x[k]; });
 }
 
 void NewtonSystem::prepare_preconditioner() {
@@ -242,9 +240,7 @@ void NewtonSystem::prepare_preconditioner() {
 
 void NewtonSystem::precondition(std::span<double> r) {
   if (has_factor_) return apply_factor(r);
-  kernels::for_each_part(size(), 1, threads_, [&](kernels::Range part) {
-    for (std::size_t k = part.begin; k < part.end; ++k) r[k] /= diagonal_[k];
-  });
+  kernels::for_each_index(size(), 1, threads_, [&](std::size_t k) { r[k] /= diagonal_[k]; });
 }
 
 ConjugateGradients::Outcome NewtonSystem::solve(std::span<double> b, double accuracy,

@@ -106,9 +106,10 @@ class Automatic {
   void relax_unanchored(std::vector<Point>& points) {
     const std::vector<char> everyone(graph_.size(), 1);
     const std::vector<Node> all = nodes_where(everyone);
-    repair(points).relax(all, true);
-    repair(points).run(everyone, everyone);
-    repair(points).relax(all, false);
+    Repair whole = repair(points);
+    whole.relax(all, true);
+    whole.run(everyone, everyone);
+    whole.relax(all, false);
     move_onto_anchors(graph_, noise_, points, context_.random);
   }
 

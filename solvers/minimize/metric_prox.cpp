@@ -80,11 +80,10 @@ void MetricProx::choose_pieces(bool may_release) {
 // The step from y to the minimum of T on the chosen pieces, extended.
 void MetricProx::solve_on_pieces() {
   constexpr double stiffness = 1e14;
-  const std::span<const double> diagonal = metric_.whole_diagonal();
   for (std::size_t j = 0; j < y_.size(); ++j) {
     const bool held = separable_->has_kink(j, u_[j]);
     const double slope = gradient_[j] + std::copysign(separable_->weight(j), u_[j]);
-    curvature_[j] = held ? stiffness * diagonal[j] : 0;
+    curvature_[j] = held ? stiffness * metric_.whole_diagonal(j) : 0;
     direction_[j] = slope_[j] = held ? 0 : -image_[j] - gamma_ * slope;
   }
   metric_.solve(curvature_, direction_);

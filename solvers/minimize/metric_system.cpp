@@ -68,14 +68,9 @@ void MetricSystem::set_matrix(const MatrixView& matrix) {
   });
 }
 
-std::span<const double> MetricSystem::whole_diagonal() {
-  kernels::combine(1, diagonal_, 1, rest_diagonal_, whole_diagonal_);
-  return whole_diagonal_;
-}
-
 double MetricSystem::mean_eigenvalue() const {
   double trace = 0;
-  for (std::size_t j = 0; j < diagonal_.size(); ++j) trace += diagonal_[j] + rest_diagonal_[j];
+  for (std::size_t j = 0; j < diagonal_.size(); ++j) trace += whole_diagonal(j);
   return trace / static_cast<double>(std::max<std::size_t>(diagonal_.size(), 1));
 }
 

@@ -15,7 +15,6 @@ class MetricSystem {
       : threads_(threads),
         diagonal_(size, 1.0),
         rest_diagonal_(size),
-        whole_diagonal_(size),
         gram_(threads),
         shifted_(size) {}
 
@@ -25,8 +24,8 @@ class MetricSystem {
   bool is_diagonal() const { return form_ == Form::diagonal; }
   bool is_scalar() const { return is_diagonal() && is_uniform_; }
   std::span<const double> diagonal() const { return diagonal_; }
-  /// The diagonal of A, with that of its matrix or factor.
-  std::span<const double> whole_diagonal();
+  /// Aⱼⱼ, with the share of its matrix or factor.
+  double whole_diagonal(std::size_t j) const { return diagonal_[j] + rest_diagonal_[j]; }
   double mean_eigenvalue() const;
   double norm_bound() const { return kernels::max_abs(diagonal_) + rest_bound_; }
 
@@ -43,7 +42,7 @@ class MetricSystem {
   int threads_;
   Form form_ = Form::diagonal;
   bool is_uniform_ = true;
-  std::vector<double> diagonal_, rest_diagonal_, whole_diagonal_;
+  std::vector<double> diagonal_, rest_diagonal_;
   double rest_bound_ = 0;
   Csr matrix_;
   std::optional<Cholesky> cholesky_;

@@ -44,10 +44,8 @@ double Augmented::evaluate(std::span<const double> x, std::span<double> out) {
   Iterate& at = iterate_;
   std::ranges::copy(x, at.x.begin());
   sets_.multiply(x, w_);
-  kernels::for_each_part(w_.size(), 4, sets_.threads(), [&](Range part) {
-    for (std::size_t i = part.begin; i < part.end; ++i) {
-      at.z[i] = w_[i] += softness * sizes[i] * sizes[i] * center_[i];
-    }
+  kernels::for_each_index(w_.size(), 4, sets_.threads(), [&](std::size_t i) {
+    at.z[i] = w_[i] += softness * sizes[i] * sizes[i] * center_[i];
   });
   sets_.project(at.z, MappedSets::Metric::by_row_size);
   const double data_size = task_->data_size(x);

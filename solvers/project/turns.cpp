@@ -20,12 +20,11 @@ void Turns::begin_turn(bool augmented, const Task& task, std::span<const double>
 }
 
 Estimate Turns::step(const Task& task) {
-  if (steps_ == turn_length_ / 2) least_at_halfway_ = least_;
   if (steps_ == turn_length_) {
     turn_length_ *= 2;
     if (least_ > least_at_halfway_ / 4) begin_turn(!is_augmented_, task, current_->iterate().y);
-    least_at_halfway_ = least_;
   }
+  if (steps_ == turn_length_ / 2) least_at_halfway_ = least_;
   ++steps_;
   const Estimate estimate = current_->step(task);
   least_ = std::min(least_, estimate.residual);
