@@ -13,8 +13,10 @@ def reading(bench: Bench, name: str, path: Path) -> Iterator[Row]:
     with open(path, "rb") as plain, gzip.open(zipped, "wb", compresslevel=6) as packed:
         shutil.copyfileobj(plain, packed)
     for form, file in (("plain", path), ("gzip", zipped)):
-        wall = bench.fastest("info", file, key="wall")["wall"]
-        yield {"matrix": name, "file": form, "MB/s of text": path.stat().st_size / wall / 1e6}
+        for threads in sorted({1, bench.threads}):
+            wall = bench.fastest("info", file, "--threads", threads, key="wall")["wall"]
+            speed = path.stat().st_size / wall / 1e6
+            yield {"matrix": name, "file": form, "threads": threads, "MB/s of text": speed}
 
 
 def memory(bench: Bench, name: str, words: list[str]) -> Row:

@@ -40,7 +40,7 @@ void print_summary(const Run& run, const FeasibleResult& result) {
 int solve(const Arguments& arguments) {
   if (!arguments.point.empty() && !arguments.run.start.empty())
     throw Error("--point and --start both give the start: give one");
-  Inputs inputs;
+  Inputs inputs(arguments.run.threads);
   const System system =
       arguments.system.load(inputs, arguments.run, {arguments.point}, {arguments.multipliers});
   auto problem = system.as<FeasibleProblem>();

@@ -13,6 +13,7 @@ namespace {
 
 struct Arguments {
   std::string file;
+  int threads = 0;
   bool json = false;
 };
 
@@ -35,8 +36,7 @@ Tally tally(std::span<const double> values) {
   return found;
 }
 
-int describe_problem(const Arguments& arguments) {
-  const ProblemFile problem = read_problem(arguments.file);
+int describe_problem(const Arguments& arguments, const ProblemFile& problem) {
   if (arguments.json) {
     Json()
         .number("constraints", problem.constraints.size())
@@ -51,12 +51,13 @@ int describe_problem(const Arguments& arguments) {
 
 int describe(const Arguments& arguments) {
   const FileFormat format = detect_format(arguments.file);
-  if (format == FileFormat::problem_json) return describe_problem(arguments);
-  MpsModel model = format == FileFormat::mps ? read_mps(arguments.file) : MpsModel();
+  Inputs inputs(arguments.threads);
+  if (format == FileFormat::problem_json)
+    return describe_problem(arguments, inputs.problem(arguments.file));
+  const MpsModel model = format == FileFormat::mps ? read_mps(arguments.file) : MpsModel();
   print_warnings(model.warnings);
-  const Matrix matrix =
-      format == FileFormat::mps ? std::move(model.a) : read_matrix(arguments.file);
-  const MatrixView a = matrix;
+  const MatrixView a =
+      format == FileFormat::mps ? model.a.view() : inputs.matrix("a", arguments.file);
   const Tally found = tally(a.values());
   if (arguments.json) {
     Json()
@@ -83,6 +84,7 @@ void define_info(Command& program) {
   program.subcommand("info", "Check a file and describe its matrix")
       .option("FILE", arguments->file, "", "A Matrix Market, MPS or problem.json file")
       .required()
+      .option("--threads", arguments->threads, "N", "Threads to use (default: OpenMP's number)")
       .flag("--json", arguments->json, "Print one JSON object")
       .on_run([arguments] { return describe(*arguments); });
 }

@@ -2,13 +2,17 @@
 
 #include <charconv>
 
-#include <feasor/io.hpp>
-
 namespace feasor::cli {
 
 MatrixView Inputs::matrix(const std::string& field, const std::string& path) {
   origins_[field] = {path, true};
-  return keep(read_matrix(path));
+  return keep(blaming_sources([&] { return read_matrix(path, reading_); }));
+}
+
+ProblemFile Inputs::problem(const std::string& path) {
+  ProblemFile problem = blaming_sources([&] { return read_problem(path, reading_); });
+  other_origin_ = {path};
+  return problem;
 }
 
 std::optional<double> Inputs::number(const std::string& argument, const std::string& flag) {
@@ -29,7 +33,7 @@ VectorView Inputs::vector(const std::string& field, const std::string& argument,
     return *value;
   }
   origins_[field] = {argument, true};
-  return keep(read_vector(argument));
+  return keep(blaming_sources([&] { return read_vector(argument, reading_); }));
 }
 
 std::string Inputs::locate(const std::vector<Culprit>& culprits) const {

@@ -6,7 +6,9 @@
 #include <vector>
 
 #include <feasor/error.hpp>
+#include <feasor/io.hpp>
 #include <feasor/matrix.hpp>
+#include <feasor/problem_file.hpp>
 #include <feasor/vector.hpp>
 
 namespace feasor::cli {
@@ -17,7 +19,10 @@ inline constexpr const char* vector_help =
 /// Owns what a command reads, and remembers where each field of the library's problem came from.
 class Inputs {
  public:
+  explicit Inputs(int threads) : reading_{threads} { note("threads", "--threads"); }
+
   MatrixView matrix(const std::string& field, const std::string& path);
+  ProblemFile problem(const std::string& path);
 
   /// `argument` is a number, a Matrix Market file, or empty for nothing.
   VectorView vector(const std::string& field, const std::string& argument, const std::string& flag);
@@ -56,6 +61,7 @@ class Inputs {
 
   std::string locate(const std::vector<Culprit>& culprits) const;
 
+  ReadOptions reading_;
   std::vector<std::shared_ptr<const void>> kept_;
   Origin other_origin_;
   std::map<std::string, Origin> origins_;

@@ -160,7 +160,7 @@ int solve(const Arguments& arguments) {
   options.method = methods.at(arguments.method);
   options.noise = arguments.noise == "relative" ? RangeNoise::relative : RangeNoise::absolute;
   if (!start.empty()) options.start = start;
-  Inputs inputs;
+  Inputs inputs(arguments.run.threads);
   inputs.note("ranges", arguments.ranges);
   inputs.note("anchors", arguments.anchors);
   inputs.note("radio_range", "--range");

@@ -94,7 +94,7 @@ void check_flags(const Arguments& arguments) {
 
 int solve(const Arguments& arguments) {
   check_flags(arguments);
-  Inputs inputs;
+  Inputs inputs(arguments.run.threads);
   std::vector<std::string> files = arguments.alternatives;
   files.insert(files.end(), {arguments.weights, arguments.bound_weights});
   const System system = arguments.system.load(inputs, arguments.run, files,

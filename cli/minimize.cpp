@@ -22,7 +22,7 @@ struct Arguments {
 int solve(const Arguments& arguments) {
   arguments.run.check_outputs(
       {arguments.a, arguments.b, arguments.l1, arguments.lower, arguments.upper});
-  Inputs inputs;
+  Inputs inputs(arguments.run.threads);
   MinimizeProblem problem{.a = inputs.matrix("a", arguments.a),
                           .b = inputs.vector("b", arguments.b, "b")};
   const VectorView weights = inputs.vector("weights", arguments.l1, "--l1");

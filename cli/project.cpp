@@ -46,7 +46,7 @@ void print_summary(const Run& run, const ProjectResult& result) {
 }
 
 int solve(const Arguments& arguments) {
-  Inputs inputs;
+  Inputs inputs(arguments.run.threads);
   const System system =
       arguments.system.load(inputs, arguments.run, {arguments.point}, {arguments.multipliers});
   if (!system.json.inequalities.empty()) {

@@ -58,7 +58,6 @@ Run::Run(const RunArguments& arguments, Inputs& inputs, const std::string& objec
   inputs.note("tolerance", "--tol");
   inputs.note("time_limit", "--time-limit");
   inputs.note("max_iterations", "--max-iterations");
-  inputs.note("threads", "--threads");
 }
 
 void Run::write_point(std::span<const double> x) const {

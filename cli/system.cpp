@@ -69,9 +69,8 @@ System SystemArguments::load(Inputs& inputs, const RunArguments& run,
   } else if (forms == Forms::linear) {
     throw Error(file + ": this command takes Matrix Market or MPS files, not a problem.json");
   } else {
-    system.json = read_problem(file);
+    system.json = inputs.problem(file);
     run.check_outputs({system.json.files.begin(), system.json.files.end()}, other_outputs);
-    inputs.note_rest(file);
   }
   if (!lower.empty()) system.lower = inputs.vector("lower", lower, "--lower");
   if (!upper.empty()) system.upper = inputs.vector("upper", upper, "--upper");

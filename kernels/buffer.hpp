@@ -12,6 +12,16 @@ namespace feasor::kernels {
 /// with std::free.
 void* allocate_untouched(std::size_t bytes);
 
+/// Asks for huge pages, which save page faults and misses of the address cache.
+void advise_huge_pages(void* data, std::size_t bytes);
+
+/// Room for `size` entries in a standard vector, on huge pages when large.
+template <class T>
+void reserve_huge(std::vector<T>& array, std::size_t size) {
+  array.reserve(size);
+  advise_huge_pages(array.data(), size * sizeof(T));
+}
+
 /// The allocator of `Buffer`.
 template <class T>
 requires std::is_trivial_v<T>

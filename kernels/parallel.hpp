@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <cstddef>
 #include <exception>
 #include <span>
@@ -76,6 +77,15 @@ void for_each_shard(std::size_t shards, const Body& body) {
     }
   }
   if (failure) std::rethrow_exception(failure);
+}
+
+/// Runs `body(task)` for every task, each on whichever thread is free next.
+template <class Body>
+void for_each_task(std::size_t tasks, int threads, const Body& body) {
+  std::atomic<std::size_t> next = 0;
+  for_each_shard(std::min(tasks, static_cast<std::size_t>(threads)), [&](std::size_t /*shard*/) {
+    for (std::size_t task = next++; task < tasks; task = next++) body(task);
+  });
 }
 
 /// Runs `body(range)` over [0, size), where an item costs about `cost` multiply-adds.

@@ -19,6 +19,7 @@ target_sources(feasor_objects PRIVATE
   io/mps_writer.cpp
   io/network_files.cpp
   io/output_file.cpp
+  io/plain_entries.cpp
   io/problem_file.cpp
   io/text.cpp
   matrix/csr.cpp

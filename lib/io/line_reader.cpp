@@ -11,52 +11,75 @@
 namespace feasor::detail {
 namespace {
 
-constexpr std::size_t chunk = std::size_t{1} << 18U;
+constexpr std::size_t largest_chunk = std::size_t{1} << 21U;
 constexpr std::size_t longest_line = std::size_t{64} << 20U;
 
 }  // namespace
 
 LineReader::LineReader(const std::filesystem::path& path)
-    : name_(path.string()), source_(open_text(path)), buffer_(chunk) {}
+    : name_(path.string()), source_(open_text(path)) {}
 
 bool LineReader::next(std::string_view& line) {
   std::size_t length = std::string_view::npos;
   do {
-    length = std::string_view(buffer_.data() + begin_, end_ - begin_).find('\n');
+    length = unread().find('\n');
   } while (length == std::string_view::npos && refill());
-  if (begin_ == end_) return false;
-  line = {buffer_.data() + begin_, std::min(length, end_ - begin_)};
-  begin_ = std::min(begin_ + line.size() + 1, end_);
-  ++number_;
+  if (unread().empty()) return false;
+  line = unread().substr(0, length);
+  skip(std::min(line.size() + 1, unread().size()), 1);
   // DOS editors end a file with Ctrl-Z.
   if (line.ends_with('\x1A')) line.remove_suffix(1);
   return true;
 }
 
+std::string_view LineReader::peek() {
+  while (unread().find('\n') == std::string_view::npos) {
+    if (!refill()) return {};
+  }
+  return unread().substr(0, unread().rfind('\n') + 1);
+}
+
+void LineReader::skip(std::size_t bytes, std::size_t lines) {
+  begin_ += bytes;
+  number_ += lines;
+}
+
+void LineReader::read_ahead() {
+  while (ahead_.empty() && !drained_) {
+    ahead_.resize(chunk_);
+    ahead_.resize(source_->read(ahead_));
+    drained_ = ahead_.size() < chunk_;
+    chunk_ = std::min(2 * chunk_, largest_chunk);
+    unify_line_ends();
+  }
+}
+
 bool LineReader::refill() {
-  const std::size_t kept = end_ - begin_;
+  const std::size_t kept = unread().size();
   if (kept >= longest_line) {
     ++number_;
     fail("the line is longer than the limit of 64 MiB");
   }
-  std::memmove(buffer_.data(), buffer_.data() + begin_, kept);
-  if (kept > buffer_.size() / 2) buffer_.resize(2 * buffer_.size());
-  const std::size_t count = source_->read(std::span(buffer_).subspan(kept));
+  read_ahead();
+  if (ahead_.empty()) return false;
+  if (kept > 0) std::memmove(buffer_.data(), unread().data(), kept);
   begin_ = 0;
-  end_ = kept + count;
-  unify_line_ends(kept);
-  return count > 0;
+  buffer_.resize(kept + ahead_.size());
+  std::memcpy(buffer_.data() + kept, ahead_.data(), ahead_.size());
+  ahead_.clear();
+  return true;
 }
 
-void LineReader::unify_line_ends(std::size_t from) {
-  if (!after_return_ && std::memchr(buffer_.data() + from, '\r', end_ - from) == nullptr) return;
-  std::size_t to = from;
-  for (; from < end_; ++from) {
-    const char c = buffer_[from];
-    if (c != '\n' || !after_return_) buffer_[to++] = c == '\r' ? '\n' : c;
-    after_return_ = c == '\r';
+void LineReader::unify_line_ends() {
+  if (!after_return_ && std::memchr(ahead_.data(), '\r', ahead_.size()) == nullptr) return;
+  char* to = ahead_.data();
+  bool after_return = after_return_;
+  for (const char c : ahead_) {
+    if (c != '\n' || !after_return) *to++ = c == '\r' ? '\n' : c;
+    after_return = c == '\r';
   }
-  end_ = to;
+  after_return_ = after_return;
+  ahead_.resize(static_cast<std::size_t>(to - ahead_.data()));
 }
 
 void LineReader::fail(std::string_view cause) const {

@@ -4,8 +4,8 @@
 #include <memory>
 #include <string>
 #include <string_view>
-#include <vector>
 
+#include "kernels/buffer.hpp"
 #include "lib/io/byte_source.hpp"
 
 namespace feasor::detail {
@@ -17,6 +17,14 @@ class LineReader {
 
   /// Gives the next line, valid until the next call. Returns false at the end of the file.
   bool next(std::string_view& line);
+
+  /// The next whole lines, as many as are in memory, with a line feed after each. They stay until
+  /// `next` or `skip` passes them. It is empty when no line feed is left in the file.
+  std::string_view peek();
+  void skip(std::size_t bytes, std::size_t lines);
+
+  /// Fetches the text that follows what is in memory. Other threads may read `peek`'s meanwhile.
+  void read_ahead();
 
   /// The number of the line last given, counting from 1.
   std::size_t number() const { return number_; }
@@ -30,15 +38,18 @@ class LineReader {
 
  private:
   bool refill();
-  void unify_line_ends(std::size_t from);
+  void unify_line_ends();
+  std::string_view unread() const { return {buffer_.data() + begin_, buffer_.size() - begin_}; }
 
   std::string name_;
   std::unique_ptr<ByteSource> source_;
-  std::vector<char> buffer_;
+  kernels::Buffer<char> buffer_;
+  kernels::Buffer<char> ahead_;
+  std::size_t chunk_ = std::size_t{1} << 16U;
   std::size_t begin_ = 0;
-  std::size_t end_ = 0;
   std::size_t number_ = 0;
   bool after_return_ = false;
+  bool drained_ = false;
 };
 
 }  // namespace feasor::detail

@@ -6,6 +6,8 @@
 #include <feasor/error.hpp>
 #include <feasor/io.hpp>
 
+#include "kernels/buffer.hpp"
+#include "lib/control/monitor.hpp"
 #include "lib/io/matrix_market_parser.hpp"
 #include "lib/io/output_file.hpp"
 #include "lib/matrix/entries.hpp"
@@ -22,11 +24,13 @@ std::size_t plausible_entries(const std::filesystem::path& path, std::size_t dec
   return error ? 0 : std::min(declared, bytes / 2);
 }
 
-Matrix read_array(MatrixMarketParser& parser, std::size_t room) {
+Matrix read_array(MatrixMarketParser& parser, std::size_t room, int threads) {
   const auto& header = parser.header();
   std::vector<double> stored;
-  stored.reserve(room);
-  for (Triplet entry; parser.next(entry);) stored.push_back(entry.value);
+  kernels::reserve_huge(stored, room);
+  parser.read_all(threads, [&](std::span<const Triplet> piece) {
+    for (const Triplet& entry : piece) stored.push_back(entry.value);
+  });
   if (header.mirror == 0) return Matrix::from_columns(header.rows, header.cols, std::move(stored));
   const std::size_t order = header.rows;
   std::vector<double> full(order * order);
@@ -40,39 +44,44 @@ Matrix read_array(MatrixMarketParser& parser, std::size_t room) {
   return Matrix::from_columns(order, order, std::move(full));
 }
 
-Matrix read_coordinates(MatrixMarketParser& parser, std::size_t room) {
+Matrix read_coordinates(MatrixMarketParser& parser, std::size_t room, int threads) {
   const auto& header = parser.header();
   std::vector<Triplet> entries;
-  entries.reserve(header.mirror == 0 ? room : 2 * room);
-  for (Triplet entry; parser.next(entry);) {
-    entries.push_back(entry);
-    if (header.mirror != 0 && entry.row != entry.col) {
-      entries.push_back({entry.col, entry.row, header.mirror * entry.value});
+  kernels::reserve_huge(entries, header.mirror == 0 ? room : 2 * room);
+  parser.read_all(threads, [&](std::span<const Triplet> piece) {
+    entries.insert(entries.end(), piece.begin(), piece.end());
+    if (header.mirror == 0) return;
+    for (const Triplet& entry : piece) {
+      if (entry.row != entry.col)
+        entries.push_back({entry.col, entry.row, header.mirror * entry.value});
     }
-  }
+  });
   return Matrix::from_triplets(header.rows, header.cols, entries);
 }
 
-Matrix read_entries(MatrixMarketParser& parser, const std::filesystem::path& path) {
+Matrix read_entries(MatrixMarketParser& parser, const std::filesystem::path& path,
+                    const ReadOptions& options) {
+  const int threads = detail::resolve_threads(options.threads);
   const std::size_t room = plausible_entries(path, parser.header().entries);
-  return parser.header().array ? read_array(parser, room) : read_coordinates(parser, room);
+  return parser.header().array ? read_array(parser, room, threads)
+                               : read_coordinates(parser, room, threads);
 }
 
 }  // namespace
 
-Matrix read_matrix(const std::filesystem::path& path) {
+Matrix read_matrix(const std::filesystem::path& path, const ReadOptions& options) {
   MatrixMarketParser parser(path);
-  return read_entries(parser, path);
+  return read_entries(parser, path, options);
 }
 
-std::vector<double> read_vector(const std::filesystem::path& path) {
+std::vector<double> read_vector(const std::filesystem::path& path, const ReadOptions& options) {
   MatrixMarketParser parser(path);
   const auto& header = parser.header();
   if (header.rows != 1 && header.cols != 1) {
     parser.lines().fail(
         fmt::format("expected a vector, but the size is {} by {}", header.rows, header.cols));
   }
-  const Matrix matrix = read_entries(parser, path);
+  const Matrix matrix = read_entries(parser, path, options);
   std::vector<double> vector(header.rows * header.cols);
   detail::for_each_entry(
       matrix, [&](std::size_t i, std::size_t j, double value) { vector[i + j] = value; });

@@ -3,11 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
-#include <cmath>
 #include <initializer_list>
 #include <utility>
 
+#include "kernels/parallel.hpp"
 #include "lib/io/text.hpp"
 #include "lib/matrix/entries.hpp"
 
@@ -17,6 +16,23 @@ namespace {
 // Memory follows the rows and columns too, so a small file must not claim many of them.
 constexpr std::size_t most_empty_lines = 50'000'000;
 constexpr std::size_t most_entries = std::size_t{1} << 40U;
+
+bool has_content(std::string_view line) {
+  const auto* first = std::ranges::find_if_not(line, is_blank);
+  return first != line.end() && *first != '%';
+}
+
+// Cuts whole lines into pieces whose entries fit in a level-2 cache. `pool` keeps their memory.
+std::span<PlainEntries> cut(std::string_view text, std::vector<PlainEntries>& pool) {
+  constexpr std::size_t piece_bytes = std::size_t{1} << 15U;
+  std::size_t count = 0;
+  for (; !text.empty(); ++count) {
+    if (count == pool.size()) pool.emplace_back();
+    pool[count].text = text.substr(0, text.find('\n', std::min(piece_bytes, text.size() - 1)) + 1);
+    text.remove_prefix(pool[count].text.size());
+  }
+  return std::span(pool).first(count);
+}
 
 }  // namespace
 
@@ -69,7 +85,7 @@ void MatrixMarketParser::read_sizes() {
   if (!next_content(line)) lines_.fail("the file ends before its size line");
   const std::size_t axes = header_.vector ? 1 : 2;
   const Words words =
-      split(line, axes + (header_.array ? 0 : 1),
+      split(trim(line), axes + (header_.array ? 0 : 1),
             fmt::format("the size line, '{}{}'", header_.vector ? "length" : "rows columns",
                         header_.array ? "" : " entries"));
   const std::size_t rows = header_.rows = size(words[0]);
@@ -105,23 +121,69 @@ bool MatrixMarketParser::next(Triplet& entry) {
     lines_.fail(fmt::format("the file ends after {} of the {} entries that its size line declares",
                             read_, header_.entries));
   }
+  entry = read_entry(line);
+  return true;
+}
+
+void MatrixMarketParser::read_all(int threads,
+                                  const std::function<void(std::span<const Triplet>)>& take) {
+  std::vector<PlainEntries> pool;
+  for (std::string_view text = lines_.peek(); !text.empty(); text = lines_.peek()) {
+    const std::span<PlainEntries> pieces = cut(text, pool);
+    // A small file starts no threads.
+    kernels::for_each_task(pieces.size() + 1, pieces.size() < 8 ? 1 : threads,
+                           [&](std::size_t task) {
+                             task == 0 ? lines_.read_ahead() : pieces[task - 1].scan(header_);
+                           });
+    for (PlainEntries& piece : pieces) {
+      if (!admit(piece)) read_by_lines(piece);
+      take(piece.entries);
+    }
+  }
+  for (Triplet entry; next(entry);) take({&entry, 1});
+}
+
+// Passes over the piece if reading it line by line would find no fault.
+bool MatrixMarketParser::admit(const PlainEntries& piece) {
+  if (!piece.complete || piece.entries.size() > header_.entries - read_) return false;
+  if (header_.mirror != 0 && !header_.array) {
+    const auto fits = [&](const Triplet& entry) {
+      if (entry.row == entry.col) return header_.mirror > 0 || entry.value == 0;
+      return stored_triangle_ == (entry.row > entry.col ? 1 : -1);
+    };
+    if (!std::ranges::all_of(piece.entries, fits)) return false;
+  }
+  read_ += piece.entries.size();
+  lines_.skip(piece.text.size(), piece.lines);
+  return true;
+}
+
+void MatrixMarketParser::read_by_lines(PlainEntries& piece) {
+  piece.entries.clear();
+  std::string_view line;
+  for (auto left = std::ranges::count(piece.text, '\n'); left > 0 && lines_.next(line); --left) {
+    if (has_content(line)) piece.entries.push_back(read_entry(line));
+  }
+}
+
+Triplet MatrixMarketParser::read_entry(std::string_view line) {
+  line = trim(line);
   if (read_++ == header_.entries) {
     lines_.fail(fmt::format("{} is one entry more than the {} that the size line declares",
                             quote(line), header_.entries));
   }
-  if (!read_plain(line, entry)) entry = read_carefully(line);
+  Triplet entry = parse(line);
   if (header_.array) {
     place_in_array(entry);
   } else if (header_.mirror != 0) {
     check_symmetry(entry);
   }
-  return true;
+  return entry;
 }
 
 bool MatrixMarketParser::next_content(std::string_view& line) {
   while (lines_.next(line)) {
-    while (!line.empty() && is_blank(line.front())) line.remove_prefix(1);
-    if (!line.empty() && line.front() != '%') return true;
+    if (has_content(line)) return true;
   }
   return false;
 }
@@ -157,30 +219,7 @@ std::int32_t MatrixMarketParser::index(std::string_view word, std::size_t size,
   return static_cast<std::int32_t>(*value - 1);
 }
 
-// One pass over a line as programs write it. Anything else is left to `read_carefully`.
-bool MatrixMarketParser::read_plain(std::string_view line, Triplet& entry) const {
-  const char* at = line.data();
-  const char* end = at + line.size();
-  const auto read_index = [&](std::size_t size, std::int32_t& index) {
-    const char* last = at + std::min<std::ptrdiff_t>(11, end - at);
-    std::uint64_t value = 0;
-    for (; at != last && *at >= '0' && *at <= '9'; ++at) value = 10 * value + (*at - '0');
-    if (at != end && !is_blank(*at)) return false;
-    while (at != end && is_blank(*at)) ++at;
-    index = static_cast<std::int32_t>(value - 1);
-    return value - 1 < size;
-  };
-  if (!header_.array && (header_.vector || !read_index(header_.rows, entry.row) ||
-                         !read_index(header_.cols, entry.col))) {
-    return false;
-  }
-  entry.value = 1;
-  if (header_.pattern) return at == end;
-  const auto [stop, error] = std::from_chars(at, end, entry.value);
-  return error == std::errc() && stop == end && !std::isnan(entry.value);
-}
-
-Triplet MatrixMarketParser::read_carefully(std::string_view line) const {
+Triplet MatrixMarketParser::parse(std::string_view line) const {
   if (header_.array) return {.value = lines_.real(split(line, 1, "one value")[0])};
   constexpr std::array<std::string_view, 4> forms{"'row column value'", "'row column'",
                                                   "'index value'", "'index'"};

@@ -11,6 +11,7 @@
 #include <feasor/io.hpp>
 #include <feasor/problem_file.hpp>
 
+#include "lib/control/monitor.hpp"
 #include "lib/io/byte_source.hpp"
 #include "lib/io/text.hpp"
 
@@ -150,7 +151,8 @@ struct Node {
 
 class ProblemReader {
  public:
-  explicit ProblemReader(std::filesystem::path folder) : folder_(std::move(folder)) {}
+  ProblemReader(std::filesystem::path folder, const ReadOptions& options)
+      : folder_(std::move(folder)), options_(options) {}
 
   ProblemFile read(const Node& root) {
     root.allow({"point", "constraints", "inequalities"});
@@ -206,7 +208,8 @@ class ProblemReader {
     if (node.value.is_array()) return storage_->vectors.emplace_back(node.numbers());
     if (node.value.is_number() || node.spelled_infinity()) return node.number();
     if (!node.value.is_string()) node.expected("a list, a number or a path");
-    return storage_->vectors.emplace_back(node.blamed([&] { return read_vector(file(node)); }));
+    return storage_->vectors.emplace_back(
+        node.blamed([&] { return read_vector(file(node), options_); }));
   }
 
   // The file counts from 1, as Matrix Market does.
@@ -230,8 +233,8 @@ class ProblemReader {
     if (node.value.is_string()) {
       const auto [known, is_new] = matrix_files_.try_emplace(node.value.get<std::string>());
       if (is_new)
-        known->second =
-            storage_->matrices.emplace_back(node.blamed([&] { return read_matrix(file(node)); }));
+        known->second = storage_->matrices.emplace_back(
+            node.blamed([&] { return read_matrix(file(node), options_); }));
       view = known->second;
     } else {
       if (!node.value.is_array() || node.value.empty())
@@ -304,6 +307,7 @@ class ProblemReader {
   }
 
   std::filesystem::path folder_;
+  ReadOptions options_;
   std::shared_ptr<Storage> storage_ = std::make_shared<Storage>();
   std::map<std::string, MatrixView> matrix_files_;
   std::optional<std::size_t> length_;
@@ -313,12 +317,14 @@ class ProblemReader {
 }  // namespace
 }  // namespace detail
 
-ProblemFile read_problem(const std::filesystem::path& path) {
+ProblemFile read_problem(const std::filesystem::path& path, const ReadOptions& options) {
+  const ReadOptions checked{detail::resolve_threads(options.threads)};
   const std::string text = detail::read_all(path);
   try {
     detail::StructureCheck check;
     nlohmann::json::sax_parse(text, &check);
-    return detail::ProblemReader(path.parent_path()).read({nlohmann::json::parse(text), ""});
+    return detail::ProblemReader(path.parent_path(), checked)
+        .read({nlohmann::json::parse(text), ""});
   } catch (const Error& error) {
     throw Error(path.string() + ": " + error.what());
   }

@@ -7,6 +7,7 @@
 #include <feasor/error.hpp>
 #include <feasor/matrix.hpp>
 
+#include "kernels/buffer.hpp"
 #include "lib/control/checks.hpp"
 #include "lib/matrix/entries.hpp"
 
@@ -98,6 +99,8 @@ Matrix Matrix::from_triplets(std::size_t rows, std::size_t cols, std::span<const
     ++matrix.offsets_[static_cast<std::size_t>(entry.row) + 2];
   }
   std::partial_sum(matrix.offsets_.begin(), matrix.offsets_.end(), matrix.offsets_.begin());
+  kernels::reserve_huge(matrix.indices_, entries.size());
+  kernels::reserve_huge(matrix.values_, entries.size());
   matrix.indices_.resize(entries.size());
   matrix.values_.resize(entries.size());
   for (const Triplet& entry : entries) {

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <utility>
 
 #include <feasor/io.hpp>
 
@@ -89,6 +90,45 @@ TEST_CASE("a bad Matrix Market file is refused with its line and cause") {
   CHECK_ERROR(read(std::string(257, '\0') + "ustar" + std::string(250, '\0')), "tar archive");
   CHECK_ERROR(read_matrix(Scratch() / "missing.mtx"), "missing.mtx: cannot read: No such file");
   CHECK_ERROR(read_matrix(Scratch() / ""), "Is a directory");
+}
+
+TEST_CASE("a long file reads alike on any number of threads, and a fault keeps its line") {
+  constexpr int order = 400;
+  const Scratch scratch;
+  Random random(8);
+  for (const bool symmetric : {false, true}) {
+    Rows expected(order, Vector(order));
+    std::vector<std::string> lines;
+    int entries = 0;
+    for (; entries < 60'000; ++entries) {
+      const std::size_t i = random.index(order);
+      const std::size_t j = random.index(symmetric ? i + 1 : order);
+      const auto value = static_cast<double>(random.index(1000));
+      expected[i][j] += value;
+      if (symmetric) expected[j][i] = expected[i][j];
+      // Comments and plus signs send a few pieces down the careful path.
+      const std::size_t oddity = random.index(30'000);
+      if (oddity < 2) lines.emplace_back("% a comment");
+      if (oddity > 29'000) lines.emplace_back(" ");
+      lines.push_back(" " + std::to_string(i + 1) + "\t" + std::to_string(j + 1) +
+                      (oddity == 2 ? " +" : "  ") + std::to_string(value) + " ");
+    }
+    const auto read_on = [&](int threads, int declared) {
+      std::string text = "%%MatrixMarket matrix coordinate real ";
+      text += (symmetric ? "symmetric\n400 400 " : "general\n400 400 ") + std::to_string(declared);
+      for (const std::string& line : lines) text += (symmetric ? "\r\n" : "\n") + line;
+      return to_rows(read_matrix(scratch.write("m.mtx", text), {.threads = threads}));
+    };
+    for (const int threads : {1, 2, 16}) CHECK(read_on(threads, entries) == expected);
+    CHECK_ERROR(read_on(3, 40'000), "one entry more than the 40000");
+    for (const char* fault : {symmetric ? "1 2 1" : "1 401 1", "1 1 nan", "1 1", "1 1.5 2"}) {
+      const std::size_t place = 100 + random.index(lines.size() - 100);
+      const std::string kept = std::exchange(lines[place], fault);
+      CHECK_ERROR(read_on(3, entries), ("m.mtx:" + std::to_string(place + 3) + ":").c_str());
+      lines[place] = kept;
+    }
+    CHECK_ERROR(read_on(-1, entries), "threads");
+  }
 }
 
 TEST_CASE("written files read back to the same bits, gzipped too") {

@@ -21,11 +21,16 @@ enum class FileFormat { matrix_market, mps, problem_json, unknown };
 /// decides, and without a telling name the format is unknown.
 FEASOR_API FileFormat detect_format(const std::filesystem::path& path);
 
+struct ReadOptions {
+  int threads = 0;  ///< 0 takes OpenMP's number. What is read does not depend on it.
+};
+
 /// Reads a Matrix Market file. An `array` file gives a dense matrix, a `coordinate` file a sparse.
-FEASOR_API Matrix read_matrix(const std::filesystem::path& path);
+FEASOR_API Matrix read_matrix(const std::filesystem::path& path, const ReadOptions& options = {});
 
 /// Reads a Matrix Market file with one column or one row.
-FEASOR_API std::vector<double> read_vector(const std::filesystem::path& path);
+FEASOR_API std::vector<double> read_vector(const std::filesystem::path& path,
+                                           const ReadOptions& options = {});
 
 /// The line of a Matrix Market file that holds an entry, for error messages. With `row` alone it
 /// finds that entry of a vector, and with neither index the size line.

@@ -7,6 +7,7 @@
 #include <feasor/constraint.hpp>
 #include <feasor/error.hpp>
 #include <feasor/export.hpp>
+#include <feasor/io.hpp>
 
 namespace feasor {
 
@@ -20,6 +21,7 @@ struct ProblemFile {
 };
 
 /// Throws an `Error` with the path of the bad key, as in "constraints[2].set.radius".
-FEASOR_API ProblemFile read_problem(const std::filesystem::path& path);
+FEASOR_API ProblemFile read_problem(const std::filesystem::path& path,
+                                    const ReadOptions& options = {});
 
 }  // namespace feasor
