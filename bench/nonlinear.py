@@ -64,7 +64,7 @@ def write_quadratics(bench: Bench, count: int) -> Path:
         )
         inequalities.append(
             {
-                "variables": (chosen + 1).tolist(),
+                "indices": (chosen + 1).tolist(),
                 "quadratic": quadratic.tolist(),
                 "linear": linear.tolist(),
                 "constant": -(y @ quadratic @ y / 2 + linear @ y) - random.uniform(0.05, 0.5),

@@ -20,9 +20,8 @@ const std::map<std::string, FeasibleMethod> methods{{"auto", FeasibleMethod::aut
 struct Arguments {
   SystemArguments system;
   RunArguments run;
-  std::string point, multipliers;
+  std::string point, multipliers, cuts;
   std::string method = "auto";
-  std::string cuts = "all";
   std::optional<int> starts;
 };
 
@@ -40,6 +39,8 @@ void print_summary(const Run& run, const FeasibleResult& result) {
 int solve(const Arguments& arguments) {
   if (!arguments.point.empty() && !arguments.run.start.empty())
     throw Error("--point and --start both give the start: give one");
+  if (!arguments.cuts.empty() && arguments.method != "finite")
+    throw Error("--cuts applies to --method finite alone");
   Inputs inputs(arguments.run.threads);
   const System system =
       arguments.system.load(inputs, arguments.run, {arguments.point}, {arguments.multipliers});
@@ -83,7 +84,8 @@ void define_feasible(Command& program) {
       .group("Solver")
       .choice("--method", arguments->method, {"auto", "lpa", "finite", "averaged"},
               "finite satisfies inequalities exactly")
-      .choice("--cuts", arguments->cuts, {"all", "worst"}, "Which inequalities finite cuts with")
+      .choice("--cuts", arguments->cuts, {"all", "worst"},
+              "Which inequalities finite cuts with (default all)")
       .option("--starts", arguments->starts, "N",
               "The most starting points to try (default 20 for auto, else 1)");
   arguments->run.define(command, "The violation allowed, in its own units (default 1e-6)");

@@ -36,6 +36,7 @@ struct Arguments {
   std::optional<double> radio_range;
   std::string noise = "absolute";
   std::string method = "auto";
+  std::optional<double> step;
   LocalizeOptions options;
 };
 
@@ -145,6 +146,10 @@ struct Report {
 };
 
 int solve(const Arguments& arguments) {
+  if (arguments.step && arguments.method == "auto")
+    throw Error("--step applies to the lpa methods alone");
+  if (!arguments.rejected.empty() && !arguments.options.robust)
+    throw Error("--rejected needs --robust");
   arguments.run.check_outputs({arguments.ranges, arguments.anchors, arguments.truth},
                               {arguments.rejected});
   const Network network = read_network(arguments.ranges, arguments.anchors);
@@ -159,10 +164,12 @@ int solve(const Arguments& arguments) {
   LocalizeOptions options = arguments.options;
   options.method = methods.at(arguments.method);
   options.noise = arguments.noise == "relative" ? RangeNoise::relative : RangeNoise::absolute;
+  options.step = arguments.step.value_or(options.step);
   if (!start.empty()) options.start = start;
   Inputs inputs(arguments.run.threads);
   inputs.note("ranges", arguments.ranges);
   inputs.note("anchors", arguments.anchors);
+  inputs.note("step", "--step");
   inputs.note("radio_range", "--range");
   Run run(arguments.run, inputs, "misfit");
   const LocalizeResult result =
@@ -202,8 +209,7 @@ void define_localize(Command& program) {
       .group("Solver")
       .choice("--method", arguments->method, {"auto", "lpa-i", "lpa-ii", "lpa-sn"},
               "The lpa methods are Hu, Li and Yang's")
-      .option("--step", arguments->options.step, "NUMBER",
-              "The step v of the lpa methods (default 100)");
+      .option("--step", arguments->step, "NUMBER", "The step v of the lpa methods (default 100)");
   arguments->run.define(command, "On exact ranges, as a share of the median (default 1e-10)");
   command
       .flag("--standard-errors", arguments->options.standard_errors,

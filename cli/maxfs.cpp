@@ -16,9 +16,8 @@ struct Arguments {
   RunArguments run;
   std::vector<std::string> alternatives, hard, priorities, explain;
   std::optional<std::size_t> sparsity;
-  std::string weights, bound_weights, violations, repaired, loss;
+  std::string weights, bound_weights, violations, repaired, repair, loss;
   std::string method = "auto";
-  std::string repair = "drop";
   std::optional<int> starts;
 };
 
@@ -63,9 +62,10 @@ MaxfsProblem load_problem(const Arguments& arguments, const System& system, cons
   return problem;
 }
 
-// Each dropped row among those asked for, against the bounds that were kept.
+// Each dropped row among those asked for, against the bounds that were kept. They share one time
+// limit.
 std::vector<Explanation> explain(MaxfsProblem problem, const MaxfsResult& result,
-                                 std::span<const char> wanted, const MaxfsOptions& options) {
+                                 std::span<const char> wanted, MaxfsOptions options) {
   std::vector<double> lower(result.x.size()), upper(result.x.size());
   for (std::size_t j = 0; j < lower.size(); ++j) {
     lower[j] = problem.lower.value_or(j, -infinity);
@@ -76,9 +76,13 @@ std::vector<Explanation> explain(MaxfsProblem problem, const MaxfsResult& result
   problem.lower = lower;
   problem.upper = upper;
   std::vector<Explanation> explanations;
+  const auto began = std::chrono::steady_clock::now();
+  const Seconds limit = options.time_limit;
   for (const ViolatedRow& violated : result.violated) {
-    if (wanted[violated.row] != 0)
-      explanations.push_back({violated.row, explain_row(problem, result.x, violated.row, options)});
+    if (wanted[violated.row] == 0) continue;
+    options.time_limit =
+        std::max<Seconds>(limit - (std::chrono::steady_clock::now() - began), Seconds(0));
+    explanations.push_back({violated.row, explain_row(problem, result.x, violated.row, options)});
   }
   return explanations;
 }
@@ -86,6 +90,8 @@ std::vector<Explanation> explain(MaxfsProblem problem, const MaxfsResult& result
 void check_flags(const Arguments& arguments) {
   if (!arguments.loss.empty() && arguments.method != "eas")
     throw Error("--loss applies to --method eas alone");
+  if (!arguments.repair.empty() && arguments.repaired.empty())
+    throw Error("--repair needs --repaired");
   if ((arguments.sparsity || !arguments.alternatives.empty()) &&
       (!arguments.explain.empty() || !arguments.repaired.empty())) {
     throw Error("--explain and --repaired need plain rows, without --or and --sparsity");
@@ -165,7 +171,7 @@ void define_maxfs(Command& program) {
             "Show what these dropped rows conflict with")
       .option("--repaired", arguments->repaired, "FILE.mps", "Write a feasible model")
       .choice("--repair", arguments->repair, {"drop", "relax"},
-              "Remove each violated bound, or move it");
+              "Remove each violated bound (the default), or move it");
   command.on_run([arguments] { return solve(*arguments); });
 }
 

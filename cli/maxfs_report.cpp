@@ -146,8 +146,9 @@ void MaxfsReport::print_json(const Run& run) const {
                     .number("excess", entry.excess));
   }
   for (const auto& [row, conflict] : explanations) {
-    json.append("explanations",
-                conflict_json(*this, conflict.value_or(Conflict())).text("name", rows[row]));
+    json.append("explanations", conflict_json(*this, conflict.value_or(Conflict()))
+                                    .number("row", row + 1)
+                                    .text("name", rows[row]));
   }
   if (result.status == Status::infeasible)
     json.object("conflict", conflict_json(*this, result.conflict));

@@ -46,6 +46,8 @@ void print_summary(const Run& run, const ProjectResult& result) {
 }
 
 int solve(const Arguments& arguments) {
+  // A warm start may be replaced by its successor, and by nothing else.
+  arguments.run.check_outputs({arguments.start_multipliers});
   Inputs inputs(arguments.run.threads);
   const System system =
       arguments.system.load(inputs, arguments.run, {arguments.point}, {arguments.multipliers});

@@ -9,8 +9,9 @@ class Integers : public feasor::Set {
 };
 
 int main() {
+  const std::vector start{2.7, 4.4};
   const auto result = feasor::feasible(
       {.constraints = {{.set = std::make_shared<Integers>()}, {.set = feasor::sets::sphere(5)}}},
-      {.method = feasor::FeasibleMethod::averaged, .start = std::vector{2.7, 4.4}});
+      {.method = feasor::FeasibleMethod::averaged, .start = start});
   std::printf("(%.3f, %.3f)\n", result.x[0], result.x[1]);
 }

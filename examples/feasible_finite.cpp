@@ -13,8 +13,8 @@ int main() {
   const auto jacobian = [&](auto /*x*/) {
     return feasor::MatrixView::row_major(1, 2, subgradient);
   };
-  const auto result =
-      feasor::feasible({.function = function, .jacobian = jacobian},
-                       {.method = feasor::FeasibleMethod::finite, .start = std::vector{1.0, 3.0}});
+  const std::vector start{1.0, 3.0};
+  const auto result = feasor::feasible({.function = function, .jacobian = jacobian},
+                                       {.method = feasor::FeasibleMethod::finite, .start = start});
   std::printf("violation %g\n", result.violation);
 }

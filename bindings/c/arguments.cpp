@@ -85,7 +85,7 @@ SetPtr set_of(const feasor_constraint& given, std::size_t size) {
         throw Error(fmt::format("a psd set needs a square number of entries, not {}", size));
       return sets::psd(order);
     case FEASOR_SET_SIMPLEX:
-      return sets::simplex(given.scalar);
+      return sets::simplex(given.scalar == 0 ? 1 : given.scalar);
     case FEASOR_SET_SPHERE:
       return sets::sphere(given.scalar, vector);
     case FEASOR_SET_SPARSE:

@@ -21,8 +21,11 @@ int Call::method(std::initializer_list<std::string_view> names) const {
 Callback Call::callback() const {
   if (given.callback == nullptr) return {};
   return [this](const Progress& at) {
-    const int code = given.callback(given.user, at.iteration, at.objective, at.violation);
-    return code == 0 ? Action::proceed : Action::stop;
+    const std::string stage(at.stage);
+    const feasor_progress progress{sizeof progress, at.iteration,     at.seconds,
+                                   stage.c_str(),   at.objective,     at.violation,
+                                   at.merit,        std::ssize(at.x), at.x.data()};
+    return given.callback(given.user, &progress) == 0 ? Action::proceed : Action::stop;
   };
 }
 

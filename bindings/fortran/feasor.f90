@@ -26,6 +26,17 @@ module feasor
     feasor_node_cut_off = 3, feasor_node_too_few_anchors = 4, feasor_node_too_few_ranges = 5, &
     feasor_node_misfit = 6, feasor_node_ambiguous = 7
 
+  ! `stage` points at a C string, and `x` at `size` numbers.
+  type, bind(c), public :: feasor_progress
+    integer(c_size_t) :: struct_size
+    integer(c_int64_t) :: iteration
+    real(c_double) :: seconds
+    type(c_ptr) :: stage
+    real(c_double) :: objective, violation, merit
+    integer(c_int64_t) :: size
+    type(c_ptr) :: x
+  end type
+
   abstract interface
     integer(c_int) function feasor_function(user, x, out) bind(c)
       import :: c_int, c_ptr, c_double
@@ -45,11 +56,10 @@ module feasor
       integer(c_int64_t), value :: size
       real(c_double), intent(inout) :: point(size)
     end function
-    integer(c_int) function feasor_watcher(user, iteration, objective, violation) bind(c)
-      import :: c_int, c_ptr, c_int64_t, c_double
+    integer(c_int) function feasor_watcher(user, progress) bind(c)
+      import :: c_int, c_ptr, feasor_progress
       type(c_ptr), value :: user
-      integer(c_int64_t), value :: iteration
-      real(c_double), value :: objective, violation
+      type(feasor_progress), intent(in) :: progress
     end function
   end interface
 
@@ -65,7 +75,10 @@ module feasor
     type(c_ptr) :: user = c_null_ptr  ! Every callback receives it.
   end type
 
+  ! Its fields are private, which bars the structure constructor: in gfortran 12 that miscopies
+  ! strided sections.
   type, public :: feasor_constraint
+    private
     integer :: set = 0
     type(feasor_matrix) :: matrix = feasor_matrix()
     real(c_double) :: scalar = 0, p = 2
@@ -83,7 +96,6 @@ module feasor
     integer(c_int64_t) :: satisfied = 0
   end type
 
-  ! It stands in for the structure constructor, which in gfortran 12 miscopies strided sections.
   interface feasor_constraint
     module procedure new_constraint
   end interface

@@ -19,6 +19,13 @@ module feasor_views
 
 contains
 
+  ! gfortran's is_contiguous passes one component of an array of records. The addresses do not.
+  logical function spans(first, last, bytes)
+    type(c_ptr), intent(in) :: first, last
+    integer(c_int64_t), intent(in) :: bytes
+    spans = transfer(last, 0_c_intptr_t) - transfer(first, 0_c_intptr_t) == bytes
+  end function
+
   type(feasor_matrix) function csr_32(rows, cols, offsets, indices, values) result(a)
     integer, intent(in) :: rows, cols
     integer(c_int32_t), intent(in), pointer :: offsets(:), indices(:)
@@ -26,9 +33,15 @@ contains
     a = feasor_matrix(c_sizeof(a), rows, cols, index_bytes=4, base=unsound)
     if (rows < 0 .or. size(offsets) /= rows + 1) return
     if (.not. (is_contiguous(offsets) .and. is_contiguous(indices))) return
-    a%offsets = c_loc(offsets)
-    if (size(indices) > 0) a%indices = c_loc(indices)
-    call add_values(a, offsets(rows + 1) - 1_c_int64_t, size(indices, kind=c_int64_t), values)
+    a%offsets = c_loc(offsets(lbound(offsets, 1)))
+    if (.not. spans(a%offsets, c_loc(offsets(ubound(offsets, 1))), rows * a%index_bytes)) return
+    if (size(indices) > 0) then
+      a%indices = c_loc(indices(lbound(indices, 1)))
+      if (.not. spans(a%indices, c_loc(indices(ubound(indices, 1, c_int64_t))), &
+        (size(indices, kind=c_int64_t) - 1) * a%index_bytes)) return
+    end if
+    call add_values(a, offsets(ubound(offsets, 1)) - 1_c_int64_t, size(indices, kind=c_int64_t), &
+      values)
   end function
 
   type(feasor_matrix) function csr_64(rows, cols, offsets, indices, values) result(a)
@@ -38,9 +51,14 @@ contains
     a = feasor_matrix(c_sizeof(a), rows, cols, index_bytes=8, base=unsound)
     if (rows < 0 .or. size(offsets) /= rows + 1) return
     if (.not. (is_contiguous(offsets) .and. is_contiguous(indices))) return
-    a%offsets = c_loc(offsets)
-    if (size(indices) > 0) a%indices = c_loc(indices)
-    call add_values(a, offsets(rows + 1) - 1, size(indices, kind=c_int64_t), values)
+    a%offsets = c_loc(offsets(lbound(offsets, 1)))
+    if (.not. spans(a%offsets, c_loc(offsets(ubound(offsets, 1))), rows * a%index_bytes)) return
+    if (size(indices) > 0) then
+      a%indices = c_loc(indices(lbound(indices, 1)))
+      if (.not. spans(a%indices, c_loc(indices(ubound(indices, 1, c_int64_t))), &
+        (size(indices, kind=c_int64_t) - 1) * a%index_bytes)) return
+    end if
+    call add_values(a, offsets(ubound(offsets, 1)) - 1, size(indices, kind=c_int64_t), values)
   end function
 
   subroutine add_values(a, entries, indices, values)
@@ -50,7 +68,11 @@ contains
     if (indices < entries) return
     if (present(values)) then
       if (size(values, kind=c_int64_t) < entries .or. .not. is_contiguous(values)) return
-      if (entries > 0) a%values = c_loc(values)
+      if (entries > 0) then
+        a%values = c_loc(values(lbound(values, 1)))
+        if (.not. spans(a%values, c_loc(values(lbound(values, 1) + entries - 1)), 8 * (entries - 1))) &
+          return
+      end if
     end if
     a%base = 1
   end subroutine
@@ -81,7 +103,9 @@ contains
     if (.not. is_contiguous(values)) then
       a%base = unsound
     else if (size(values) > 0) then
-      a%values = c_loc(values)
+      a%values = c_loc(values(lbound(values, 1), lbound(values, 2)))
+      if (.not. spans(a%values, c_loc(values(ubound(values, 1), ubound(values, 2))), &
+        8 * (size(values, kind=c_int64_t) - 1))) a%base = unsound
     end if
   end function
 end module

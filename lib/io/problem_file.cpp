@@ -160,14 +160,14 @@ class ProblemReader {
     problem_.point = vector(root, "point");
     length_ = problem_.point.size();
     for_each(root, "inequalities", [&](const Node& node) {
-      node.allow({"quadratic", "linear", "constant", "variables"});
+      node.allow({"quadratic", "linear", "constant", "indices"});
       const std::optional<std::size_t> length = length_;
       Quadratic& added = problem_.inequalities.emplace_back(Quadratic{
           matrix(node, "quadratic"), vector(node, "linear"), node.number_or("constant", 0)});
       if (!length_) length_ = added.linear.size();
-      if (!node.has("variables")) return;
+      if (!node.has("indices")) return;
       length_ = length;
-      added.variables = indices(node["variables"]);
+      added.indices = indices(node["indices"]);
     });
     for_each(root, "constraints", [&](const Node& node) {
       node.allow({"matrix", "set"});

@@ -12,7 +12,7 @@ namespace feasor::detail::feasible {
 
 void Quadratics::claim_length(std::span<const Quadratic> inequalities, LengthClaims& claims) {
   for (std::size_t k = 0; k < inequalities.size(); ++k) {
-    if (inequalities[k].variables.size() > 0) continue;
+    if (inequalities[k].indices.size() > 0) continue;
     const std::string field = fmt::format("inequalities[{}].", k);
     if (is_given(inequalities[k].quadratic))
       claims.add(inequalities[k].quadratic.cols(), field + "quadratic", "columns");
@@ -27,12 +27,12 @@ Quadratics::Quadratics(std::span<const Quadratic> inequalities, std::size_t vari
 }
 
 void Quadratics::add(const Quadratic& inequality, const std::string& field) {
-  const IndexView chosen = inequality.variables;
+  const IndexView chosen = inequality.indices;
   const Extent local =
-      chosen.size() > 0 ? Extent{chosen.size(), field + "variables"} : Extent{jacobian_.cols, "x"};
+      chosen.size() > 0 ? Extent{chosen.size(), field + "indices"} : Extent{jacobian_.cols, "x"};
   for (std::size_t k = 0; k < chosen.size(); ++k) {
     if (chosen[k] < 0 || std::cmp_greater_equal(chosen[k], jacobian_.cols)) {
-      refuse_entry(field + "variables", k, static_cast<double>(chosen[k]),
+      refuse_entry(field + "indices", k, static_cast<double>(chosen[k]),
                    fmt::format("from 0 to {}", jacobian_.cols - 1));
     }
   }

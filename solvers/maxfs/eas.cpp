@@ -72,13 +72,13 @@ SgpResult sgp(const MaxfsProblem& problem, const SgpOptions& options) {
   Sgp descent(search.objective, options.steps);
   SgpResult result{.status = Status::stalled, .x = search.starting_point(options.start)};
   descent.start(result.x, options.steps.first_step);
-  result.value = descent.value();
+  result.objective = descent.value();
   while (result.status != Status::solved && search.monitor.running() && descent.step()) {
     search.step("sgp");
     if (descent.settled(options.step_tolerance)) result.status = Status::solved;
-    if (result.status == Status::solved || descent.value() <= result.value) {
+    if (result.status == Status::solved || descent.value() <= result.objective) {
       std::ranges::copy(descent.x(), result.x.begin());
-      result.value = descent.value();
+      result.objective = descent.value();
     }
   }
   if (result.status != Status::solved) result.status = search.monitor.status_or(Status::stalled);

@@ -9,7 +9,7 @@ namespace feasor::detail::minimize {
 
 using kernels::dot;
 
-MetricProx::MetricProx(const Enveloped& penalty, MetricSystem& metric, std::size_t size,
+MetricProx::MetricProx(const ConvexFunction& penalty, MetricSystem& metric, std::size_t size,
                        double inexactness, Monitor& monitor)
     : penalty_(penalty),
       separable_(dynamic_cast<const BoxedL1*>(&penalty)),

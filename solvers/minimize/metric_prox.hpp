@@ -10,8 +10,8 @@ namespace feasor::detail::minimize {
 /// conditions of (40), which are T(y) ≤ 0, and ‖∇f + r‖ ≤ τ‖y − x‖_A for a subgradient r of g at y.
 class MetricProx {
  public:
-  MetricProx(const Enveloped& penalty, MetricSystem& metric, std::size_t size, double inexactness,
-             Monitor& monitor);
+  MetricProx(const ConvexFunction& penalty, MetricSystem& metric, std::size_t size,
+             double inexactness, Monitor& monitor);
 
   /// Returns false if no such y was found.
   bool solve(std::span<const double> x, std::span<const double> gradient, double gamma);
@@ -32,7 +32,7 @@ class MetricProx {
   void measure_move();
   bool meets_conditions();
 
-  const Enveloped& penalty_;
+  const ConvexFunction& penalty_;
   const BoxedL1* separable_;
   MetricSystem& metric_;
   double inexactness_;

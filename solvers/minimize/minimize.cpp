@@ -21,6 +21,9 @@ Extent checked_variables(const MinimizeProblem& problem, const MinimizeOptions& 
   if (is_given(problem.a) == static_cast<bool>(problem.smooth))
     throw Error("give either a or smooth", {{"smooth"}});
   if (options.metric && options.core) throw Error("give a metric or a core, not both", {{"core"}});
+  if (problem.penalty && options.core)
+    throw Error("give a penalty or a core, not both: a core brings its own g", {{"core"}});
+  if (is_given(problem.a) != problem.b.has_value()) throw Error("give a and b together", {{"b"}});
   if (options.method == MinimizeMethod::diagonal && problem.smooth) {
     throw Error("the diagonal method needs a; for your own f, give a metric", {{"method"}});
   }
@@ -45,7 +48,7 @@ class ForwardBackward {
         options_(options),
         monitor_(options),
         now_{expand_finite(options.start, "start", checked_variables(problem, options), 0)},
-        penalty_(enveloped(problem.penalty ? problem.penalty : convex::l1(0))),
+        penalty_(problem.penalty ? problem.penalty : convex::l1(0)),
         metric_(now_.x.size(), monitor_.threads()),
         prox_(*penalty_, metric_, now_.x.size(), options.inexactness, monitor_),
         plain_metric_(now_.x.size(), monitor_.threads()),
@@ -114,7 +117,7 @@ class ForwardBackward {
     at.f = least_squares_ ? least_squares_->evaluate(at.x, at.gradient)
                           : problem_.smooth(at.x, at.gradient);
     if (!std::isfinite(kernels::norm(at.gradient))) at.f = std::nan("");
-    at.objective = at.f + penalty_->value(at.x);
+    at.objective = at.f + (options_.core ? options_.core->penalty(at.x) : penalty_->value(at.x));
     return std::isfinite(at.f);
   }
 
@@ -218,7 +221,7 @@ class ForwardBackward {
   const MinimizeOptions& options_;
   Monitor monitor_;
   Point now_, trial_;
-  std::shared_ptr<const Enveloped> penalty_;
+  ConvexFunctionPtr penalty_;
   std::optional<LeastSquares> least_squares_;
   MetricSystem metric_;
   MetricProx prox_;

@@ -127,14 +127,16 @@ TEST_CASE_FIXTURE(Conflicting, "C: structs of an earlier or a later release are 
 }
 
 TEST_CASE_FIXTURE(Conflicting, "C: a watcher stops a solve, and an exception does not cross") {
-  options.callback = [](void*, std::int64_t iteration, double, double) {
-    return iteration == 2 ? 1 : 0;
+  options.callback = [](void*, const feasor_progress* progress) {
+    CHECK_EQ(progress->size, 2);
+    CHECK_NE(std::string(progress->stage), "");
+    return progress->iteration == 2 ? 1 : 0;
   };
   CHECK_EQ(solve(), FEASOR_OK);
   CHECK_EQ(std::string(feasor_status_name(result.status)), "interrupted");
-  options.callback = [](void*, std::int64_t, double, double) -> int { throw std::bad_alloc(); };
+  options.callback = [](void*, const feasor_progress*) -> int { throw std::bad_alloc(); };
   CHECK_EQ(solve(), FEASOR_ERROR_MEMORY);
-  options.callback = [](void*, std::int64_t, double, double) -> int { throw 1; };
+  options.callback = [](void*, const feasor_progress*) -> int { throw 1; };
   CHECK_EQ(solve(), FEASOR_ERROR_INTERNAL);
 }
 

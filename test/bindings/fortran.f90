@@ -1,5 +1,6 @@
 module callbacks
   use, intrinsic :: iso_c_binding
+  use feasor, only: feasor_progress
   implicit none
 contains
   ! x^2 + y^2 - r^2 and x - y, with r behind the user's pointer.
@@ -38,11 +39,10 @@ contains
     below_three = 0
   end function
 
-  integer(c_int) function at_once(user, iteration, objective, violation) bind(c)
+  integer(c_int) function at_once(user, progress) bind(c)
     type(c_ptr), value :: user
-    integer(c_int64_t), value :: iteration
-    real(c_double), value :: objective, violation
-    at_once = 1
+    type(feasor_progress), intent(in) :: progress
+    at_once = merge(1, 0, progress%iteration == 1 .and. progress%size == 2)
   end function
 end module
 
@@ -59,6 +59,12 @@ program tests
   type(feasor_constraint) :: sets(2)
   type(feasor_options) :: options
   type(feasor_result) :: result
+  type record
+    real(c_double) :: value, spare
+    integer :: column, unused
+  end type
+  type(record), target :: records(4), grid(3, 2)
+  integer, target :: from_zero(0:2) = [1, 3, 5]
 
   call feasor_maxfs(feasor_csc(3, 2, starts, rows, values), x, result, row_upper=b, &
     weights=[1d0, 2d0, 3d0], excess=excess, options=feasor_options(threads=3))
@@ -76,6 +82,11 @@ program tests
   sets(1) = feasor_constraint(feasor_set_halfspace, scalar=1d0, vector=full(1, :))
   call feasor_project([2d0, 2d0], x, result, constraints=sets(1:1))
   call check(norm2(x - 0.5d0) < 1d-6, "a strided normal")
+  call feasor_project([2d0, 2d0], x, result, constraints=[feasor_constraint(feasor_set_simplex)])
+  call check(norm2(x - 0.5d0) < 1d-6, "the default simplex")
+  call feasor_project([2d0, 0d0], x, result, feasor_csr(2, 2, from_zero, columns, values), &
+    row_upper=[0d0, 0d0])
+  call check(norm2(x - 1) < 1d-6, "offsets whose bounds begin at 0")
   call feasor_feasible(x, result, feasor_dense(full), row_upper=b)
   call check(result%status == feasor_infeasible, "a conflict")
 
@@ -103,6 +114,14 @@ program tests
   call check(result%message == "row_upper has 2 entries, but must have 3", "a short array")
   call feasor_maxfs(feasor_dense(full(1:2, :)), x, result)
   call check(index(result%message, "not contiguous") > 0, "a section")
+  records = record(1, 0, 1, 1)
+  grid = records(1)
+  call feasor_maxfs(feasor_csr(2, 2, offsets, columns, records%value), x, result)
+  call check(index(result%message, "not contiguous") > 0, "values within records")
+  call feasor_maxfs(feasor_csr(2, 2, offsets, records%column, values), x, result)
+  call check(index(result%message, "not contiguous") > 0, "indices within records")
+  call feasor_maxfs(feasor_dense(grid%value), x, result)
+  call check(index(result%message, "not contiguous") > 0, "a dense matrix within records")
   call feasor_maxfs(feasor_dense(full), x, result, options=feasor_options(tolerance=-1))
   call check(result%error == feasor_error_input .and. index(result%message, "tolerance is -1") == 1, &
     "the library's message")

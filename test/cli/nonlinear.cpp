@@ -7,7 +7,7 @@ namespace feasor::test {
 TEST_CASE_FIXTURE(Shell, "feasor feasible reads quadratics on chosen variables") {
   write(
       "p.json",
-      R"({"point": [7, 0.5], "inequalities": [{"variables": [2], "quadratic": [[-2]], "constant": 4}]})");
+      R"({"point": [7, 0.5], "inequalities": [{"indices": [2], "quadratic": [[-2]], "constant": 4}]})");
   for (const std::string method : {"auto", "lpa", "finite", "averaged"}) {
     CHECK_EQ(run("feasor feasible p.json -o x.mtx --plot p.svg --method " + method).exit_code, 0);
     CHECK_EQ(read_vector(*this / "x.mtx")[0], 7);
@@ -15,6 +15,14 @@ TEST_CASE_FIXTURE(Shell, "feasor feasible reads quadratics on chosen variables")
   }
   CHECK_EQ(run("feasor feasible p.json --lower=-1 --upper 1").exit_code, 1);
   CHECK_EQ(refusal("feasor project p.json"), doctest::Contains("feasible takes quadratic"));
+}
+
+TEST_CASE_FIXTURE(Shell, "a flag that would have no effect is refused") {
+  CHECK_EQ(refusal("feasor feasible p.json --cuts worst"), doctest::Contains("finite alone"));
+  CHECK_EQ(refusal("feasor maxfs m.mps --repair relax"), doctest::Contains("needs --repaired"));
+  const std::string localize = "feasor localize r.csv --anchors a.csv ";
+  CHECK_EQ(refusal(localize + "--step 5"), doctest::Contains("lpa methods alone"));
+  CHECK_EQ(refusal(localize + "--rejected x.csv"), doctest::Contains("needs --robust"));
 }
 
 TEST_CASE_FIXTURE(Shell, "feasor minimize soft-thresholds within bounds") {

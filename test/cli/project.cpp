@@ -21,6 +21,9 @@ TEST_CASE_FIXTURE(Shell, "feasor project gives one answer from each kind of file
   CHECK_EQ(run("cat m.mps | feasor project /dev/stdin --point 5 --json").text("/status"), "solved");
   CHECK_EQ(refusal("feasor project m.mps 3"), Contains("holds its own right sides"));
   CHECK_EQ(refusal("feasor project p.json -o A.mtx"), Contains("already uses"));
+  const std::string warm = "feasor project m.mps --point 5 --start-multipliers y.mtx ";
+  CHECK_EQ(refusal(warm + "-o y.mtx"), Contains("already uses"));
+  CHECK_EQ(run(warm + "--multipliers y.mtx").exit_code, 0);
 }
 
 TEST_CASE_FIXTURE(Shell, "feasor project points to maxfs and to feasible") {

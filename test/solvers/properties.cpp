@@ -244,7 +244,7 @@ TEST_CASE("every solver takes a problem without rows") {
   CHECK_EQ(maxfs({.a = none, .lower = 1, .upper = 1}).x, corner);
   CHECK_EQ(project({.a = none, .lower = 1}).x, corner);
   CHECK_EQ(feasible({.a = none, .lower = 1}).x, corner);
-  CHECK_EQ(minimize({.a = none, .penalty = convex::l1(1, 1)}).x, corner);
+  CHECK_EQ(minimize({.a = none, .b = 0, .penalty = convex::l1(1, 1)}).x, corner);
   const CompositeProblem empty{2, [](auto, Vector& values) { values.clear(); },
                                [&](auto) { return none.view(); }};
   CHECK_EQ(composite(empty, {.start = corner}).x, corner);

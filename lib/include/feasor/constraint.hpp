@@ -40,9 +40,9 @@ struct Quadratic {
   MatrixView quadratic{};
   VectorView linear{};
   double constant = 0;
-  /// If given, the x above holds just these variables, so that the inequality costs only their
-  /// number.
-  IndexView variables{};
+  /// If given, the x above holds just these variables, counted from 0, so that the inequality costs
+  /// only their number.
+  IndexView indices{};
 };
 
 }  // namespace feasor

@@ -27,7 +27,7 @@ enum class Status {
   time_limit,       ///< Here and below, the result holds the best point so far.
   iteration_limit,  ///< `max_iterations` was reached.
   interrupted,      ///< The callback asked to stop.
-  not_finite,       ///< A function of the caller's returned NaN or an infinity.
+  not_finite,       ///< A function of the caller's returned NaN or an infinity, or x overflowed.
 };
 
 /// The enumerator's name.

@@ -47,10 +47,12 @@ enum class RangeNoise { absolute, relative };
 
 struct LocalizeOptions {
   LocalizeMethod method = LocalizeMethod::automatic;
-  double tolerance = 1e-10;  ///< An exact range is met to this share of the median range.
+  /// An exact range is met to this share of the median range. It must be above 0, and `automatic`
+  /// aims for it but accepts 1e-8.
+  double tolerance = 1e-10;
   Seconds time_limit = no_time_limit;
-  std::int64_t max_iterations = no_iteration_limit;
-  int threads = 0;  ///< 0: as many as OpenMP offers the caller.
+  std::int64_t max_iterations = no_iteration_limit;  ///< Left so, the `lpa` methods take 100.
+  int threads = 0;                                   ///< 0: as many as OpenMP offers the caller.
   std::uint64_t seed = 0;
   VectorView start{};   ///< As the result's `positions`. NaN marks a node without a guess.
   Callback callback{};  ///< `objective` is the stage's misfit. `x` is empty.

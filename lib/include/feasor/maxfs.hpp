@@ -165,7 +165,7 @@ struct SgpOptions {
 struct SgpResult {
   Status status = Status::stalled;
   std::vector<double> x{};
-  double value = 0;  ///< Ψ(x).
+  double objective = 0;  ///< Ψ(x).
   std::int64_t iterations = 0;
   double seconds = 0;
   int threads = 0;

@@ -46,6 +46,8 @@ class FEASOR_API BregmanCore {
 
   /// Moves x into the interior of K's domain.
   virtual void enter(std::span<double> x) const = 0;
+  /// g(x), for x in K's domain.
+  virtual double penalty(std::span<const double> /*x*/) const { return 0; }
   /// D_K(y, x)
   virtual double distance(std::span<const double> y, std::span<const double> x) const = 0;
   /// The y that minimizes gradientᵀy + g(y) + D_K(y, x)/step.
@@ -55,7 +57,7 @@ class FEASOR_API BregmanCore {
   virtual double criticality(std::span<const double> x, std::span<const double> gradient) const = 0;
 };
 
-/// Σ xⱼ·log xⱼ, on the simplex x ≥ 0, Σx = total. It needs no `penalty`.
+/// Σ xⱼ·log xⱼ, on the simplex x ≥ 0, Σx = total.
 FEASOR_API std::shared_ptr<const BregmanCore> entropy_core(double total = 1);
 
 /// The metric, unless the options give one.
@@ -75,15 +77,15 @@ struct MinimizeOptions {
   Callback callback{};  ///< `objective` is f + g, and `merit` the criticality.
   /// The metric for the iteration at x. While its pattern stays the same, the analysis is reused.
   std::function<Metric(std::span<const double> x)> metric{};
-  std::shared_ptr<const BregmanCore> core{};  ///< In place of a metric.
+  std::shared_ptr<const BregmanCore> core{};  ///< In place of a metric and of `penalty`.
   double relaxation = 1;                      ///< λ, in (0, 1].
   /// Of the gradient of f, in the metric or core. With it the step is fixed; without, backtracked.
   std::optional<double> lipschitz{};
   double inexactness = 2;  ///< τ, as a multiple of a bound that the exact prox meets. At least 1.
 };
 
-/// `solved`: `criticality` meets the tolerance. Under every
-/// status x lies in the domain of g, and no earlier iterate was better.
+/// `solved`: `criticality` meets the tolerance. Under every status x lies in the domain of g, and
+/// no earlier iterate was better.
 struct MinimizeResult {
   Status status = Status::stalled;
   std::vector<double> x{};

@@ -38,7 +38,7 @@ enum class ProjectMethod {
 
 struct ProjectOptions {
   ProjectMethod method = ProjectMethod::automatic;
-  double tolerance = 1e-6;  ///< On the result's `violation` and `gap`.
+  double tolerance = 1e-6;  ///< On the result's `violation` and `gap`. Above 0.
   Seconds time_limit = no_time_limit;
   std::int64_t max_iterations = no_iteration_limit;
   int threads = 0;  ///< 0: as many as OpenMP offers the caller.
@@ -75,7 +75,7 @@ struct ProjectResult {
 FEASOR_API ProjectResult project(const ProjectProblem& problem, const ProjectOptions& options = {});
 
 /// Projects many points onto one set, and pays for the set-up once. It copies the problem's arrays,
-/// and ignores its point. Use it from one thread at a time.
+/// and takes only the length of its point. Use it from one thread at a time.
 class FEASOR_API Projector {
  public:
   /// The limits hold for each projection. The options' two starts are ignored.

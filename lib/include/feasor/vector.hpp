@@ -10,7 +10,8 @@
 namespace feasor {
 
 /// A vector argument: a view of the caller's doubles, one number for every entry, or nothing, which
-/// leaves the field at its documented default.
+/// leaves the field at its documented default. A temporary array lasts only for the call that it
+/// is written in.
 class VectorView {
  public:
   VectorView() = default;

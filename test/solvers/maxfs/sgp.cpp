@@ -60,8 +60,8 @@ TEST_CASE("a step obeys the descent bound of Proposition 4.1") {
     const double bound =
         (before.slope_sum - 1 / (convex ? alpha : 2 * alpha)) * std::pow(distance(after.x, x), 2);
     CHECK_LT(bound, 0);
-    CHECK_EQ(after.value, doctest::Approx(psi(problem.sets, loss, 0.5, after.x).value));
-    CHECK_LE(after.value - before.value, bound + 1e-12);
+    CHECK_EQ(after.objective, doctest::Approx(psi(problem.sets, loss, 0.5, after.x).value));
+    CHECK_LE(after.objective - before.value, bound + 1e-12);
   }
 }
 

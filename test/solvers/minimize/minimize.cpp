@@ -136,13 +136,16 @@ TEST_CASE("the entropy core minimizes on the simplex") {
                                          {.tolerance = 1e-9, .core = entropy_core(2)});
   CHECK_EQ(result.status, Status::solved);
   CHECK_LE(difference(result.x, {1.5, 0.5, 0}), 1e-7);
+  CHECK_ERROR(minimize({.a = identity, .b = 1, .penalty = convex::l1()}, {.core = entropy_core()}),
+              "a penalty or a core");
+  CHECK_ERROR(minimize({.a = identity}), "a and b together");
 }
 
 TEST_CASE("minimize refuses bad input, and reports a NaN") {
   const Matrix indefinite = Matrix::from_rows({{-90, 0}, {0, 100}});
   CHECK_ERROR(minimize({.smooth = wells}), "set variables");
   CHECK_ERROR(minimize({.a = indefinite, .b = Vector{1}}), "b has 1 entries");
-  CHECK_ERROR(minimize({.a = indefinite}, {.relaxation = 0}), "relaxation is 0");
+  CHECK_ERROR(minimize({.a = indefinite, .b = 1}, {.relaxation = 0}), "relaxation is 0");
   CHECK_ERROR(minimize({.a = indefinite, .b = 1},
                        {.metric = [&](Point) { return Metric{.matrix = indefinite}; }}),
               "not positive definite");

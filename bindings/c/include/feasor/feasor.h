@@ -43,7 +43,7 @@ enum {
   FEASOR_SET_BALL = 4,       /* ‖y − vector‖ₚ ≤ scalar */
   FEASOR_SET_CONE = 5,       /* y = (z, r) with ‖z‖ₚ ≤ r */
   FEASOR_SET_PSD = 6,
-  FEASOR_SET_SIMPLEX = 7,     /* y ≥ 0 and Σy = scalar */
+  FEASOR_SET_SIMPLEX = 7,     /* y ≥ 0 and Σy = scalar, by default 1 */
   FEASOR_SET_SPHERE = 8,      /* ‖y − vector‖₂ = scalar */
   FEASOR_SET_SPARSE = 9,      /* at most scalar nonzeros; lower, upper */
   FEASOR_SET_OWN_CONVEX = 10, /* project, user */
@@ -64,13 +64,26 @@ enum {
   FEASOR_NODE_AMBIGUOUS = 7
 };
 
+/* The state after one iteration. It and its arrays are valid during the watcher's call alone. */
+typedef struct feasor_progress {
+  size_t struct_size;
+  int64_t iteration;
+  double seconds;
+  const char* stage; /* For display. */
+  double objective;
+  double violation;
+  double merit; /* What the stage drives down, such as minimize's criticality. */
+  int64_t size; /* Of x. It is 0 for localize. */
+  const double* x;
+} feasor_progress;
+
 /* Each callback returns 0 to go on. Anything else ends the solve with FEASOR_ERROR_CALLBACK, or,
  * from `feasor_watcher`, with the best point and FEASOR_INTERRUPTED. A projection may be called
  * from several threads at once; the others run on the caller's thread. */
 typedef int (*feasor_function)(void* user, const double* x, double* out);
 typedef int (*feasor_smooth)(void* user, const double* x, double* value, double* gradient);
 typedef int (*feasor_projection)(void* user, int64_t size, double* point);
-typedef int (*feasor_watcher)(void* user, int64_t iteration, double objective, double violation);
+typedef int (*feasor_watcher)(void* user, const feasor_progress* progress);
 
 /* CSR, or dense by rows if `offsets` is null. */
 typedef struct feasor_matrix {
@@ -188,7 +201,9 @@ typedef struct feasor_localize_problem {
 
 typedef struct feasor_options {
   size_t struct_size;
-  const char* method; /* As the command's --method, or a name of CompositeMethod. */
+  /* As the command's --method. For composite: auto, exact, line_search, inexact, inexact_gradient
+   * or one_newton_step. */
+  const char* method;
   double tolerance;
   double time_limit; /* Seconds. */
   int64_t max_iterations;
@@ -210,7 +225,7 @@ typedef struct feasor_result {
    * residual. */
   double objective;
   double lower_bound; /* On `objective`, from maxfs and project. */
-  double violation;   /* From project and feasible. */
+  double violation;   /* From project, relative, and from feasible, absolute. */
   int64_t satisfied;  /* From maxfs. */
   char message[512];
 
