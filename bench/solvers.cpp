@@ -37,7 +37,8 @@ class Runs {
     double first = 0;
     double last = 0;
     options.callback = [&](const Progress& progress) {
-      (progress.iteration == 1 ? first : last) = progress.seconds;
+      if (progress.iteration == 1) first = progress.seconds;
+      last = progress.seconds;
       return Action::proceed;
     };
     for (int repeat = 0; repeat < repeats_; ++repeat) {

@@ -6,6 +6,7 @@
 #include <type_traits>
 #include <vector>
 
+#include "kernels/buffer.hpp"
 #include "kernels/parallel.hpp"
 
 namespace feasor::kernels {
@@ -25,7 +26,7 @@ void touch(std::span<T> memory, int threads) {
 template <class T = double>
 std::vector<T> placed_zeros(std::size_t size, int threads) {
   std::vector<T> vector;
-  vector.reserve(size);
+  reserve_huge(vector, size);
   touch(std::span(vector.data(), size), threads);
   vector.resize(size);
   return vector;

@@ -53,8 +53,9 @@ void ChangingSystem::solve(std::span<double> b, double accuracy) {
     if (reuse && iterate(b, accuracy, steps_a_factor() / 2)) return;
     if (reuse) solves_before_reuse_ = 2;
   } else if (!prefers_factor_ && size > 300) {
-    // On a mesh, an analysis and a factor cost about this many steps.
-    if (iterate(b, accuracy, 20 + 1.5 * std::sqrt(size))) return;
+    // On a mesh, an analysis and a factor cost about 1.5·√n steps, and on a band far fewer.
+    const double on_band = 5 * system.envelope_work() / system.step_work();
+    if (iterate(b, accuracy, 20 + std::min(1.5 * std::sqrt(size), on_band))) return;
     const double limit = factor_memory_limit();
     const bool fits = 64 * std::min(system.assembly_work(), size * size / 2) < limit &&
                       system.factor_bytes() < limit;

@@ -47,7 +47,7 @@ struct Cholesky::State {
     matrix.x = values;
     matrix.stype = triangle;
     matrix.itype = CHOLMOD_LONG;
-    matrix.xtype = CHOLMOD_REAL;
+    matrix.xtype = values != nullptr ? CHOLMOD_REAL : CHOLMOD_PATTERN;
     matrix.dtype = CHOLMOD_DOUBLE;
     matrix.packed = 1;
   }
@@ -66,8 +66,9 @@ struct Cholesky::State {
   cholmod_dense* second_workspace = nullptr;
 
   // The matrix in the factor's order, and where each of the caller's entries lies in it.
-  std::vector<std::int64_t> order, ordered_offsets, ordered_rows, positions;
-  std::vector<double> ordered_values, ordered_sides;
+  std::vector<std::int64_t> order, ordered_offsets;
+  kernels::Buffer<std::int64_t> ordered_rows, positions;
+  kernels::Buffer<double> ordered_values, ordered_sides;
 };
 
 Cholesky::Cholesky(std::vector<std::int64_t> offsets, std::vector<std::int64_t> rows, int threads,
@@ -89,7 +90,7 @@ Cholesky::Cholesky(std::vector<std::int64_t> offsets, std::vector<std::int64_t> 
   common.method[1].ordering = CHOLMOD_AMD;
 
   common.supernodal = CHOLMOD_SIMPLICIAL;
-  state_->describe(offsets_, rows_.data(), values_.data(), 1);
+  state_->describe(offsets_, rows_.data(), nullptr, 1);
   std::vector<SuiteSparse_long> given(order.begin(), order.end());
   state_->analyse(given.empty() ? nullptr : given.data());
   flops_ = common.fl;

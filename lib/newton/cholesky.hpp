@@ -5,6 +5,8 @@
 #include <span>
 #include <vector>
 
+#include "kernels/buffer.hpp"
+
 namespace feasor::detail {
 
 /// A sparse Cholesky factorization with one symbolic analysis. This is the only class that sees
@@ -25,6 +27,7 @@ class Cholesky {
 
   std::span<const std::int64_t> offsets() const { return offsets_; }
   std::span<const std::int64_t> rows() const { return rows_; }
+  /// Unset at first.
   std::span<double> values() { return values_; }
 
   /// Factors `values()`. Returns false unless the matrix is positive definite in floating point.
@@ -43,7 +46,7 @@ class Cholesky {
 
   std::vector<std::int64_t> offsets_;
   std::vector<std::int64_t> rows_;
-  std::vector<double> values_;
+  kernels::Buffer<double> values_;
   int threads_;
   double flops_ = 0;
   double factor_nonzeros_ = 0;

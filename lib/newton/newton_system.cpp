@@ -117,6 +117,25 @@ void NewtonSystem::analyse(std::span<const std::size_t> order) {
   cholesky_.emplace(std::move(offsets), std::move(rows), threads_, order);
 }
 
+double NewtonSystem::envelope_work() {
+  const auto squared_heights = [&](kernels::Range columns) {
+    double sum = 0;
+    for (std::size_t column = columns.begin; column < columns.end; ++column) {
+      std::size_t top = column;
+      transposed_.for_each_in_row(column, [&](std::size_t i, double /*value*/) {
+        top = std::min<std::size_t>(top, j_.indices[j_.offsets[i]]);
+      });
+      sum += std::pow(static_cast<double>(column - top + 1), 2);
+    }
+    return sum;
+  };
+  if (!envelope_flops_) {
+    envelope_flops_ = kernels::sum_over_parts(size(), 1 + j_.nonzeros() / (size() + 1), threads_,
+                                              squared_heights);
+  }
+  return *envelope_flops_ + 10 * assembly_work();
+}
+
 double NewtonSystem::factor_work() {
   analyse();
   // Assembly and solves run at about a tenth of the speed of a factorization.

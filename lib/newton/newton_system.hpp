@@ -25,6 +25,10 @@ class NewtonSystem {
   /// An upper bound on the multiply-adds of forming M, and so on its entries. It needs no analysis.
   double assembly_work() const { return static_cast<double>(work_before_.back()); }
 
+  /// What `factor_work` would be if the factor filled M's envelope, in the given order. It needs no
+  /// analysis, and is sharp for a band.
+  double envelope_work();
+
   /// Finds M's pattern and an ordering, unless that is done. `order` is a suggestion.
   void analyse(std::span<const std::size_t> order = {});
   /// The flops of one `factor`, and the bytes that it needs. Both imply `analyse`.
@@ -79,6 +83,7 @@ class NewtonSystem {
   std::vector<double> d_, w_, row_work_, diagonal_;
   std::vector<kernels::Range> parts_;  // Each shard's rows of J.
   std::optional<ShardSums> sums_;      // Lets a product read J once, unless J is too wide for that.
+  std::optional<double> envelope_flops_;
   std::optional<Cholesky> cholesky_;
   std::vector<std::vector<double>> accumulators_;
   bool has_factor_ = false;

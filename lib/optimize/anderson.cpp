@@ -38,16 +38,15 @@ void for_each_piece(kernels::Range part, Visit visit) {
 Anderson::Anderson(std::size_t size, std::size_t memory, int threads)
     : memory_(std::min({memory, most_memory, std::max<std::size_t>(size, 1)})),
       threads_(threads),
-      last_image_(size),
-      last_residual_(size),
-      image_changes_(memory_, last_image_),
-      residual_changes_(image_changes_),
+      last_image_(kernels::placed_zeros(size, threads)),
+      last_residual_(kernels::placed_zeros(size, threads)),
       gram_(memory_ * memory_),
       factor_(gram_),
       weights_(memory_) {
-  kernels::place(threads, last_image_, last_residual_);
-  for (std::size_t k = 0; k < memory_; ++k)
-    kernels::place(threads, image_changes_[k], residual_changes_[k]);
+  for (std::size_t k = 0; k < memory_; ++k) {
+    image_changes_.push_back(kernels::placed_zeros(size, threads));
+    residual_changes_.push_back(kernels::placed_zeros(size, threads));
+  }
 }
 
 bool Anderson::extrapolate(std::span<const double> image, std::span<const double> residual,

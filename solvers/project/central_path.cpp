@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/placement.hpp"
+
 namespace feasor::detail::project {
 
 CentralPath::CentralPath(const Polyhedron& polyhedron, SaddleSystem& system, Goal goal, int threads)
@@ -21,15 +23,15 @@ CentralPath::CentralPath(const Polyhedron& polyhedron, SaddleSystem& system, Goa
     if (std::isfinite(lower(index))) sides_.push_back({index, 1, lower(index)});
     if (std::isfinite(upper(index))) sides_.push_back({index, -1, upper(index)});
   }
-  for (auto* vector : {&value_, &multiplier_, &inverse_weight_, &diagonal_, &pull_,
-                       &direction_.value, &direction_.multiplier}) {
-    vector->resize(size);
+  for (auto* vector :
+       {&value_, &multiplier_, &inverse_weight_, &diagonal_, &pull_, &direction_.value,
+        &direction_.multiplier, &candidate_.value, &candidate_.multiplier}) {
+    *vector = kernels::placed_zeros(size, threads);
   }
   for (auto* vector : {&slack_, &dual_, &side_residual_, &side_weight_, &wanted_change_,
-                       &direction_.slack, &direction_.dual}) {
-    vector->resize(sides_.size());
+                       &direction_.slack, &direction_.dual, &candidate_.slack, &candidate_.dual}) {
+    *vector = kernels::placed_zeros(sides_.size(), threads);
   }
-  candidate_ = direction_;
   dual_residual_.resize(n_);
   // A corrector costs a solve, so a second one repays only where the factorization costs many.
   const double solves =
@@ -56,6 +58,12 @@ void CentralPath::for_each_side(Body body) {
   });
 }
 
+// Calls `body(index)` for the indices that stand for rows.
+template <class Body>
+void CentralPath::for_each_row(Body body) {
+  kernels::for_each_index(value_.size() - n_, 2, threads_, [&](std::size_t i) { body(n_ + i); });
+}
+
 // Brings Ax, the multipliers of the inequalities and the residuals up to date.
 void CentralPath::refresh() {
   system_.a().multiply(x(), std::span(value_).subspan(n_), threads_);
@@ -75,16 +83,16 @@ void CentralPath::refresh() {
 // Eliminating a side's slack and dual leaves its `side_weight_` on the diagonal.
 bool CentralPath::factor() {
   std::ranges::fill(diagonal_, 0.0);
-  for (std::size_t k = 0; k < sides_.size(); ++k) diagonal_[sides_[k].index] += side_weight_[k];
+  for_each_side([&](std::size_t k) { diagonal_[sides_[k].index] += side_weight_[k]; });
   for (const std::size_t index : equations_)
     diagonal_[index] = index < n_ ? 1e100 : 1 / regularization_;
   // Without curvature, a proximal term on x takes its place.
   const double curvature = std::max(curvature_, 1e-3 * regularization_);
   for (std::size_t j = 0; j < n_; ++j) diagonal_[j] += curvature;
-  for (std::size_t k = n_; k < diagonal_.size(); ++k) {
+  for_each_row([&](std::size_t k) {
     inverse_weight_[k] = 1 / diagonal_[k];
     diagonal_[k] = inverse_weight_[k] + softness_;
-  }
+  });
   return system_.factor(std::span(diagonal_).first(n_), std::span(diagonal_).subspan(n_));
 }
 
@@ -100,12 +108,11 @@ void CentralPath::find_direction(Direction& direction, double accuracy) {
     pull_[index] = index < n_ ? 0 : (lower(index) - value_[index]) / inverse_weight_[index];
   const std::span<double> dx = std::span(direction.value).first(n_);
   kernels::combine(1, std::span(pull_).first(n_), -1, dual_residual_, dx);
-  for (std::size_t k = n_; k < pull_.size(); ++k)
-    direction.multiplier[k] = pull_[k] * inverse_weight_[k];
+  for_each_row([&](std::size_t k) { direction.multiplier[k] = pull_[k] * inverse_weight_[k]; });
   system_.solve(dx, std::span(direction.multiplier).subspan(n_), accuracy);
-  for (std::size_t k = n_; k < pull_.size(); ++k) {
+  for_each_row([&](std::size_t k) {
     direction.value[k] = (direction.multiplier[k] + pull_[k]) * inverse_weight_[k];
-  }
+  });
   for_each_side([&](std::size_t k) {
     const double move = sides_[k].sign * direction.value[sides_[k].index];
     direction.dual[k] -= side_weight_[k] * move;
@@ -129,15 +136,19 @@ CentralPath::Lengths CentralPath::longest_steps(const Direction& direction) cons
 }
 
 double CentralPath::complementarity() const {
-  return kernels::dot(slack_, dual_) / static_cast<double>(std::max<std::size_t>(sides_.size(), 1));
+  return kernels::dot(slack_, dual_, threads_) /
+         static_cast<double>(std::max<std::size_t>(sides_.size(), 1));
 }
 
 double CentralPath::complementarity_after(const Direction& direction, Lengths lengths) const {
-  double sum = 0;
-  for (std::size_t k = 0; k < sides_.size(); ++k) {
-    sum += (slack_[k] + lengths.primal * direction.slack[k]) *
-           (dual_[k] + lengths.dual * direction.dual[k]);
-  }
+  const double sum = kernels::sum_over_parts(sides_.size(), 2, threads_, [&](kernels::Range part) {
+    double products = 0;
+    for (std::size_t k = part.begin; k < part.end; ++k) {
+      products += (slack_[k] + lengths.primal * direction.slack[k]) *
+                  (dual_[k] + lengths.dual * direction.dual[k]);
+    }
+    return products;
+  });
   return sum / static_cast<double>(std::max<std::size_t>(sides_.size(), 1));
 }
 
@@ -148,12 +159,12 @@ CentralPath::Lengths CentralPath::correct_centrality(Lengths lengths, double tar
        ++round) {
     const double primal = std::min(1.0, lengths.primal + 0.3);
     const double dual = std::min(1.0, lengths.dual + 0.3);
-    for (std::size_t k = 0; k < sides_.size(); ++k) {
+    for_each_side([&](std::size_t k) {
       const double product =
           (slack_[k] + primal * direction_.slack[k]) * (dual_[k] + dual * direction_.dual[k]);
       wanted_change_[k] +=
           std::max(std::clamp(product, target / 10, 10 * target) - product, -10 * target);
-    }
+    });
     find_direction(candidate_, accuracy);
     const Lengths longer = longest_steps(candidate_);
     if (longer.primal + longer.dual < 1.01 * (lengths.primal + lengths.dual)) break;
@@ -221,11 +232,12 @@ bool CentralPath::step(double accuracy) {
   });
   find_direction(direction_, accuracy);
   const Lengths lengths = correct_centrality(longest_steps(direction_), target, accuracy);
-  if (!std::isfinite(kernels::norm(direction_.value) + kernels::norm(direction_.dual)))
+  if (!std::isfinite(kernels::norm(direction_.value, threads_) +
+                     kernels::norm(direction_.dual, threads_)))
     return false;
-  kernels::add_scaled(lengths.primal, direction_.value, value_);
-  kernels::add_scaled(lengths.primal, direction_.slack, slack_);
-  kernels::add_scaled(lengths.dual, direction_.dual, dual_);
+  kernels::add_scaled(lengths.primal, direction_.value, value_, threads_);
+  kernels::add_scaled(lengths.primal, direction_.slack, slack_, threads_);
+  kernels::add_scaled(lengths.dual, direction_.dual, dual_, threads_);
   for (const std::size_t index : equations_) {
     if (index >= n_) multiplier_[index] += lengths.dual * direction_.multiplier[index];
   }

@@ -47,6 +47,8 @@ class CentralPath {
   double upper(std::size_t index) const;
   template <class Body>
   void for_each_side(Body body);
+  template <class Body>
+  void for_each_row(Body body);
   void refresh();
   bool factor();
   void find_direction(Direction& direction, double accuracy);

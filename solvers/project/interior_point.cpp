@@ -35,12 +35,16 @@ double InteriorPoint::expected_seconds() const {
 
 // Drops the multipliers that point at an infinite bound, and forms Aᵀy. Returns Σ yᵢ·boundᵢ.
 double InteriorPoint::take_row_multipliers(std::span<const double> given) {
-  double support = 0;
-  for (std::size_t i = 0; i < given.size(); ++i) {
-    const double bound = bound_met(polyhedron_.row_bounds, i, given[i]);
-    row_multipliers_[i] = std::isfinite(bound) ? given[i] : 0;
-    if (std::isfinite(bound)) support += given[i] * bound;
-  }
+  const double support =
+      kernels::sum_over_parts(given.size(), 4, threads_, [&](kernels::Range part) {
+        double sum = 0;
+        for (std::size_t i = part.begin; i < part.end; ++i) {
+          const double bound = bound_met(polyhedron_.row_bounds, i, given[i]);
+          row_multipliers_[i] = std::isfinite(bound) ? given[i] : 0;
+          if (std::isfinite(bound)) sum += given[i] * bound;
+        }
+        return sum;
+      });
   system_.a_transposed().multiply(row_multipliers_, normal_, threads_);
   return support;
 }
@@ -61,20 +65,24 @@ InteriorPoint::Standing InteriorPoint::stand(const Task& task, Iterate& iterate)
   }
   const double size = task.data_size(iterate.x);
   const double lower_bound = excess > 0 ? excess / kernels::norm(normal_) : 0;
-  Standing standing{std::sqrt(squares), 0,
-                    task.relative_gap(std::sqrt(squares), lower_bound, size)};
-  system_.a().multiply(iterate.x, products_, threads_);
-  for (std::size_t i = 0; i < products_.size(); ++i) {
-    const double miss = std::max(polyhedron_.row_bounds.lower[i] - products_[i],
-                                 products_[i] - polyhedron_.row_bounds.upper[i]);
-    const double floor = std::min(polyhedron_.unit_of_row(i), size) + 1e-300;
-    if (miss <= standing.violation * floor) continue;
-    double terms = floor;
-    system_.a().for_each_in_row(
-        i, [&](std::size_t j, double v) { terms += std::abs(v * iterate.x[j]); });
-    standing.violation = std::max(standing.violation, miss / terms);
-  }
-  return standing;
+  return {std::sqrt(squares), relative_violation(iterate.x, size),
+          task.relative_gap(std::sqrt(squares), lower_bound, size)};
+}
+
+double InteriorPoint::relative_violation(std::span<const double> x, double size) {
+  system_.a().multiply(x, products_, threads_);
+  return kernels::max_over_parts(products_.size(), 4, threads_, [&](kernels::Range part) {
+    double worst = 0;
+    for (std::size_t i = part.begin; i < part.end; ++i) {
+      const double miss = std::max(polyhedron_.row_bounds.lower[i] - products_[i],
+                                   products_[i] - polyhedron_.row_bounds.upper[i]);
+      double terms = std::min(polyhedron_.unit_of_row(i), size) + 1e-300;
+      if (miss <= worst * terms) continue;
+      system_.a().for_each_in_row(i, [&](std::size_t j, double v) { terms += std::abs(v * x[j]); });
+      worst = std::max(worst, miss / terms);
+    }
+    return worst;
+  });
 }
 
 // The bounds cancel what they can of Aᵀy. Returns the strength of the proof.
@@ -157,7 +165,7 @@ void InteriorPoint::solve(Task& task) {
     }
   }
   stand(task, iterate);
-  if (!judge() && !doubted) refute(task, iterate);
+  if (!judge() && !doubted && task.monitor.running()) refute(task, iterate);
 }
 
 }  // namespace feasor::detail::project

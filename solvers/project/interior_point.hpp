@@ -25,6 +25,7 @@ class InteriorPoint {
   };
 
   Standing stand(const Task& task, Iterate& iterate);
+  double relative_violation(std::span<const double> x, double size);
   double try_ray(Task& task, std::span<const double> ray, Iterate& iterate);
   bool refute(Task& task, Iterate& iterate);
   double take_row_multipliers(std::span<const double> given);
