@@ -13,6 +13,7 @@ target_sources(feasor_objects PRIVATE
   localize/automatic.cpp
   localize/close_pairs.cpp
   localize/fit.cpp
+  localize/fusion.cpp
   localize/generate.cpp
   localize/geometry.cpp
   localize/graph.cpp

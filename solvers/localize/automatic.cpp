@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "solvers/localize/anchoring.hpp"
+#include "solvers/localize/fusion.hpp"
 #include "solvers/localize/layout.hpp"
 #include "solvers/localize/repair.hpp"
 #include "solvers/localize/solution.hpp"
@@ -70,6 +71,19 @@ class Automatic {
  private:
   static constexpr double rough_fit = 2e-3;
 
+  // Strain that outlasts the repair marks a wide fold, which another start seldom has in that
+  // place. Noise alone stays below about 10, but outliers do not.
+  void unfold(Solution& best) {
+    for (int start = 0; start < 3 && monitor_.running(); ++start) {
+      if (repair(best.points).worst_strain(sensors_) < 15) return;
+      Solution fused = best;
+      if (!fuse(graph_, noise_, fused.points, from_paths().points)) return;
+      fused.converged = fit_closely(fused.points);
+      if (cost_of(fused) >= cost_of(best)) return;
+      best = std::move(fused);
+    }
+  }
+
   Repair repair(std::span<Point> points) {
     if (!spacing_) spacing_.emplace(graph_, patches_, monitor_.threads());
     return {graph_, patches_, *spacing_, noise_, points, context_.random, monitor_};
@@ -97,6 +111,7 @@ class Automatic {
   }
 
   Solution conclude(Solution solution) {
+    if (!noise_.exact() && !noise_.robust) unfold(solution);
     if (!noise_.exact() && !well_grown()) solution.converged = fit_closely(solution.points);
     return solution;
   }

@@ -51,6 +51,25 @@ double rough_median(std::size_t count, Value value) {
   return sample.empty() ? 1 : quantile(std::move(sample), 0.5);
 }
 
+// For each node, the longest of the few short ranges that do most to place it.
+std::vector<double> placing_ranges(const LocalizeProblem& problem,
+                                   std::span<const std::size_t> used) {
+  const auto few = static_cast<std::size_t>(3 * problem.dimension);
+  std::vector<double> shortest(few * problem.nodes, infinity);
+  for (const std::size_t k : used) {
+    for (const std::size_t node : {problem.ranges[k].i, problem.ranges[k].j}) {
+      double length = problem.ranges[k].distance;
+      for (double& kept : std::span(shortest).subspan(few * node, few))
+        std::tie(kept, length) = std::pair(std::min(kept, length), std::max(kept, length));
+    }
+  }
+  std::vector<double> longest(problem.nodes);
+  for (std::size_t k = 0; k < shortest.size(); ++k) {
+    if (shortest[k] < infinity) longest[k / few] = shortest[k];
+  }
+  return longest;
+}
+
 }  // namespace
 
 Graph::Graph(const LocalizeProblem& problem, const LocalizeOptions& options, int threads)
@@ -141,14 +160,20 @@ void Graph::add_measurements(const LocalizeProblem& problem, RangeNoise noise,
   const auto ends = [&](std::size_t k) -> std::pair<Node, Node> {
     return std::minmax(numbers[problem.ranges[k].i], numbers[problem.ranges[k].j]);
   };
-  // Under relative noise a range of zero would have infinite weight, hence the floor.
+  weighted_by_length =
+      noise == RangeNoise::relative && !used.empty() && problem.ranges[used[0]].sigma == 0;
+  const std::vector<double> placing =
+      weighted_by_length ? placing_ranges(problem, used) : std::vector<double>();
+  // A node is uncertain by a share of the ranges that place it. A far shorter one, at its full
+  // weight, tells little more, but makes fits stiff and folds layouts. A range of zero would weigh
+  // infinitely.
   const auto sigma = [&](std::size_t k) {
     const Range& range = problem.ranges[k];
     if (range.sigma > 0) return range.sigma;
-    return noise == RangeNoise::relative ? std::max(range.distance, 0.02 * unit) : 1.0;
+    if (!weighted_by_length) return 1.0;
+    return std::max(
+        {range.distance, std::min(placing[range.i], placing[range.j]) / 2, 0.02 * unit});
   };
-  weighted_by_length =
-      noise == RangeNoise::relative && !used.empty() && problem.ranges[used[0]].sigma == 0;
   weight_unit = rough_median(used.size(), [&](std::size_t k) { return sigma(used[k]); });
   std::vector<std::size_t> starts(size() + 2);
   for (const std::size_t k : used) ++starts[ends(k).first + 2];

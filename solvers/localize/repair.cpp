@@ -235,6 +235,11 @@ std::vector<std::pair<double, Node>> Repair::strained_nodes(std::span<const char
   return strained;
 }
 
+double Repair::worst_strain(std::span<const char> movable) {
+  const auto strained = strained_nodes(movable, std::vector<char>(graph_.size()));
+  return strained.empty() ? 0 : -strained.front().first;
+}
+
 bool Repair::run(std::span<const char> movable, std::span<const char> doubtful) {
   const auto links = static_cast<double>(graph_.link_count());
   const double budget = noise_.exact() ? 2e7 + 30 * links : 1e6 + 2 * links;

@@ -19,6 +19,9 @@ class Repair {
   /// whether a shape was mended.
   bool run(std::span<const char> movable, std::span<const char> doubtful);
 
+  /// How far the worst node's links miss, in standard deviations, if it stands out; otherwise 0.
+  double worst_strain(std::span<const char> movable);
+
  private:
   enum class Move { regrow, lift, mirror };
 

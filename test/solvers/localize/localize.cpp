@@ -146,6 +146,17 @@ TEST_CASE("relative noise does not shrink the network") {
   CHECK_LE(std::abs(length(result.positions) / length(instance.truth) - 1), 0.005);
 }
 
+TEST_CASE("a wide fold in a noisy network is opened") {
+  const NetworkInstance instance =
+      generate_network({.sensors = 1500, .anchors = 10, .degree = 16, .noise = 0.02});
+  Vector folded = instance.truth;
+  for (std::size_t k = 0; k < folded.size(); k += 2) folded[k] = 0.2 - std::abs(folded[k] - 0.2);
+  const auto rmsd_from = [&](const Vector& start) {
+    return rmsd(instance, localize(instance.network.problem(), {.start = start}));
+  };
+  CHECK_LE(rmsd_from(folded), 3 * rmsd_from(instance.truth));
+}
+
 TEST_CASE("a standard error has its closed form") {
   // Four orthogonal ranges give the variance σ²/2 along each axis; repeating them halves it.
   NetworkInstance instance =

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <span>
+
+#include "solvers/localize/patches.hpp"
+
+namespace feasor::detail::localize {
+
+/// Two layouts of a large network mostly agree, and fold in different places. This takes from
+/// `other` each connected region in which it differs and fits clearly better. Returns whether any.
+bool fuse(const Graph& graph, Noise noise, std::span<Point> points, std::span<const Point> other);
+
+}  // namespace feasor::detail::localize
