@@ -76,13 +76,14 @@ std::vector<Explanation> explain(MaxfsProblem problem, const MaxfsResult& result
   problem.lower = lower;
   problem.upper = upper;
   std::vector<Explanation> explanations;
-  const auto began = std::chrono::steady_clock::now();
-  const Seconds limit = options.time_limit;
+  const auto deadline = std::chrono::steady_clock::now() + options.time_limit;
   for (const ViolatedRow& violated : result.violated) {
     if (wanted[violated.row] == 0) continue;
-    options.time_limit =
-        std::max<Seconds>(limit - (std::chrono::steady_clock::now() - began), Seconds(0));
-    explanations.push_back({violated.row, explain_row(problem, result.x, violated.row, options)});
+    Explanation& found = explanations.emplace_back(Explanation{violated.row});
+    options.time_limit = deadline - std::chrono::steady_clock::now();
+    if (options.time_limit > Seconds(0))
+      found.conflict = explain_row(problem, result.x, violated.row, options);
+    found.out_of_time = !found.conflict && std::chrono::steady_clock::now() >= deadline;
   }
   return explanations;
 }

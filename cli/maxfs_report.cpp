@@ -145,10 +145,11 @@ void MaxfsReport::print_json(const Run& run) const {
                     .text("name", entry.name)
                     .number("excess", entry.excess));
   }
-  for (const auto& [row, conflict] : explanations) {
+  for (const auto& [row, conflict, out_of_time] : explanations) {
     json.append("explanations", conflict_json(*this, conflict.value_or(Conflict()))
                                     .number("row", row + 1)
-                                    .text("name", rows[row]));
+                                    .text("name", rows[row])
+                                    .boolean("out_of_time", out_of_time));
   }
   if (result.status == Status::infeasible)
     json.object("conflict", conflict_json(*this, result.conflict));
@@ -171,12 +172,11 @@ void MaxfsReport::print_summary(const Run& run) const {
     print_field("weight", fmt::format("{:.10g} dropped", result.violated_weight));
   print_field("proof", describe_proof(*this));
   print_table(worst_first(list_dropped(*this)));
-  for (const auto& [row, conflict] : explanations) {
-    print_field(
-        "conflict",
-        fmt::format(fmt::runtime(conflict ? "row {} is one of these, which cannot all hold"
-                                          : "none was found between row {} and the satisfied rows"),
-                    rows[row]));
+  for (const auto& [row, conflict, out_of_time] : explanations) {
+    const char* verdict = "none was found between row {} and the satisfied rows";
+    if (conflict) verdict = "row {} is one of these, which cannot all hold";
+    if (out_of_time) verdict = "no time was left to explain row {}";
+    print_field("conflict", fmt::format(fmt::runtime(verdict), rows[row]));
     if (conflict) print_conflict(*this, *conflict);
   }
   double largest = 0;

@@ -9,7 +9,8 @@ namespace feasor::cli {
 
 struct Explanation {
   std::size_t row = 0;
-  std::optional<Conflict> conflict;
+  std::optional<Conflict> conflict{};
+  bool out_of_time = false;
 };
 
 /// The ways to show a result of maxfs.

@@ -77,7 +77,8 @@ class Automatic {
     for (int start = 0; start < 3 && monitor_.running(); ++start) {
       if (repair(best.points).worst_strain(sensors_) < 15) return;
       Solution fused = best;
-      if (!fuse(graph_, noise_, fused.points, from_paths().points)) return;
+      const bool keep_sides = context_.options.start.has_value();
+      if (!fuse(graph_, noise_, fused.points, from_paths().points, keep_sides)) return;
       fused.converged = fit_closely(fused.points);
       if (cost_of(fused) >= cost_of(best)) return;
       best = std::move(fused);
@@ -111,8 +112,8 @@ class Automatic {
   }
 
   Solution conclude(Solution solution) {
-    if (!noise_.exact() && !noise_.robust) unfold(solution);
     if (!noise_.exact() && !well_grown()) solution.converged = fit_closely(solution.points);
+    if (!noise_.exact() && !noise_.robust) unfold(solution);
     return solution;
   }
 

@@ -1,5 +1,6 @@
 #include "solvers/localize/fusion.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "solvers/localize/fit.hpp"
@@ -19,12 +20,27 @@ std::vector<Node> take_region(const Graph& graph, Node seed, std::span<char> fla
   return region;
 }
 
+// A part is turned if one rigid motion explains most of the difference between the layouts.
+void spare_turned_parts(const Graph& graph, std::span<const Point> points,
+                        std::span<const Point> other, std::span<char> differs) {
+  for (Node first = 0, end = 0; first < graph.size(); first = end) {
+    double squares = 0;
+    for (; end < graph.size() && graph.parts[end] == graph.parts[first]; ++end)
+      squares += std::pow(distance(points[end], other[end]), 2);
+    const kernels::Range part{first, end};
+    if (align(part.of(points), part.of(other), graph.dimension).misfit < squares / 2)
+      std::ranges::fill(part.of(differs), 0);
+  }
+}
+
 }  // namespace
 
-bool fuse(const Graph& graph, Noise noise, std::span<Point> points, std::span<const Point> other) {
+bool fuse(const Graph& graph, Noise noise, std::span<Point> points, std::span<const Point> other,
+          bool keep_sides) {
   std::vector<char> differs(graph.size());
   for (Node node = 0; node < graph.size(); ++node)
     differs[node] = distance(points[node], other[node]) > 4 * noise.sigma ? 1 : 0;
+  if (keep_sides) spare_turned_parts(graph, points, other, differs);
   Cutter cutter(graph);
   bool changed = false;
   for (Node seed = 0; seed < graph.size(); ++seed) {

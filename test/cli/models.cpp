@@ -25,6 +25,7 @@ TEST_CASE_FIXTURE(Model, "dropped rows come by name, with their conflict") {
   if (outcome.text("/status") == "optimal")
     CHECK_EQ(outcome.number("/violated/0/excess"), doctest::Approx(-4));
   CHECK(contains(read("v.csv"), "\nrow,1,'=need,lower,-"));
+  CHECK(contains(run("feasor maxfs m.mps --explain '*' --time-limit 0").out, "no time was left"));
   CHECK(contains(run("feasor maxfs m.mps").out,
                  "row =need  its lower bound would have to move by -"));
 }

@@ -129,6 +129,14 @@ TEST_CASE("sixteen threads give the answers of one") {
            4000);
 }
 
+TEST_CASE("sixteen threads read a gzip file whole") {
+  const Scratch scratch;
+  Random random(4);
+  const Vector x = gaussian(100'000, random);
+  write_vector(scratch / "x.mtx.gz", x);
+  CHECK(read_vector(scratch / "x.mtx.gz", {.threads = 16}) == x);
+}
+
 TEST_CASE("an exception from a set inside a parallel region reaches the caller") {
   const std::vector<SetPtr> sets(64, std::make_shared<FailsOffTheMainThread>());
   std::vector<Constraint> constraints;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "lib/matrix/spectral_bound.hpp"
+#include "lib/newton/changing_system.hpp"
 #include "lib/newton/lapack.hpp"
 #include "lib/newton/saddle_system.hpp"
 #include "test/support/shapes.hpp"
@@ -76,6 +77,25 @@ TEST_CASE("a Newton system's product matches plain loops on every shape and thre
       CHECK_LE(difference(product, b), 1e-9);
     }
   }
+}
+
+TEST_CASE("a long band is factored, although conjugate gradients would get there") {
+  constexpr int size = 10'000;
+  std::vector<Triplet> differences;
+  for (int i = 0; i + 1 < size; ++i)
+    differences.insert(differences.end(), {{i, i, 1}, {i, i + 1, -1}});
+  const Matrix j = Matrix::from_triplets(size - 1, size, differences);
+  detail::ChangingSystem changing(3);
+  changing.set_matrix(j, "j");
+  // Each column but the first has height 2, and each row gives three products.
+  CHECK_EQ(changing.system().envelope_work(), 1 + (4 + 10 * 3) * (size - 1));
+  changing.system().set_weights(Vector(size, 0.05), Vector(size - 1, 1.0));
+  Random random(3);
+  const Vector b = gaussian(size, random);
+  Vector x = b;
+  changing.solve(x, 1e-8);
+  CHECK_EQ(changing.factorizations(), 1);
+  CHECK_LE(difference(plus(transposed_times(j, times(j, x)), 0.05, x), b), 1e-8);
 }
 
 TEST_CASE("a saddle system is solved from either side") {

@@ -157,6 +157,17 @@ TEST_CASE("a wide fold in a noisy network is opened") {
   CHECK_LE(rmsd_from(folded), 3 * rmsd_from(instance.truth));
 }
 
+TEST_CASE("where two anchors leave the side open, a folded start still chooses it") {
+  const NetworkInstance instance =
+      generate_network({.sensors = 400, .anchors = 2, .degree = 16, .noise = 0.02, .seed = 2});
+  Vector folded = instance.truth;
+  for (std::size_t k = 0; k < folded.size(); k += 2) folded[k] = 0.3 - std::abs(folded[k] - 0.3);
+  for (std::uint64_t seed = 0; seed < 4; ++seed) {
+    const auto result = localize(instance.network.problem(), {.seed = seed, .start = folded});
+    CHECK_LE(rmsd(instance, result), 0.2);
+  }
+}
+
 TEST_CASE("a standard error has its closed form") {
   // Four orthogonal ranges give the variance σ²/2 along each axis; repeating them halves it.
   NetworkInstance instance =
