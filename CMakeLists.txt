@@ -6,6 +6,7 @@ option(FEASOR_BUILD_CLI "Build the feasor command" ${PROJECT_IS_TOP_LEVEL})
 option(FEASOR_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(FEASOR_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(FEASOR_BUILD_FUZZERS "Build the libFuzzer targets, which need Clang" OFF)
+option(FEASOR_PRECOMPILE_HEADERS "Precompile the standard headers, for a quicker first build" OFF)
 option(FEASOR_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -105,4 +106,12 @@ endif()
 if(FEASOR_BUILD_BENCHMARKS)
   add_subdirectory(bench)
 endif()
+# Off in the release preset, whose commands clang-tidy reads, and which must notice a missing include.
+foreach(target feasor_objects feasor_cli feasor_tests)
+  if(FEASOR_PRECOMPILE_HEADERS AND TARGET ${target})
+    target_precompile_headers(${target} PRIVATE <algorithm> <chrono> <cmath> <filesystem>
+      <functional> <map> <memory> <numeric> <optional> <random> <ranges> <span> <string> <variant>
+      <vector> <fmt/core.h>)
+  endif()
+endforeach()
 include(FeasorInstall)
