@@ -114,4 +114,7 @@ foreach(target feasor_objects feasor_cli feasor_tests)
       <vector> <fmt/core.h>)
   endif()
 endforeach()
+# GCC cannot compile Highway's code for other SIMD targets behind a precompiled header.
+file(GLOB kernel_sources kernels/*.cpp)
+set_source_files_properties(${kernel_sources} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 include(FeasorInstall)

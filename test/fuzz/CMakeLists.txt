@@ -2,6 +2,7 @@
 file(GLOB readers "${PROJECT_SOURCE_DIR}/lib/io/*.cpp")
 set_property(SOURCE ${readers} TARGET_DIRECTORY feasor_objects
              APPEND PROPERTY COMPILE_OPTIONS -fsanitize=fuzzer-no-link)
+set_property(SOURCE ${readers} TARGET_DIRECTORY feasor_objects PROPERTY SKIP_PRECOMPILE_HEADERS ON)
 
 foreach(reader matrix_market mps csv problem)
   add_executable(fuzz_${reader} ${reader}.cpp)
