@@ -11,7 +11,7 @@ MatrixView Inputs::matrix(const std::string& field, const std::string& path) {
 
 ProblemFile Inputs::problem(const std::string& path) {
   ProblemFile problem = blaming_sources([&] { return read_problem(path, reading_); });
-  other_origin_ = {path};
+  note_rest(path);
   return problem;
 }
 

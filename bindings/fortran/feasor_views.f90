@@ -13,11 +13,33 @@ module feasor_views
   interface feasor_csc
     module procedure csc_32, csc_64
   end interface
+  ! The addresses of the first and the last entry.
+  interface ends
+    module procedure ends_32, ends_64
+  end interface
 
   ! As a base, it marks a view that the solver must refuse.
   integer(c_int64_t), parameter :: unsound = -1
 
 contains
+
+  function ends_32(array) result(addresses)
+    integer(c_int32_t), intent(in), pointer :: array(:)
+    type(c_ptr) :: addresses(2)
+    addresses = c_null_ptr
+    if (size(array) == 0) return
+    addresses(1) = c_loc(array(lbound(array, 1)))
+    addresses(2) = c_loc(array(ubound(array, 1, c_int64_t)))
+  end function
+
+  function ends_64(array) result(addresses)
+    integer(c_int64_t), intent(in), pointer :: array(:)
+    type(c_ptr) :: addresses(2)
+    addresses = c_null_ptr
+    if (size(array) == 0) return
+    addresses(1) = c_loc(array(lbound(array, 1)))
+    addresses(2) = c_loc(array(ubound(array, 1, c_int64_t)))
+  end function
 
   ! gfortran's is_contiguous passes one component of an array of records. The addresses do not.
   logical function spans(first, last, bytes)
@@ -33,15 +55,8 @@ contains
     a = feasor_matrix(c_sizeof(a), rows, cols, index_bytes=4, base=unsound)
     if (rows < 0 .or. size(offsets) /= rows + 1) return
     if (.not. (is_contiguous(offsets) .and. is_contiguous(indices))) return
-    a%offsets = c_loc(offsets(lbound(offsets, 1)))
-    if (.not. spans(a%offsets, c_loc(offsets(ubound(offsets, 1))), rows * a%index_bytes)) return
-    if (size(indices) > 0) then
-      a%indices = c_loc(indices(lbound(indices, 1)))
-      if (.not. spans(a%indices, c_loc(indices(ubound(indices, 1, c_int64_t))), &
-        (size(indices, kind=c_int64_t) - 1) * a%index_bytes)) return
-    end if
-    call add_values(a, offsets(ubound(offsets, 1)) - 1_c_int64_t, size(indices, kind=c_int64_t), &
-      values)
+    call add_arrays(a, ends(offsets), ends(indices), offsets(ubound(offsets, 1)) - 1_c_int64_t, &
+      size(indices, kind=c_int64_t), values)
   end function
 
   type(feasor_matrix) function csr_64(rows, cols, offsets, indices, values) result(a)
@@ -51,20 +66,19 @@ contains
     a = feasor_matrix(c_sizeof(a), rows, cols, index_bytes=8, base=unsound)
     if (rows < 0 .or. size(offsets) /= rows + 1) return
     if (.not. (is_contiguous(offsets) .and. is_contiguous(indices))) return
-    a%offsets = c_loc(offsets(lbound(offsets, 1)))
-    if (.not. spans(a%offsets, c_loc(offsets(ubound(offsets, 1))), rows * a%index_bytes)) return
-    if (size(indices) > 0) then
-      a%indices = c_loc(indices(lbound(indices, 1)))
-      if (.not. spans(a%indices, c_loc(indices(ubound(indices, 1, c_int64_t))), &
-        (size(indices, kind=c_int64_t) - 1) * a%index_bytes)) return
-    end if
-    call add_values(a, offsets(ubound(offsets, 1)) - 1, size(indices, kind=c_int64_t), values)
+    call add_arrays(a, ends(offsets), ends(indices), offsets(ubound(offsets, 1)) - 1_c_int64_t, &
+      size(indices, kind=c_int64_t), values)
   end function
 
-  subroutine add_values(a, entries, indices, values)
+  subroutine add_arrays(a, offset_ends, index_ends, entries, indices, values)
     type(feasor_matrix), intent(inout) :: a
+    type(c_ptr), intent(in) :: offset_ends(2), index_ends(2)
     integer(c_int64_t), intent(in) :: entries, indices
     real(c_double), intent(in), pointer, optional :: values(:)
+    a%offsets = offset_ends(1)
+    a%indices = index_ends(1)
+    if (.not. spans(offset_ends(1), offset_ends(2), a%rows * a%index_bytes)) return
+    if (.not. spans(index_ends(1), index_ends(2), max(indices - 1, 0_c_int64_t) * a%index_bytes)) return
     if (indices < entries) return
     if (present(values)) then
       if (size(values, kind=c_int64_t) < entries .or. .not. is_contiguous(values)) return

@@ -19,7 +19,8 @@ struct MatrixMarketHeader {
   int mirror = 0;  ///< aⱼᵢ = mirror·aᵢⱼ, or 0 for a general matrix.
 };
 
-/// The entries of some whole lines. An array's have no indices.
+/// The entries of some whole lines. An array's have no indices. Threads fill neighbouring pieces,
+/// so each has a cache line of its own.
 struct alignas(64) PlainEntries {
   /// Reads `text`. At a comment, an unusual number or a fault it gives up, and `complete` is false.
   void scan(const MatrixMarketHeader& header);
