@@ -56,7 +56,7 @@ endif()
 if(FEASOR_WITH_CLP)
   find_package(FeasorClp REQUIRED)
   list(APPEND feasor_dependencies feasor::clp)
-  set_source_files_properties(lib/optimize/simplex.cpp PROPERTIES COMPILE_DEFINITIONS FEASOR_WITH_CLP)
+  set_source_files_properties(lib/linear/simplex.cpp PROPERTIES COMPILE_DEFINITIONS FEASOR_WITH_CLP)
 endif()
 target_link_libraries(feasor_objects PUBLIC ${feasor_dependencies}
                       PRIVATE Eigen3::Eigen nanoflann::nanoflann nlohmann_json::nlohmann_json)

@@ -22,6 +22,7 @@ target_sources(feasor_objects PRIVATE
   io/plain_entries.cpp
   io/problem_file.cpp
   io/text.cpp
+  linear/simplex.cpp
   matrix/csr.cpp
   matrix/entries.cpp
   matrix/matrix.cpp
@@ -36,7 +37,6 @@ target_sources(feasor_objects PRIVATE
   newton/saddle_system.cpp
   optimize/anderson.cpp
   optimize/lbfgs.cpp
-  optimize/simplex.cpp
   sets/box.cpp
   sets/mapped_sets.cpp
   sets/norm_projection.cpp

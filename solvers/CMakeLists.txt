@@ -24,31 +24,31 @@ target_sources(feasor_objects PRIVATE
   localize/patches.cpp
   localize/repair.cpp
   localize/spacing.cpp
-  maxfs/annealed_walk.cpp
-  maxfs/annealing.cpp
-  maxfs/automatic.cpp
-  maxfs/certificate.cpp
-  maxfs/conflicts.cpp
-  maxfs/coordinate_walk.cpp
-  maxfs/descent.cpp
-  maxfs/droppable_bounds.cpp
-  maxfs/eas.cpp
-  maxfs/elastic_lp.cpp
   maxfs/generate.cpp
-  maxfs/graduation.cpp
-  maxfs/hitting_set.cpp
-  maxfs/improvement.cpp
-  maxfs/least_excess.cpp
-  maxfs/linear_system.cpp
+  maxfs/local_search/annealed_walk.cpp
+  maxfs/local_search/coordinate_walk.cpp
+  maxfs/local_search/improvement.cpp
+  maxfs/local_search/vertex_walk.cpp
   maxfs/maxfs.cpp
-  maxfs/model.cpp
-  maxfs/objective.cpp
-  maxfs/prover.cpp
-  maxfs/ray.cpp
-  maxfs/relative_annealing.cpp
-  maxfs/search.cpp
-  maxfs/sgp.cpp
-  maxfs/vertex_walk.cpp
+  maxfs/model/droppable_bounds.cpp
+  maxfs/model/linear_system.cpp
+  maxfs/model/model.cpp
+  maxfs/model/objective.cpp
+  maxfs/model/search.cpp
+  maxfs/pipeline.cpp
+  maxfs/proof/certificate.cpp
+  maxfs/proof/conflicts.cpp
+  maxfs/proof/hitting_set.cpp
+  maxfs/proof/prover.cpp
+  maxfs/published/eas.cpp
+  maxfs/published/sgp.cpp
+  maxfs/relaxation/elastic_lp.cpp
+  maxfs/relaxation/least_excess.cpp
+  maxfs/smoothing/annealing.cpp
+  maxfs/smoothing/descent.cpp
+  maxfs/smoothing/graduation.cpp
+  maxfs/smoothing/ray.cpp
+  maxfs/smoothing/relative_annealing.cpp
   minimize/entropy.cpp
   minimize/least_squares.cpp
   minimize/metric_prox.cpp

@@ -3,9 +3,9 @@
 
 #include <feasor/maxfs.hpp>
 
-#include "solvers/maxfs/automatic.hpp"
-#include "solvers/maxfs/droppable_bounds.hpp"
-#include "solvers/maxfs/eas.hpp"
+#include "solvers/maxfs/model/droppable_bounds.hpp"
+#include "solvers/maxfs/pipeline.hpp"
+#include "solvers/maxfs/published/eas.hpp"
 
 namespace feasor {
 namespace {

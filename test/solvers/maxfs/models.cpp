@@ -1,6 +1,6 @@
 #include <bit>
 
-#include "solvers/maxfs/hitting_set.hpp"
+#include "solvers/maxfs/proof/hitting_set.hpp"
 #include "test/solvers/maxfs/fixtures.hpp"
 
 namespace feasor::test {

@@ -1,0 +1,84 @@
+// A walk along the axes, for systems with many sparse columns. A move costs one column: it sorts
+// that column's breakpoints, and draws a place between two of them by its weight.
+#include <algorithm>
+#include <utility>
+
+#include "solvers/maxfs/local_search/annealed_walk.hpp"
+
+namespace feasor::detail::maxfs {
+namespace {
+
+class CoordinateWalk final : public AnnealedWalk {
+ public:
+  CoordinateWalk(const LinearSystem& system, Random random)
+      : AnnealedWalk(system, random,
+                     {.first_steps = 10 * static_cast<double>(system.cols()),
+                      .most_heat = 0.6,
+                      .coldest = 0.08}) {}
+
+ private:
+  struct Breakpoint {
+    double at = 0;
+    double change = 0;
+  };
+
+  void restart() override {}
+
+  // Returns the weight violated at `low`, among the column's rows.
+  double find_breakpoints(std::size_t j, double low, double high) {
+    points_.clear();
+    const double slack = system_.tolerance / 100;
+    double violated = 0;
+    system_.by_columns.for_each_in_row(j, [&](std::size_t i, double rate) {
+      const double first = x_[j] + (system_.row_bounds.lower[i] - slack - products_[i]) / rate;
+      const double second = x_[j] + (system_.row_bounds.upper[i] + slack - products_[i]) / rate;
+      const auto [from, to] = std::minmax(first, second);
+      const double weight = system_.model.weights[i];
+      if (from > low || to <= low) violated += weight;
+      if (from >= high || to <= low) return;
+      if (from > low) points_.push_back({from, -weight});
+      if (to < high) points_.push_back({to, weight});
+    });
+    std::ranges::sort(points_, {}, &Breakpoint::at);
+    return violated;
+  }
+
+  double move(double temperature) override {
+    const std::size_t j = moves_++ % system_.cols();
+    double work = 100 + 25 * static_cast<double>(system_.by_columns.row(j).size());
+    if (j == 0) refresh();
+    const double low = system_.model.bounds.lower[j];
+    const double high = system_.model.bounds.upper[j];
+    if (low == high || system_.by_columns.row(j).size() == 0) return work;
+    costs_.assign(1, find_breakpoints(j, low, high));
+    if (points_.empty()) return work;
+    for (const Breakpoint& point : points_) costs_.push_back(costs_.back() + point.change);
+    const std::size_t piece = draw(costs_, temperature);
+    // An endless piece is cut off at the size of its one end.
+    double from = piece == 0 ? low : points_[piece - 1].at;
+    double to = piece == points_.size() ? high : points_[piece].at;
+    const double reach = std::min(std::abs(from), std::abs(to)) + system_.tolerance;
+    if (piece == 0) from = std::max(from, to - reach);
+    if (piece == points_.size()) to = std::min(to, from + reach);
+    const double place = std::clamp(from + (to - from) * random_.uniform(0.02, 0.98), low, high);
+    const double shift = place - std::exchange(x_[j], place);
+    system_.by_columns.for_each_in_row(j, [&](std::size_t i, double rate) {
+      const bool held = system_.violation(i, products_[i]) <= system_.tolerance;
+      const bool holds = system_.violation(i, products_[i] += shift * rate) <= system_.tolerance;
+      if (held != holds) weight_ += held ? system_.model.weights[i] : -system_.model.weights[i];
+    });
+    return work + 100 * static_cast<double>(points_.size());
+  }
+
+  std::vector<Breakpoint> points_;
+  std::vector<double> costs_;
+  std::size_t moves_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Improver> make_coordinate_walk(const LinearSystem& system, Random random) {
+  return std::make_unique<CoordinateWalk>(system, random);
+}
+
+}  // namespace feasor::detail::maxfs

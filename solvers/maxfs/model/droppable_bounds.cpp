@@ -1,0 +1,77 @@
+#include "solvers/maxfs/model/droppable_bounds.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+namespace feasor::detail::maxfs {
+
+DroppableBounds::DroppableBounds(const MaxfsProblem& given)
+    : problem_(given), matrix_rows_(given.a.rows()) {
+  if (!is_given(given.a)) throw Error("bound_weights needs a matrix", {{"bound_weights"}});
+  const Extent variables{given.a.cols(), "a", "columns"};
+  const Bounds bounds = kept_ = expand_bounds(given.lower, given.upper, "", variables);
+  const std::vector<double> costs =
+      expand(given.bound_weights, "bound_weights", variables, infinity);
+  weights_ = expand(given.weights, "weights",
+                    {matrix_rows_ + given.sets.size(), "the problem", "rows"}, 1);
+  std::vector<double> added;
+  for (std::size_t j = 0; j < costs.size(); ++j) {
+    if (costs[j] < 0) refuse_entry("bound_weights", j, costs[j], "at least 0");
+    if (costs[j] >= 1e308 || (std::isinf(bounds.lower[j]) && std::isinf(bounds.upper[j]))) continue;
+    columns_.push_back(j);
+    added.push_back(costs[j]);
+    kept_.lower[j] = -infinity;
+    kept_.upper[j] = infinity;
+  }
+  weights_.insert(weights_.begin() + static_cast<std::ptrdiff_t>(matrix_rows_), added.begin(),
+                  added.end());
+  const Alternative first = extend({given.a, given.row_lower, given.row_upper}, "", bounds);
+  problem_.a = first.a;
+  problem_.row_lower = first.row_lower;
+  problem_.row_upper = first.row_upper;
+  for (std::size_t k = 0; k < given.alternatives.size(); ++k) {
+    const std::string prefix = fmt::format("alternatives[{}].", k);
+    require_extent({given.alternatives[k].a.rows(), prefix + "a", "rows"},
+                   {matrix_rows_, "a", "rows"});
+    require_extent({given.alternatives[k].a.cols(), prefix + "a", "columns"}, variables);
+    problem_.alternatives[k] = extend(given.alternatives[k], prefix, bounds);
+  }
+  if (!columns_.empty())
+    std::tie(problem_.lower, problem_.upper) = std::tie(kept_.lower, kept_.upper);
+  problem_.weights = weights_;
+}
+
+Alternative DroppableBounds::extend(const Alternative& piece, const std::string& prefix,
+                                    const Bounds& bounds) {
+  Csr& a = matrices_.emplace_back(piece.a.cols());
+  Bounds& limits = row_bounds_.emplace_back(expand_bounds(
+      piece.row_lower, piece.row_upper, prefix + "row_", {matrix_rows_, "a", "rows"}));
+  a.append(RowReader(piece.a, prefix + "a"));
+  for (const std::size_t j : columns_) {
+    a.add(j, 1);
+    a.end_row();
+    limits.lower.push_back(bounds.lower[j]);
+    limits.upper.push_back(bounds.upper[j]);
+  }
+  return {a.view(), limits.lower, limits.upper};
+}
+
+// A droppable bound never stands in a conflict among hard rows, so those need no change.
+void DroppableBounds::restore(MaxfsResult& result) const {
+  std::vector<ViolatedRow> rows;
+  for (const ViolatedRow& entry : result.violated) {
+    if (entry.row < matrix_rows_) {
+      rows.push_back(entry);
+    } else if (entry.row < matrix_rows_ + columns_.size()) {
+      result.violated_bounds.push_back({columns_[entry.row - matrix_rows_], entry.excess});
+    } else {
+      rows.push_back({entry.row - columns_.size(), entry.excess});
+    }
+  }
+  result.violated = std::move(rows);
+  result.rows -= columns_.size();
+  result.satisfied = result.rows - result.violated.size();
+}
+
+}  // namespace feasor::detail::maxfs

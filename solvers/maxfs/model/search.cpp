@@ -1,0 +1,34 @@
+#include "solvers/maxfs/model/search.hpp"
+
+namespace feasor::detail::maxfs {
+
+bool Candidate::consider(const Objective& objective) {
+  if (!x.empty() && objective.totals().violated_weight >= violated_weight) return false;
+  violated_weight = objective.totals().violated_weight;
+  x.assign(objective.x().begin(), objective.x().end());
+  return true;
+}
+
+bool Search::step(std::string_view stage, std::optional<double> merit) {
+  best.consider(objective);
+  const kernels::RowTotals& totals = objective.totals();
+  return monitor.step({.stage = stage,
+                       .objective = totals.violated_weight,
+                       .violation = totals.worst_violation,
+                       .merit = merit.value_or(totals.loss),
+                       .x = objective.x()});
+}
+
+void Search::visit(std::span<const double> z) {
+  objective.evaluate(z, {});
+  best.consider(objective);
+}
+
+std::vector<double> Search::starting_point(VectorView given) {
+  std::vector<double> z = objective.to_scaled(expand_finite(given, "start", model.variables, 0));
+  if (!given.has_value()) random.fill_normal(z);
+  objective.project(z);
+  return z;
+}
+
+}  // namespace feasor::detail::maxfs

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "solvers/maxfs/smoothing/descent.hpp"
+
+namespace feasor::detail::maxfs {
+
+/// Trades rows near z: descends on a sigmoid of the signed distance, whose width falls from the
+/// typical slack of the satisfied rows. A bounded loss lets go of hopeless rows, and gains room.
+void anneal_nearby(Search& search, Descent& descent, std::span<double> z);
+
+/// Searches the directions in which x can go far out, where right-hand sides hardly matter. It
+/// does nothing, and returns false, when no such point could beat the best one.
+bool anneal_far_out(Search& search, Descent& descent, std::span<double> z);
+
+}  // namespace feasor::detail::maxfs

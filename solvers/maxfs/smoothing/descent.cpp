@@ -1,0 +1,67 @@
+#include "solvers/maxfs/smoothing/descent.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace feasor::detail::maxfs {
+
+Descent::Descent(Search& search)
+    : search_(search),
+      // Processes must round alike, so all take the fewest threads that any has.
+      lbfgs_(search.model.variables.size,
+             -static_cast<int>(search.team.max(-search.monitor.threads()))),
+      // No absolute limit on steps or decrease: the data come in any units.
+      sgp_(search.objective,
+           {.min_step = 1e-200, .max_step = 1e200, .sufficient_decrease = 1e-200, .memory = 4}),
+      support_(search.objective.bounds()),
+      recent_(search.model.sparsity || search.model.domain ? 12 : 6) {
+  const std::vector<double>& weights = search.model.loss_weights;
+  const double total = search.team.sum(std::accumulate(weights.begin(), weights.end(), 0.0));
+  typical_load_ = total / static_cast<double>(std::max<std::size_t>(
+                              std::min(search.model.total_rows, search.model.variables.size), 1));
+}
+
+void Descent::run(const Stage& stage, std::span<double> z) {
+  const Model& model = search_.model;
+  search_.objective.use(stage.loss, stage.weights);
+  const double first_step = stage.length * stage.length / typical_load_;
+  if (model.domain || (model.sparsity && !stage.keep_support)) {
+    sgp_.start(z, first_step);
+    return iterate(sgp_, stage, z);
+  }
+  const Bounds& bounds = search_.objective.bounds();
+  for (std::size_t j = 0; j < z.size(); ++j) {
+    const bool free = !model.sparsity || z[j] != 0;
+    support_.lower[j] = free ? bounds.lower[j] : 0;
+    support_.upper[j] = free ? bounds.upper[j] : 0;
+    if (stage.max_ratio == 0) continue;
+    support_.lower[j] = std::max(support_.lower[j], z[j] / stage.max_ratio);
+    support_.upper[j] = std::min(support_.upper[j], std::max(z[j], 1.0) * stage.max_ratio);
+  }
+  lbfgs_.start(search_.objective, support_, z, first_step);
+  iterate(lbfgs_, stage, z);
+}
+
+template <class Method>
+void Descent::iterate(Method& method, const Stage& stage, std::span<double> z) {
+  double least = method.value();
+  bool at_z = true;
+  recent_.restart(infinity);
+  for (int steps = 0; steps < stage.max_steps && !finished(); ++steps) {
+    at_z = false;
+    if (!method.step()) break;
+    search_.step(stage.name);
+    at_z = method.value() <= least;
+    if (at_z) {
+      least = method.value();
+      std::ranges::copy(method.x(), z.begin());
+    }
+    recent_.push(least);
+    if (recent_.max() - least <= stage.least_gain * least) break;
+  }
+  if (!at_z) search_.visit(z);
+  // The stage's own weights may not outlive it.
+  search_.objective.use(stage.loss, search_.model.loss_weights);
+}
+
+}  // namespace feasor::detail::maxfs

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "lib/optimize/lbfgs.hpp"
+#include "solvers/maxfs/model/search.hpp"
+#include "solvers/maxfs/published/sgp.hpp"
+
+namespace feasor::detail::maxfs {
+
+/// One loss to descend on, and when to leave it.
+struct Stage {
+  std::string_view name;
+  RowLoss loss;
+  std::span<const double> weights;
+  double length = 1;  ///< The distance over which the loss bends.
+  int max_steps = 0;
+  /// The stage ends once several steps together lower the loss by less than this share.
+  double least_gain = 0;
+  bool keep_support = false;
+  /// If positive, a nonnegative scaled variable stays within this factor of its value, or of 1.
+  double max_ratio = 0;
+};
+
+/// Lowers a stage's loss over C: by L-BFGS in a box, and by sGP_ls in any other set.
+class Descent {
+ public:
+  explicit Descent(Search& search);
+
+  /// Moves z, which is afterwards the last point evaluated.
+  void run(const Stage& stage, std::span<double> z);
+
+  /// Whether a limit or a perfect answer has ended the search.
+  bool finished() { return search_.settled() || !search_.monitor.running(); }
+
+ private:
+  template <class Method>
+  void iterate(Method& method, const Stage& stage, std::span<double> z);
+
+  Search& search_;
+  Lbfgs lbfgs_;
+  Sgp sgp_;
+  Bounds support_;
+  RecentValues recent_;
+  double typical_load_;
+};
+
+}  // namespace feasor::detail::maxfs

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "solvers/maxfs/model/search.hpp"
+
+namespace feasor::detail::maxfs {
+
+/// Pulls z toward the point of the box nearest the origin, to the nearest place on that segment
+/// where the most weight holds. z is afterwards the last point evaluated.
+void pull_in(Search& search, std::span<double> z);
+
+}  // namespace feasor::detail::maxfs
