@@ -27,6 +27,7 @@ class Json {
   Json& list(const char* key);
   /// Moves `item` to the end of a list.
   Json& append(const char* key, Json& item);
+  Json& append(const char* key, Json&& item) { return append(key, item); }
   Json& append(const char* key, std::string_view text);
   Json& object(const char* key, Json value);
 

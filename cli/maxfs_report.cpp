@@ -11,28 +11,45 @@
 namespace feasor::cli {
 namespace {
 
-// A violated row, or a variable's violated bound.
-struct Dropped {
+// A bound is called far below the answer under this share of it.
+constexpr double weak_bound = 0.8;
+constexpr std::size_t most_listed = 10;
+
+// A row or a variable's bound, and how far x misses it.
+struct Miss {
   const char* kind;
   std::size_t index;
   std::string name;
   double excess;
 
   const char* side() const { return excess > 0 ? "upper" : "lower"; }
+  Json json() const {
+    Json json;
+    json.number(kind, index + 1).text("name", name).number("excess", excess);
+    return json;
+  }
 };
 
-std::vector<Dropped> list_dropped(const MaxfsReport& report) {
-  std::vector<Dropped> dropped;
-  for (const auto& [row, excess] : report.result.violated)
-    dropped.push_back({"row", row, report.rows[row], excess});
-  for (const auto& [col, excess] : report.result.violated_bounds)
-    dropped.push_back({"column", col, report.columns[col], excess});
-  return dropped;
+std::vector<Miss> list_misses(const MaxfsReport& report, std::span<const ViolatedRow> rows,
+                              std::span<const ViolatedBound> bounds) {
+  std::vector<Miss> misses;
+  for (const auto& [row, excess] : rows) misses.push_back({"row", row, report.rows[row], excess});
+  for (const auto& [col, excess] : bounds)
+    misses.push_back({"column", col, report.columns[col], excess});
+  return misses;
 }
 
-std::vector<Dropped> worst_first(std::vector<Dropped> dropped) {
+std::vector<Miss> list_dropped(const MaxfsReport& report) {
+  return list_misses(report, report.result.violated, report.result.violated_bounds);
+}
+
+std::vector<Miss> list_borderline(const MaxfsReport& report) {
+  return list_misses(report, report.result.borderline, report.result.borderline_bounds);
+}
+
+std::vector<Miss> worst_first(std::vector<Miss> dropped) {
   std::ranges::stable_sort(dropped, std::greater(),
-                           [](const Dropped& entry) { return std::abs(entry.excess); });
+                           [](const Miss& entry) { return std::abs(entry.excess); });
   return dropped;
 }
 
@@ -62,41 +79,73 @@ void print_conflict(const MaxfsReport& report, const Conflict& conflict) {
   print_names("upper bounds of:", conflict.upper_bounds, report.columns);
 }
 
+void print_radius(const MaxfsResult& result) {
+  if (result.proof_radius < infinity)
+    print_field("",
+                fmt::format("rigorous while no entry of x exceeds {:.1e}", result.proof_radius));
+}
+
 std::string describe_proof(const MaxfsReport& report) {
   const MaxfsResult& result = report.result;
-  if (result.violated.empty() && result.violated_bounds.empty())
-    return "the model is feasible: nothing need be dropped";
+  if (result.violated.empty() && result.violated_bounds.empty()) {
+    return list_borderline(report).empty() ? "the model is feasible: nothing need be dropped"
+                                           : "every row holds, but only within the tolerance";
+  }
   if (result.status == Status::optimal) return "no better choice exists";
   if (result.violated_weight == infinity) return "no point was found that keeps every hard row";
-  if (!result.proof_tried)
-    return "none was tried; that needs a build with Clp, auto, and plain rows of moderate size";
+  if (!result.proof_tried) return "none was tried; that needs auto, and plain rows";
+  if (result.lower_bound == 0) return "none was found, so the model may yet be feasible";
   const bool weighted =
       report.problem.weights.has_value() || report.problem.bound_weights.has_value();
   return fmt::format("any choice drops at least {}{:.10g}", weighted ? "a weight of " : "",
                      result.lower_bound);
 }
 
-void print_table(const std::vector<Dropped>& dropped) {
-  constexpr std::size_t most = 10;
-  const std::span listed(dropped.data(), std::min(most, dropped.size()));
+void print_proof(const MaxfsReport& report) {
+  const MaxfsResult& result = report.result;
+  print_field("proof", describe_proof(report));
+  print_radius(result);
+  if (!result.proof_tried || result.violated_weight == infinity ||
+      result.lower_bound >= weak_bound * result.violated_weight)
+    return;
+  print_field("advice", "the bound is far below the answer, so a better choice may exist");
+  if (result.status != Status::solved) return print_field("", "let the search run to its end");
+  print_field("", "--starts 5 searches five times as long, and --seed 1 elsewhere;");
+  print_field("", "--hard on rows that you trust, or bounds on x, narrow the choice");
+}
+
+void print_table(const char* heading, const std::vector<Miss>& misses, const char* where_listed) {
+  const std::span listed(misses.data(), std::min(most_listed, misses.size()));
   std::size_t width = 0;
-  for (const Dropped& entry : listed)
+  for (const Miss& entry : listed)
     width = std::max(width, std::string_view(entry.kind).size() + 1 + entry.name.size());
-  const char* heading = "dropped";
-  for (const Dropped& entry : listed) {
+  for (const Miss& entry : listed) {
+    const std::string remark =
+        entry.excess == 0
+            ? "holds exactly"
+            : fmt::format("its {} bound would have to move by {:+.6g}", entry.side(), entry.excess);
     print_field(std::exchange(heading, ""),
-                fmt::format("{:<{}}  its {} bound would have to move by {:+.6g}",
-                            entry.kind + (" " + entry.name), width, entry.side(), entry.excess));
+                fmt::format("{:<{}}  {}", entry.kind + (" " + entry.name), width, remark));
   }
-  if (dropped.size() > most)
-    print_field("", fmt::format("and {} more (--violations lists all)", dropped.size() - most));
+  if (misses.size() > most_listed) {
+    print_field(
+        "", fmt::format("and {} more ({} lists all)", misses.size() - most_listed, where_listed));
+  }
+}
+
+void print_borderline(const MaxfsReport& report) {
+  const std::vector<Miss> borderline = worst_first(list_borderline(report));
+  if (borderline.empty()) return;
+  print_field("borderline", "these count as satisfied, but cannot all hold exactly");
+  print_table("", borderline, "--json");
+  print_field("", "a smaller --tol, or larger units for these rows, makes that a conflict");
 }
 
 }  // namespace
 
 std::string MaxfsReport::as_csv() const {
   std::string csv = "kind,number,name,bound,excess\n";
-  for (const Dropped& entry : list_dropped(*this)) {
+  for (const Miss& entry : list_dropped(*this)) {
     csv += fmt::format("{},{},{},{},{}\n", entry.kind, entry.index + 1, csv_text(entry.name),
                        entry.side(), entry.excess);
   }
@@ -110,7 +159,7 @@ std::string MaxfsReport::as_svg(const std::string& subject,
   for (std::size_t k = 1; k < best.points.size(); ++k)
     best.points[k].y = std::min(best.points[k].y, best.points[k - 1].y);
   Series sizes{"", colour::red, {}};
-  for (const Dropped& entry : worst_first(list_dropped(*this))) {
+  for (const Miss& entry : worst_first(list_dropped(*this))) {
     sizes.points.push_back({static_cast<double>(sizes.points.size() + 1), std::abs(entry.excess)});
   }
   return draw_charts(
@@ -135,16 +184,18 @@ void MaxfsReport::print_json(const Run& run) const {
       .number("violated_weight", result.violated_weight)
       .number("lower_bound", result.lower_bound)
       .boolean("proof_tried", result.proof_tried)
+      .number("proof_radius", result.proof_radius)
+      .list("borderline")
       .list("violated")
       .list("violated_bounds")
-      .list("explanations");
-  for (const Dropped& entry : list_dropped(*this)) {
+      .list("explanations")
+      .list("further_moves");
+  for (const std::string& move : further_moves) json.append("further_moves", move);
+  for (const Miss& entry : list_dropped(*this)) {
     json.append(entry.kind == std::string_view("row") ? "violated" : "violated_bounds",
-                Json()
-                    .number(entry.kind, entry.index + 1)
-                    .text("name", entry.name)
-                    .number("excess", entry.excess));
+                entry.json());
   }
+  for (const Miss& entry : list_borderline(*this)) json.append("borderline", entry.json());
   for (const auto& [row, conflict, out_of_time] : explanations) {
     json.append("explanations", conflict_json(*this, conflict.value_or(Conflict()))
                                     .number("row", row + 1)
@@ -161,6 +212,7 @@ void MaxfsReport::print_summary(const Run& run) const {
   if (result.status == Status::infeasible) {
     print_field("conflict", "these hard rows and bounds cannot all hold");
     print_conflict(*this, result.conflict);
+    print_radius(result);
     return run.print_effort();
   }
   const double share =
@@ -170,8 +222,9 @@ void MaxfsReport::print_summary(const Run& run) const {
                                        std::floor(1000 * share) / 10));
   if (problem.weights.has_value() || problem.bound_weights.has_value())
     print_field("weight", fmt::format("{:.10g} dropped", result.violated_weight));
-  print_field("proof", describe_proof(*this));
-  print_table(worst_first(list_dropped(*this)));
+  print_proof(*this);
+  print_table("dropped", worst_first(list_dropped(*this)), "--violations");
+  print_borderline(*this);
   for (const auto& [row, conflict, out_of_time] : explanations) {
     const char* verdict = "none was found between row {} and the satisfied rows";
     if (conflict) verdict = "row {} is one of these, which cannot all hold";

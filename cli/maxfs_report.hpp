@@ -19,6 +19,7 @@ struct MaxfsReport {
   const MaxfsResult& result;
   Labels rows, columns;
   std::vector<Explanation> explanations{};
+  std::vector<std::string> further_moves{};  ///< In the repaired model, of satisfied rows.
 
   std::string as_csv() const;
   std::string as_svg(const std::string& subject, std::span<const Progress> history) const;

@@ -1,9 +1,19 @@
 #include "cli/repaired_model.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
+#include <cmath>
 
 namespace feasor::cli {
 namespace {
+
+// LP solvers accept rows that miss by 1e-7 to 1e-6, so a far smaller miss needs no change.
+constexpr double forgiven_miss = 1e-8;
+
+struct Range {
+  VectorView lower, upper;
+};
 
 // The command's matrices are its readers': CSR, or dense by columns.
 std::vector<Triplet> entries_of(const MatrixView& a) {
@@ -24,17 +34,6 @@ std::vector<Triplet> entries_of(const MatrixView& a) {
   return entries;
 }
 
-// The bounds, moved as far as needed to hold `values`.
-void widen(VectorView lower, VectorView upper, std::span<const double> values,
-           std::vector<double>& low, std::vector<double>& high) {
-  low.resize(values.size());
-  high.resize(values.size());
-  for (std::size_t k = 0; k < values.size(); ++k) {
-    low[k] = std::min(lower.value_or(k, -infinity), values[k]);
-    high[k] = std::max(upper.value_or(k, infinity), values[k]);
-  }
-}
-
 std::vector<std::string> names_of(const Labels& labels, const char* prefix) {
   std::vector<std::string> names(labels.size());
   for (std::size_t k = 0; k < names.size(); ++k)
@@ -44,8 +43,8 @@ std::vector<std::string> names_of(const Labels& labels, const char* prefix) {
 
 }  // namespace
 
-MpsModel repaired_model(const System& system, const Labels& rows, const Labels& columns,
-                        const MaxfsResult& result, bool relax) {
+RepairedModel repaired_model(const System& system, const Labels& rows, const Labels& columns,
+                             const MaxfsResult& result, bool relax) {
   MpsModel model = system.model != nullptr ? *system.model : MpsModel{.name = "repaired"};
   const std::vector<Triplet> entries = entries_of(system.a);
   model.a = Matrix::from_triplets(rows.size(), columns.size(), entries);
@@ -53,14 +52,34 @@ MpsModel repaired_model(const System& system, const Labels& rows, const Labels& 
   model.column_names = names_of(columns, "x");
   std::vector<double> products(rows.size());
   for (const Triplet& entry : entries) products[entry.row] += entry.value * result.x[entry.col];
-  widen(system.row_lower, system.row_upper, products, model.row_lower, model.row_upper);
-  widen(system.lower, system.upper, result.x, model.lower, model.upper);
-  if (relax) return model;
-  for (const auto& [row, excess] : result.violated)
-    (excess > 0 ? model.row_upper : model.row_lower)[row] = excess * infinity;
-  for (const auto& [col, excess] : result.violated_bounds)
-    (excess > 0 ? model.upper : model.lower)[col] = excess * infinity;
-  return model;
+  RepairedModel repaired;
+  const auto repair = [&](const char* kind, const Labels& labels, std::span<const double> values,
+                          const auto& violated, const auto& borderline, Range given,
+                          std::vector<double>& lower, std::vector<double>& upper) {
+    std::vector<double> forgiven(values.size(), forgiven_miss);
+    std::vector<char> dropped(values.size());
+    for (const auto& [index, excess] : borderline) forgiven[index] = 0;
+    for (const auto& [index, excess] : violated) dropped[index] = 1;
+    lower.resize(values.size());
+    upper.resize(values.size());
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      lower[k] = given.lower.value_or(k, -infinity);
+      upper[k] = given.upper.value_or(k, infinity);
+      const double excess = values[k] - std::clamp(values[k], lower[k], upper[k]);
+      if (std::abs(excess) <= (dropped[k] != 0 ? 0 : forgiven[k])) continue;
+      (excess > 0 ? upper : lower)[k] = dropped[k] != 0 && !relax ? excess * infinity : values[k];
+      if (dropped[k] != 0) continue;
+      repaired.further_moves.push_back(fmt::format("the {} bound of {} {} by {:+.3g}",
+                                                   excess > 0 ? "upper" : "lower", kind, labels[k],
+                                                   excess));
+    }
+  };
+  repair("row", rows, products, result.violated, result.borderline,
+         {system.row_lower, system.row_upper}, model.row_lower, model.row_upper);
+  repair("column", columns, result.x, result.violated_bounds, result.borderline_bounds,
+         {system.lower, system.upper}, model.lower, model.upper);
+  repaired.model = std::move(model);
+  return repaired;
 }
 
 }  // namespace feasor::cli

@@ -7,9 +7,16 @@
 
 namespace feasor::cli {
 
+struct RepairedModel {
+  MpsModel model;
+  /// The bounds that had to move although their rows count as satisfied, in words.
+  std::vector<std::string> further_moves;
+};
+
 /// The model, changed so that the result's x satisfies it. Each violated bound is removed, or if
-/// `relax` is moved just far enough. A bound that x misses within the tolerance moves too.
-MpsModel repaired_model(const System& system, const Labels& rows, const Labels& columns,
-                        const MaxfsResult& result, bool relax);
+/// `relax` is moved just far enough. A satisfied row keeps its bounds unless it is borderline, or x
+/// misses it by more than solvers forgive.
+RepairedModel repaired_model(const System& system, const Labels& rows, const Labels& columns,
+                             const MaxfsResult& result, bool relax);
 
 }  // namespace feasor::cli

@@ -22,7 +22,17 @@ target_sources(feasor_objects PRIVATE
   io/plain_entries.cpp
   io/problem_file.cpp
   io/text.cpp
+  linear/basis_inverse.cpp
+  linear/central_path.cpp
+  linear/certificate.cpp
+  linear/certificate_refinement.cpp
+  linear/elastic_program.cpp
+  linear/local_simplex.cpp
+  linear/local_simplex_pivot.cpp
+  linear/presolve.cpp
+  linear/propagation.cpp
   linear/simplex.cpp
+  linear/system.cpp
   matrix/csr.cpp
   matrix/entries.cpp
   matrix/matrix.cpp

@@ -24,31 +24,46 @@ target_sources(feasor_objects PRIVATE
   localize/patches.cpp
   localize/repair.cpp
   localize/spacing.cpp
+  maxfs/explain.cpp
   maxfs/generate.cpp
+  maxfs/judge.cpp
   maxfs/local_search/annealed_walk.cpp
   maxfs/local_search/coordinate_walk.cpp
-  maxfs/local_search/improvement.cpp
+  maxfs/local_search/finishing.cpp
+  maxfs/local_search/sweep.cpp
+  maxfs/local_search/trials.cpp
   maxfs/local_search/vertex_walk.cpp
+  maxfs/local_search/walks.cpp
   maxfs/maxfs.cpp
   maxfs/model/droppable_bounds.cpp
+  maxfs/model/incumbent.cpp
+  maxfs/model/linear_search.cpp
   maxfs/model/linear_system.cpp
   maxfs/model/model.cpp
   maxfs/model/objective.cpp
   maxfs/model/search.cpp
   maxfs/pipeline.cpp
-  maxfs/proof/certificate.cpp
-  maxfs/proof/conflicts.cpp
+  maxfs/presolve/components.cpp
+  maxfs/presolve/propagation.cpp
+  maxfs/proof/borderline.cpp
+  maxfs/proof/conflict_pool.cpp
+  maxfs/proof/conflict_search.cpp
+  maxfs/proof/covering_lp.cpp
+  maxfs/proof/feasibility.cpp
   maxfs/proof/hitting_set.cpp
-  maxfs/proof/prover.cpp
   maxfs/published/eas.cpp
   maxfs/published/sgp.cpp
-  maxfs/relaxation/elastic_lp.cpp
+  maxfs/relaxation/elastic_simplex.cpp
   maxfs/relaxation/least_excess.cpp
+  maxfs/relaxation/relaxation.cpp
+  maxfs/relaxation/reweighting.cpp
   maxfs/smoothing/annealing.cpp
   maxfs/smoothing/descent.cpp
   maxfs/smoothing/graduation.cpp
   maxfs/smoothing/ray.cpp
   maxfs/smoothing/relative_annealing.cpp
+  maxfs/smoothing/robust_starts.cpp
+  maxfs/smoothing/smoothing.cpp
   minimize/entropy.cpp
   minimize/least_squares.cpp
   minimize/metric_prox.cpp
@@ -57,7 +72,6 @@ target_sources(feasor_objects PRIVATE
   project/accelerated.cpp
   project/augmented.cpp
   project/cancellation.cpp
-  project/central_path.cpp
   project/dual_method.cpp
   project/dykstra.cpp
   project/interior_point.cpp

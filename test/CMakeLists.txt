@@ -34,6 +34,7 @@ add_executable(feasor_tests
   lib/eigen.cpp
   lib/encodings.cpp
   lib/lbfgs.cpp
+  lib/linear.cpp
   lib/matrix.cpp
   lib/matrix_market.cpp
   lib/mps.cpp
@@ -47,8 +48,11 @@ add_executable(feasor_tests
   solvers/localize/localize.cpp
   solvers/maxfs/automatic.cpp
   solvers/maxfs/control.cpp
+  solvers/maxfs/fitting.cpp
   solvers/maxfs/models.cpp
+  solvers/maxfs/proofs.cpp
   solvers/maxfs/sgp.cpp
+  solvers/maxfs/structured.cpp
   solvers/minimize/minimize.cpp
   solvers/project/dykstra.cpp
   solvers/project/project.cpp

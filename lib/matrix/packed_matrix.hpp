@@ -46,6 +46,14 @@ class PackedMatrix {
     }
   }
 
+  /// Calls `visit(column, value)` for every entry of one row.
+  template <class Visit>
+  void for_each_in_row(std::size_t row, Visit visit) const {
+    std::size_t index = 0;
+    while (shards_[index].end <= row) ++index;
+    blocks_[index].block().for_each_in_row(row - shards_[index].begin, visit);
+  }
+
   /// Σᵢ term(i, aᵢⱼ) for each column j.
   template <class Term>
   std::vector<double> column_sums(Term term) {

@@ -15,6 +15,8 @@ extern "C" {
 void dpotrf_(const char*, const int*, double*, const int*, int*, std::size_t);
 void dpotrs_(const char*, const int*, const int*, const double*, const int*, double*, const int*,
              int*, std::size_t);
+void dgetrf_(const int*, const int*, double*, const int*, int*, int*);
+void dgetri_(const int*, double*, const int*, const int*, double*, const int*, int*);
 void dsyevd_(const char*, const char*, const int*, double*, const int*, double*, double*,
              const int*, int*, const int*, int*, std::size_t, std::size_t);
 void dsyrk_(const char*, const char*, const int*, const int*, const double*, const double*,
@@ -103,6 +105,22 @@ void dense_cholesky_solve(std::size_t order, std::span<const double> factor, std
   int info = 0;
   if (n == 0) return;
   call_library(1, [&] { dpotrs_("L", &n, &one, factor.data(), &n, b.data(), &n, &info, 1); });
+}
+
+bool dense_inverse(std::size_t order, std::span<double> a) {
+  if (order == 0) return true;
+  constexpr std::size_t block_size = 64;
+  struct Workspace;
+  const std::span<double> reals = scratch<Workspace>(block_size * order);
+  const std::span<int> pivots = scratch<Workspace, int>(order);
+  const int n = static_cast<int>(order);
+  const int real_count = static_cast<int>(reals.size());
+  int info = 0;
+  call_library(1, [&] {
+    dgetrf_(&n, &n, a.data(), &n, pivots.data(), &info);
+    if (info == 0) dgetri_(&n, a.data(), &n, pivots.data(), reals.data(), &real_count, &info);
+  });
+  return info == 0;
 }
 
 bool symmetric_eigen(std::size_t order, std::span<double> a, std::span<double> eigenvalues,

@@ -15,6 +15,9 @@ void with_library_threads(int threads, const std::function<void()>& work);
 bool dense_cholesky(std::size_t order, std::span<double> a);
 void dense_cholesky_solve(std::size_t order, std::span<const double> factor, std::span<double> b);
 
+/// Overwrites a square matrix with its inverse. Returns false if it is singular.
+bool dense_inverse(std::size_t order, std::span<double> a);
+
 /// Replaces a symmetric matrix, read from its lower triangle, with its eigenvectors. The
 /// eigenvalues rise. Returns false if the iteration fails.
 bool symmetric_eigen(std::size_t order, std::span<double> a, std::span<double> eigenvalues,

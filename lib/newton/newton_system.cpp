@@ -33,6 +33,32 @@ NewtonSystem::NewtonSystem(Csr j, int threads)
                             }
                           });
   std::partial_sum(work_before_.begin(), work_before_.end(), work_before_.begin());
+  by_panels_ = panel_work() < static_cast<double>(work_before_.back());
+}
+
+// BLAS does this many products in the time of one scattered one. A panel must be cleared and
+// filled, and a dense M factored.
+double NewtonSystem::panel_work() const {
+  constexpr double blas_speed = 16;
+  constexpr double least_work = 1e5;
+  const auto n = static_cast<double>(size());
+  const auto m = static_cast<double>(j_.rows());
+  return least_work + 2 * m * n + n * n * (m / 2 + n / 6) / blas_speed;
+}
+
+double NewtonSystem::assembly_work() const {
+  return by_panels_ ? panel_work() : static_cast<double>(work_before_.back());
+}
+
+std::size_t NewtonSystem::border_entries() const {
+  std::size_t entries = 0;
+  for (const std::size_t i : dense_rows_) entries += j_.row(i).size();
+  return entries;
+}
+
+double NewtonSystem::most_entries() const {
+  const double triangle = std::pow(size(), 2) / 2;
+  return by_panels_ ? triangle : std::min(assembly_work(), triangle);
 }
 
 void NewtonSystem::plan_products() {
@@ -102,7 +128,11 @@ void NewtonSystem::analyse(std::span<const std::size_t> order) {
           rows.push_back(static_cast<std::int64_t>(row));
       };
       note(column, 0);
-      for_each_term(column, note);
+      if (by_panels_) {
+        for (std::size_t row = 0; row < column; ++row) note(row, 0);
+      } else {
+        for_each_term(column, note);
+      }
       std::sort(rows.begin() + first, rows.end());
       offsets[column + 1] = static_cast<std::int64_t>(rows.size()) - first;
     }
@@ -163,8 +193,32 @@ void NewtonSystem::set_weights(std::span<const double> d, std::span<const double
   std::ranges::copy(w, w_.begin());
 }
 
+// M = Σ V·Vᵀ over panels V, whose columns are rows of √W·J.
+void NewtonSystem::assemble_by_panels() {
+  constexpr std::size_t panel_rows = 256;
+  std::vector<double> sums(size() * size()), panel;
+  for (std::size_t first = 0; first < j_.rows(); first += panel_rows) {
+    const std::size_t count = std::min(panel_rows, j_.rows() - first);
+    panel.assign(count * size(), 0.0);
+    kernels::for_each_index(count, size(), threads_, [&](std::size_t k) {
+      const double root = is_dense_[first + k] != 0 ? 0 : std::sqrt(w_[first + k]);
+      j_.for_each_in_row(first + k,
+                         [&](std::size_t col, double v) { panel[k * size() + col] = root * v; });
+    });
+    add_outer_products(size(), panel, sums, threads_);
+  }
+  const auto offsets = cholesky_->offsets();
+  const auto values = cholesky_->values();
+  kernels::for_each_index(size(), size(), threads_, [&](std::size_t column) {
+    diagonal_[column] = sums[column * size() + column] + d_[column];
+    for (std::size_t row = 0; row <= column; ++row)
+      values[offsets[column] + row] = sums[row * size() + column];
+  });
+}
+
 void NewtonSystem::assemble() {
   analyse();
+  if (by_panels_) return assemble_by_panels();
   const auto offsets = cholesky_->offsets();
   const auto rows = cholesky_->rows();
   const auto values = cholesky_->values();

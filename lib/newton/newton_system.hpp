@@ -22,8 +22,11 @@ class NewtonSystem {
   const Csr& j() const { return j_; }
   const Csr& j_transposed() const { return transposed_; }
 
-  /// An upper bound on the multiply-adds of forming M, and so on its entries. It needs no analysis.
-  double assembly_work() const { return static_cast<double>(work_before_.back()); }
+  /// The multiply-adds of forming M, and an upper bound on its entries. Neither needs the analysis.
+  double assembly_work() const;
+  double most_entries() const;
+  /// The entries of J that lie in dense rows.
+  std::size_t border_entries() const;
 
   /// What `factor_work` would be if the factor filled M's envelope, in the given order. It needs no
   /// analysis, and is sharp for a band.
@@ -69,6 +72,8 @@ class NewtonSystem {
  private:
   void find_dense_rows();
   void plan_products();
+  double panel_work() const;
+  void assemble_by_panels();
   bool factor_border();
   template <class Visit>
   void for_each_term(std::size_t column, Visit visit) const;
@@ -86,6 +91,7 @@ class NewtonSystem {
   std::optional<double> envelope_flops_;
   std::optional<Cholesky> cholesky_;
   std::vector<std::vector<double>> accumulators_;
+  bool by_panels_ = false;  // J is so full that BLAS forms M faster, as a dense matrix.
   bool has_factor_ = false;
   double shift_ = 1e-14;
   Csr border_;                         // U: the dense rows times √w, as last factored.

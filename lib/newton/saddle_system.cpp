@@ -8,8 +8,7 @@ namespace feasor::detail {
 namespace {
 
 double work_within(NewtonSystem& system, double max_bytes) {
-  const double entries = std::min(system.assembly_work(), std::pow(system.size(), 2) / 2);
-  if (64 * entries > max_bytes) return infinity;
+  if (64 * system.most_entries() > max_bytes) return infinity;
   return system.factor_bytes() > max_bytes ? infinity : system.factor_work();
 }
 
@@ -22,8 +21,11 @@ SaddleSystem::SaddleSystem(const Csr& a, double max_bytes, int threads)
     : threads_(threads), system_(std::make_unique<NewtonSystem>(a.transposed(threads), threads)) {
   const auto rows = static_cast<double>(a.rows());
   const auto cols = static_cast<double>(a.cols);
+  // With most entries in dense columns, little but E would be left to factor, and Woodbury's
+  // formula would cancel.
   const bool tall =
-      rows > 2 * cols + 100 && system_->assembly_work() > 20 * static_cast<double>(a.nonzeros());
+      rows > 2 * cols + 100 && (system_->assembly_work() > 20 * static_cast<double>(a.nonzeros()) ||
+                                2 * system_->border_entries() > a.nonzeros());
   factor_work_ = tall ? infinity : work_within(*system_, max_bytes);
   if (factor_work_ > 1e8) {
     auto other =

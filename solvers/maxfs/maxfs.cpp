@@ -1,8 +1,8 @@
-#include <algorithm>
-#include <cmath>
+#include <array>
 
 #include <feasor/maxfs.hpp>
 
+#include "solvers/maxfs/judge.hpp"
 #include "solvers/maxfs/model/droppable_bounds.hpp"
 #include "solvers/maxfs/pipeline.hpp"
 #include "solvers/maxfs/published/eas.hpp"
@@ -11,40 +11,6 @@ namespace feasor {
 namespace {
 
 using detail::maxfs::Search;
-
-// Counts afresh at the returned point. The packed rows are the caller's own numbers, unscaled.
-MaxfsResult account(Search& search) {
-  MaxfsResult result{.x = std::move(search.best.x), .rows = search.model.total_rows};
-  // Scaling is exact unless a bound under- or overflows in it.
-  for (std::size_t j = 0; j < result.x.size(); ++j) {
-    result.x[j] =
-        std::clamp(result.x[j], search.model.bounds.lower[j], search.model.bounds.upper[j]);
-  }
-  search.objective.use({}, search.model.weights);
-  search.objective.evaluate(search.objective.to_scaled(result.x), {});
-  for (std::size_t row = 0; row < search.model.rows(); ++row) {
-    if (!search.objective.violates(row)) continue;
-    result.violated.push_back({row, search.objective.excess(row)});
-    result.violated_weight += search.model.is_hard(row) ? infinity : search.model.weights[row];
-  }
-  result.violated_weight = search.team.sum(result.violated_weight);
-  result.satisfied =
-      result.rows -
-      static_cast<std::size_t>(search.team.sum(static_cast<double>(result.violated.size())));
-  result.lower_bound = std::min(search.lower_bound, result.violated_weight);
-  result.proof_tried = search.proof_tried;
-  result.status = search.monitor.status_or(result.violated_weight < infinity ? Status::solved
-                                                                             : Status::stalled);
-  if (result.violated_weight <= result.lower_bound * (1 + 1e-12)) {
-    result.status = Status::optimal;
-    result.lower_bound = result.violated_weight;
-  } else if (search.hard_conflict && result.violated_weight == infinity) {
-    result.status = Status::infeasible;
-    result.conflict = std::move(*search.hard_conflict);
-  }
-  search.monitor.stamp(result);
-  return result;
-}
 
 void require_same_everywhere(Search& search, const MaxfsOptions& options) {
   const auto same = [&](std::string_view field, auto value) {
@@ -72,7 +38,7 @@ MaxfsResult solve(const MaxfsProblem& problem, const MaxfsOptions& options, deta
   } else {
     detail::maxfs::run_automatic(search, options);
   }
-  return account(search);
+  return detail::maxfs::judge(search);
 }
 
 }  // namespace

@@ -1,79 +1,251 @@
 #include "solvers/maxfs/pipeline.hpp"
 
-#include <algorithm>
 #include <cmath>
 
-#include "solvers/maxfs/local_search/improvement.hpp"
-#include "solvers/maxfs/proof/conflicts.hpp"
+#include "solvers/maxfs/local_search/sweep.hpp"
+#include "solvers/maxfs/local_search/walks.hpp"
+#include "solvers/maxfs/presolve/components.hpp"
+#include "solvers/maxfs/presolve/propagation.hpp"
+#include "solvers/maxfs/proof/borderline.hpp"
+#include "solvers/maxfs/proof/conflict_search.hpp"
+#include "solvers/maxfs/proof/feasibility.hpp"
 #include "solvers/maxfs/relaxation/least_excess.hpp"
-#include "solvers/maxfs/smoothing/annealing.hpp"
-#include "solvers/maxfs/smoothing/graduation.hpp"
 #include "solvers/maxfs/smoothing/ray.hpp"
-#include "solvers/maxfs/smoothing/relative_annealing.hpp"
+#include "solvers/maxfs/smoothing/smoothing.hpp"
 
 namespace feasor::detail::maxfs {
 namespace {
 
-// Scales the columns by powers of two until, with rows of norm 1, their norms are alike.
-void equilibrate(Search& search, RowSets& rows) {
-  std::vector<double> scale(rows.cols(), 1.0);
-  for (int pass = 0; pass < 8; ++pass) {
-    std::vector<double> logs = rows.column_squares();
-    search.team.sum(logs);
-    double mean = 0;
-    double used = 0;
-    for (std::size_t j = 0; j < logs.size(); ++j) {
-      logs[j] = std::log2(logs[j]) / 2 + std::log2(scale[j]);
-      if (!std::isfinite(logs[j])) continue;
-      mean += (logs[j] - mean) / ++used;
-    }
-    bool changed = false;
-    for (std::size_t j = 0; j < logs.size(); ++j) {
-      if (!std::isfinite(logs[j]) || std::abs(logs[j] - mean) < 0.75) continue;
-      scale[j] = std::clamp(scale[j] * std::exp2(std::round(mean - logs[j])), 0x1p-200, 0x1p200);
-      changed = true;
-    }
-    if (!changed) return;
-    search.objective.rescale(scale);
-  }
+// A model is data if it has this many rows to a variable, and its rows are this long or fill this
+// share of the matrix.
+constexpr double data_rows_per_column = 2;
+constexpr double data_row_length = 7;
+constexpr double data_fill = 0.25;
+// A structured model has many equations from this share of its rows.
+constexpr double many_equations = 0.1;
+// On data, an interior-point iteration may cost a dense factorization. Beyond this many passes over
+// the system it is tried only if first-order methods fail to settle feasibility.
+constexpr double most_passes_for_factor = 200;
+// Up to this many columns, conflicts of any size are cheap to find. With more, local LPs first get
+// this work to show that there are small ones.
+constexpr double few_columns = 100;
+constexpr double probing_work = 1e7;
+// On data, reweighting ends after this many rounds that do not improve the best point.
+constexpr int most_idle_rounds_on_data = 2;
+// Between the costlier stages, local LPs get this many passes without a gain, and at least this
+// work.
+constexpr double brief_passes = 50;
+constexpr double least_brief_work = 3e7;
+// In the last stage the conflict search gets these, or as much as this many times the LPs' work.
+constexpr double patient_passes = 1000;
+constexpr double least_patient_work = 5e8;
+constexpr double patience_per_relaxation = 1;
+// With a gap of this many typical rows a proof is in reach, and gets this many times the patience.
+constexpr double small_gap = 2;
+constexpr double small_gap_patience = 4;
+// A round of it takes at least this work. Later ones grow, so that large conflicts get their turn.
+constexpr double least_round_work = 1e8;
+
+bool is_data(const Model& model) {
+  const PackedMatrix& a = model.row_sets->pieces()[0].a;
+  const auto rows = static_cast<double>(a.rows());
+  const auto cols = static_cast<double>(a.cols());
+  return rows >= data_rows_per_column * cols &&
+         static_cast<double>(a.nonzeros()) >= rows * std::min(data_row_length, data_fill * cols);
 }
+
+double equation_share(const LinearSystem& system) {
+  double equations = 0;
+  for (std::size_t i = 0; i < system.rows(); ++i)
+    equations += system.row_bounds.lower[i] == system.row_bounds.upper[i] ? 1 : 0;
+  return equations / static_cast<double>(system.rows());
+}
+
+class PlainPipeline {
+ public:
+  PlainPipeline(Search& search, const MaxfsOptions& options, bool smoothed)
+      : search_(search),
+        options_(options),
+        smoothed_(smoothed),
+        system_(LinearSystem::of(search.model, options.tolerance, search.monitor.threads())),
+        linear_(system_, search.monitor, search.best.x, options.seed),
+        runner_(linear_),
+        relaxation_(linear_),
+        conflicts_(linear_, runner_, relaxation_) {}
+
+  void run() {
+    search_.proof_tried = true;
+    if (!smoothed_) {
+      propagate_bounds(linear_);
+      const bool swept = sweep(linear_, runner_);
+      if (swept) conflicts_.run_briefly(brief_work());
+    }
+    if (linear_.finished() || !solve_components(linear_, search_, options_)) {
+      solve_connected();
+      take_proof();
+    }
+    finish();
+  }
+
+ private:
+  double brief_work() const { return least_brief_work + brief_passes * system_.size(); }
+
+  void solve_connected() {
+    settle_hard_rows();
+    if (smoothed_ && is_entangled()) {
+      entangled_ = true;
+      return improve(0);
+    }
+    if (smoothed_) propagate_bounds(linear_);
+    // On data, smoothing has set a mark that reweighting must soon beat.
+    for (int idle = 0; !smoothed_ || idle < most_idle_rounds_on_data; ++idle) {
+      const double weight = linear_.best.weight();
+      if (!relaxation_.reweight()) break;
+      if (linear_.best.weight() < weight) idle = -1;
+      conflicts_.run_briefly(brief_work());
+    }
+    // Equations seldom let smoothing gain, so with many it is only the last resort.
+    const auto smoothing = [&] { smooth(search_, options_); };
+    const bool smooths_last = !smoothed_ && equation_share(system_) > many_equations;
+    if (!smoothed_ && !smooths_last) in_search(smoothing);
+    const double proof_work = std::max(least_patient_work + patient_passes * system_.size(),
+                                       patience_per_relaxation * relaxation_.work());
+    improve(proof_work);
+    const double weight = linear_.best.weight();
+    if (smooths_last) in_search(smoothing);
+    if (linear_.best.weight() < weight) improve(proof_work);
+  }
+
+  // Runs a stage that works on the kernels' copy of the rows.
+  template <class Stage>
+  void in_search(Stage stage) {
+    if (linear_.finished()) return;
+    search_.best = {{linear_.best.x().begin(), linear_.best.x().end()}, linear_.best.weight()};
+    search_.lower_bound = linear_.conflicts.lower_bound();
+    stage();
+    linear_.best.consider(search_.best.x, Incumbent::Accept::no_heavier);
+  }
+
+  // Among other rows, hard ones are merely heavy. Alone they give a point or a conflict.
+  void settle_hard_rows() {
+    if (linear_.best.weight() < system_.hard_weight || linear_.finished()) return;
+    std::vector<std::size_t> hard;
+    for (std::size_t i = 0; i < system_.rows(); ++i) {
+      if (system_.is_hard(i)) hard.push_back(i);
+    }
+    Decision decision = decide(linear_, hard);
+    linear_.best.consider(decision.x);
+    if (decision.conflict) linear_.record(std::move(*decision.conflict));
+  }
+
+  // Whether the data are like a large random matrix: well conditioned, with no conflict of much
+  // fewer rows than there are columns, and with more rows dropped than such conflicts could account
+  // for. LPs are then costly, and neither improve on smoothing nor give a useful bound.
+  bool is_entangled() {
+    const auto cols = static_cast<double>(system_.cols());
+    const auto dropped = static_cast<double>(linear_.best.violated_rows().size());
+    const bool costly =
+        std::pow(cols, 3) / 3 / linear::flops_per_work > most_passes_for_factor * system_.size();
+    const bool hopeless =
+        cols > few_columns && dropped * cols > static_cast<double>(system_.rows());
+    if (linear_.finished() || !(costly || hopeless)) return false;
+    conflicts_.run_briefly(probing_work);
+    return linear_.conflicts.lower_bound() == 0 && prove_by_least_squares();
+  }
+
+  // It succeeds without a factorization only on a well-conditioned system, which is also where
+  // smoothing can be trusted.
+  bool prove_by_least_squares() {
+    std::vector<Entry> multipliers;
+    in_search([&] {
+      const std::vector<double> all = least_squares_multipliers(search_);
+      for (std::size_t i = 0; i < all.size(); ++i) multipliers.push_back({i, all[i]});
+    });
+    const auto has_time = [&] { return linear_.has_time(); };
+    linear::CertificateChecker checker(system_, system_.tolerance);
+    if (!linear_.record(checker.refine(multipliers, {0, linear_.threads, has_time}))) return false;
+    linear_.conflicts.review(linear_.best, 0, linear_.threads, [] { return false; });
+    return true;
+  }
+
+  // Whichever has had less work goes next.
+  void improve(double proof_work) {
+    const double effort = options_.starts.value_or(1);
+    Walks walks(linear_, effort);
+    Patience patience(effort * proof_work);
+    bool has_trials = true;
+    conflicts_.gained();
+    while (!linear_.finished()) {
+      const double weight = linear_.best.weight();
+      if (weight - linear_.conflicts.lower_bound() <= small_gap * system_.typical_weight)
+        patience.raise_base(effort * small_gap_patience * proof_work);
+      const bool proves = has_trials && patience.left() > 0;
+      if (walks.worth_a_round() && !(proves && patience.spent() <= walks.work())) {
+        walks.run_round();
+        has_trials = has_trials || linear_.best.weight() < weight;
+      } else if (proves) {
+        const double before = conflicts_.work();
+        const double share = std::max(least_round_work, patience.spent());
+        const double allowed =
+            walks.worth_a_round() ? std::min(share, patience.left()) : patience.left();
+        has_trials = conflicts_.run_round(allowed, ConflictSearch::Reach::whole);
+        patience.spend(conflicts_.work() - before);
+        if (conflicts_.gained()) patience.note_gain();
+      } else {
+        break;
+      }
+    }
+  }
+
+  // A limit may have come between a conflict and its review, or a later point may refute one.
+  void take_proof() {
+    linear_.conflicts.review(linear_.best, 0, linear_.threads, [] { return false; });
+    search_.lower_bound = linear_.conflicts.lower_bound();
+    search_.proof_radius = linear_.conflicts.radius();
+    if (!linear_.hard_conflict) return;
+    const linear::Certificate conflict = reduce(linear_, *linear_.hard_conflict);
+    search_.hard_conflict = to_conflict(conflict);
+    search_.proof_radius = conflict.radius;
+  }
+
+  void finish() {
+    if (!search_.hard_conflict) {
+      if (smoothed_ && linear_.best.weight() < smoothed_weight_) {
+        search_.best = {{linear_.best.x().begin(), linear_.best.x().end()}, linear_.best.weight()};
+        pull_in_best(search_);
+        linear_.best.consider(search_.best.x, Incumbent::Accept::no_heavier);
+      }
+      if (!entangled_) {
+        minimize_excess(linear_);
+        search_.borderline = find_borderline(linear_);
+      }
+    }
+    search_.best = {{linear_.best.x().begin(), linear_.best.x().end()}, linear_.best.weight()};
+  }
+
+  Search& search_;
+  const MaxfsOptions& options_;
+  bool smoothed_;
+  bool entangled_ = false;
+  LinearSystem system_;
+  LinearSearch linear_;
+  TrialRunner runner_;
+  Relaxation relaxation_;
+  ConflictSearch conflicts_;
+  double smoothed_weight_ = linear_.best.weight();
+};
 
 }  // namespace
 
 void run_automatic(Search& search, const MaxfsOptions& options) {
-  Model& model = search.model;
-  if (model.linear() && model.row_sets) equilibrate(search, *model.row_sets);
-  Descent descent(search);
-  for (int start = 0; start == 0 || (start < options.starts.value_or(1) && !descent.finished());
-       ++start) {
-    const VectorView first = options.start.has_value() || !model.linear() ? options.start : 0.0;
-    std::vector<double> z = search.starting_point(start == 0 ? first : VectorView());
-    graduate(search, descent, z);
-    if (!model.linear()) continue;
-    std::vector<double> far = z;
-    anneal_nearby(search, descent, z);
-    gather_near_misses(search, descent, z);
-    if (!anneal_far_out(search, descent, far)) continue;
-    pull_in(search, far);
-    gather_near_misses(search, descent, far);
+  if (!search.model.plain() || !search.team.alone()) return smooth(search, options);
+  const bool smooth_first = is_data(search.model);
+  if (smooth_first) {
+    smooth(search, options);
+  } else {
+    search.visit(search.starting_point(options.start.has_value() ? options.start : 0.0));
   }
-  if (!model.linear()) return;
-  if (model.plain()) anneal_relatively(search, descent);
-  // The walks and the proofs need all rows in one place.
-  if (model.plain() && search.team.alone()) {
-    if (search.best.violated_weight >= model.hard_weight && !descent.finished())
-      settle_hard_rows(search);
-    // On a large model a round takes seconds, so the caller must offer the time.
-    const std::size_t most_nonzeros = options.time_limit < no_time_limit ? 20'000'000 : 1'000'000;
-    if (model.row_sets->pieces()[0].a.nonzeros() <= most_nonzeros && !descent.finished())
-      improve(search, options);
-  }
-  std::vector<double> z = search.objective.to_scaled(search.best.x);
-  pull_in(search, z);
-  search.best = {};
-  search.best.consider(search.objective);
-  if (search.proof_tried && search.best.violated_weight > 0 && !search.hard_conflict)
-    minimize_excess(search);
+  PlainPipeline(search, options, smooth_first).run();
 }
 
 }  // namespace feasor::detail::maxfs

@@ -1,10 +1,25 @@
+// The default method: which stages run, and in what order.
+//
+// Unions, sparsity, sets and rows spread over processes have only smoothing. Plain rows go on:
+//
+//     data: many rows to a variable             a structured model
+//     smoothing                                 propagation, the sweep, local conflicts
+//                       each independent component by itself
+//                       the hard rows alone
+//                       reweighted elastic LPs
+//                                               smoothing
+//                       walks and the conflict search in turns
+//                       the least excess, and the borderline rows
+//
+// A stage is skipped once the bound meets the best point, and ends when it has ceased to gain. A
+// time limit only cuts this short.
 #pragma once
 
 #include "solvers/maxfs/model/search.hpp"
 
 namespace feasor::detail::maxfs {
 
-/// The default method. It leaves its answer in `search.best`.
+/// It leaves its answer and its proof in `search`.
 void run_automatic(Search& search, const MaxfsOptions& options);
 
 }  // namespace feasor::detail::maxfs

@@ -8,6 +8,8 @@
 namespace feasor::detail::project {
 namespace {
 
+using linear::CentralPath;
+
 constexpr std::string_view name = "interior point";
 
 double bound_met(const Bounds& bounds, std::size_t index, double multiplier) {
@@ -21,7 +23,7 @@ InteriorPoint::InteriorPoint(Polyhedron polyhedron, int threads)
     : polyhedron_(std::move(polyhedron)),
       threads_(threads),
       system_(polyhedron_.a, factor_memory_limit(), threads),
-      path_(polyhedron_, system_, CentralPath::Goal::nearest_point, threads),
+      path_(linear::Limits::of(polyhedron_), system_, CentralPath::Goal::nearest_point, threads),
       row_multipliers_(polyhedron_.a.rows()),
       bound_multipliers_(polyhedron_.a.cols),
       normal_(bound_multipliers_),
@@ -102,7 +104,8 @@ double InteriorPoint::try_ray(Task& task, std::span<const double> ray, Iterate& 
 
 // Returns whether the polyhedron is empty beyond doubt.
 bool InteriorPoint::refute(Task& task, Iterate& iterate) {
-  CentralPath path(polyhedron_, system_, CentralPath::Goal::least_violation, threads_);
+  CentralPath path(linear::Limits::of(polyhedron_), system_, CentralPath::Goal::least_violation,
+                   threads_);
   if (!path.start(task.point)) return false;
   const double first = path.complementarity();
   for (int step = 0; step < 80 && task.monitor.running() && path.step(0); ++step) {

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "solvers/project/central_path.hpp"
+#include "lib/linear/central_path.hpp"
+#include "solvers/project/polyhedron.hpp"
 
 namespace feasor::detail::project {
 
@@ -33,7 +34,7 @@ class InteriorPoint {
   Polyhedron polyhedron_;
   int threads_;
   SaddleSystem system_;
-  CentralPath path_;
+  linear::CentralPath path_;
   std::vector<double> row_multipliers_, bound_multipliers_, normal_, products_;
 };
 

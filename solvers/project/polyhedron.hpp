@@ -2,13 +2,14 @@
 
 #include <optional>
 
+#include "lib/linear/system.hpp"
 #include "solvers/project/task.hpp"
 
 namespace feasor::detail::project {
 
 /// Mapped sets that are all polyhedral, as rows of norm 1 and bounds on x. A row with one entry
 /// becomes a bound, and a row without bounds is left out.
-class Polyhedron {
+class Polyhedron : public linear::Polyhedron {
  public:
   /// Nothing if some block is matrix-free or not known to be polyhedral.
   static std::optional<Polyhedron> of(const MappedSets& sets);
@@ -24,10 +25,6 @@ class Polyhedron {
 
   /// What 1 in the row's own units has become.
   double unit_of_row(std::size_t row) const { return row_origins_[row].factor; }
-
-  Csr a;
-  Bounds row_bounds;
-  Bounds bounds;
 
  private:
   /// A row here is `factor` times a row of the mapped sets, or times a block's `normal`

@@ -22,8 +22,7 @@ TEST_CASE_FIXTURE(Model, "dropped rows come by name, with their conflict") {
   CHECK_EQ(outcome.text("/violated/0/name"), "=need");
   CHECK_EQ(outcome.text("/explanations/0/rows/0"), "=need");
   CHECK(outcome.text("/explanations/0/rows/1").starts_with("cap["));
-  if (outcome.text("/status") == "optimal")
-    CHECK_EQ(outcome.number("/violated/0/excess"), doctest::Approx(-4));
+  CHECK_EQ(outcome.number("/violated/0/excess"), doctest::Approx(-4));
   CHECK(contains(read("v.csv"), "\nrow,1,'=need,lower,-"));
   CHECK(contains(run("feasor maxfs m.mps --explain '*' --time-limit 0").out, "no time was left"));
   CHECK(contains(run("feasor maxfs m.mps").out,
@@ -54,6 +53,27 @@ TEST_CASE_FIXTURE(Model, "the repaired model is feasible, with its objective and
     CHECK_EQ(model.row_lower[0] == -infinity, repair == "drop");
     CHECK(contains(run("feasor maxfs r.mps").out, "the model is feasible"));
   }
+}
+
+TEST_CASE_FIXTURE(Shell, "a big-M leak is reported, and never repaired in silence") {
+  write("leak.mps",
+        "NAME leak\nROWS\n N cost\n G need\n L link\n L shut\n E third\nCOLUMNS\n x need 1 link 1\n"
+        " y link -1e6 shut 1\n z third 3\nRHS\n b need 0.5 third 1\nENDATA\n");
+  const Outcome summary = run("feasor maxfs leak.mps --repaired r.mps");
+  CHECK(contains(summary.out, "every row holds, but only within the tolerance"));
+  CHECK(contains(summary.out, "row shut  its upper bound would have to move by +"));
+  CHECK(contains(summary.err, "r.mps also moves the upper bound of row shut by +"));
+  const MpsModel model = read_mps(*this / "r.mps");
+  CHECK_EQ(model.row_lower[3], model.row_upper[3]);
+  CHECK_GT(model.row_upper[2], 0);
+  const Outcome json = run("feasor maxfs leak.mps --repaired r.mps --json --quiet");
+  CHECK_EQ(json.text("/borderline/2/name"), "shut");
+  CHECK(contains(json.text("/further_moves/0"), "row shut"));
+}
+
+TEST_CASE_FIXTURE(Model, "the summary says when the bound is far below the answer") {
+  CHECK_FALSE(contains(run("feasor maxfs m.mps").out, "advice"));
+  CHECK(contains(run("feasor maxfs m.mps --max-iterations 0").out, "far below the answer"));
 }
 
 }  // namespace feasor::test

@@ -123,11 +123,18 @@ struct MaxfsResult {
   std::vector<ViolatedBound> violated_bounds{};  ///< Of those that `bound_weights` lets go.
   double violated_weight = 0;                    ///< Infinite if a hard row is violated.
   double lower_bound = 0;       ///< Proven: no point of C has a smaller `violated_weight`.
-  bool proof_tried = false;     ///< It needs a build with Clp, and plain rows of moderate size.
+  bool proof_tried = false;     ///< It needs `automatic` and plain rows, in one process.
   Conflict conflict{};          ///< Among the hard rows, under `infeasible`.
   std::int64_t iterations = 0;  ///< For `eas`, sGP_ls steps over all stages and starts.
   double seconds = 0;
   int threads = 0;
+  /// `lower_bound` and `conflict` are rigorous for all x with no entry larger than this. Further
+  /// out, they hold for data that differ from the given in their last bits.
+  double proof_radius = infinity;
+  /// Satisfied rows that are proven unable to all hold exactly: they hold thanks to the tolerance.
+  /// Those with an excess are the ones that x misses. By rising row.
+  std::vector<ViolatedRow> borderline{};
+  std::vector<ViolatedBound> borderline_bounds{};  ///< The same, among `bound_weights`.
 };
 
 FEASOR_API MaxfsResult maxfs(const MaxfsProblem& problem, const MaxfsOptions& options = {});

@@ -3,9 +3,19 @@
 #include "kernels/vector.hpp"
 
 namespace feasor::detail::maxfs {
+namespace {
+
+// A choice that costs this many temperatures more than the best is never drawn.
+constexpr double negligible_exponent = 20;
+// A cooling starts between the schedule's most heat and this share of it.
+constexpr double least_heat_share = 0.2;
+// The running count must beat the best by this share of a typical weight to be worth a recount.
+constexpr double count_rounding = 1e-9;
+
+}  // namespace
 
 void AnnealedWalk::refresh() {
-  system_.by_rows.multiply(x_, products_, 1);
+  system_.a.multiply(x_, products_, 1);
   weight_ = system_.violated_weight(products_);
 }
 
@@ -14,7 +24,7 @@ std::size_t AnnealedWalk::draw(std::span<double> costs, double temperature) {
   double total = 0;
   for (double& cost : costs) {
     const double exponent = (least - cost) / temperature;
-    cost = total += exponent > -20 ? std::exp(exponent) : 0;
+    cost = total += exponent > -negligible_exponent ? std::exp(exponent) : 0;
   }
   return std::min<std::size_t>(
       std::ranges::upper_bound(costs, total * random_.uniform()) - costs.begin(), costs.size() - 1);
@@ -25,7 +35,7 @@ void AnnealedWalk::keep_if_best() {
   checked_x_ = x_;
   system_.clamp(checked_x_);
   checked_products_.resize(system_.rows());
-  system_.by_rows.multiply(checked_x_, checked_products_, 1);
+  system_.a.multiply(checked_x_, checked_products_, 1);
   const double weight = system_.violated_weight(checked_products_);
   if (weight < best_.violated_weight && std::isfinite(kernels::norm(checked_x_)))
     best_ = {checked_x_, weight};
@@ -40,13 +50,13 @@ void AnnealedWalk::run(const Candidate& incumbent, double work) {
       restart();
       step_ = 0;
       steps_ = schedule_.first_steps * coolings_;
-      heat_ = schedule_.most_heat * std::pow(0.2, random_.uniform());
+      heat_ = schedule_.most_heat * std::pow(least_heat_share, random_.uniform());
     }
     work -= move(system_.typical_weight * heat_ *
                  std::pow(schedule_.coldest / heat_, step_++ / steps_));
-    if (weight_ < best_.violated_weight - 1e-9 * system_.typical_weight) {
+    if (weight_ < best_.violated_weight - count_rounding * system_.typical_weight) {
       keep_if_best();
-      work -= static_cast<double>(system_.by_rows.nonzeros());
+      work -= static_cast<double>(system_.a.nonzeros());
     }
   }
 }

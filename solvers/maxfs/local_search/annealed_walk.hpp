@@ -3,15 +3,19 @@
 #include <cmath>
 
 #include "solvers/maxfs/model/linear_system.hpp"
+#include "solvers/maxfs/model/search.hpp"
 
 namespace feasor::detail::maxfs {
 
 /// An annealed walk. It cools again and again, each time a little more slowly, from a random heat.
 /// Every other cooling starts at the incumbent.
-class AnnealedWalk : public Improver {
+class AnnealedWalk {
  public:
-  void run(const Candidate& incumbent, double work) final;
-  const Candidate& best() const final { return best_; }
+  virtual ~AnnealedWalk() = default;
+
+  /// Works for about `work` multiply-adds, on one thread beside others.
+  void run(const Candidate& incumbent, double work);
+  const Candidate& best() const { return best_; }
 
  protected:
   /// Temperatures are in units of a typical weight.
@@ -52,7 +56,7 @@ class AnnealedWalk : public Improver {
   int coolings_ = 0;
 };
 
-std::unique_ptr<Improver> make_vertex_walk(const LinearSystem& system, Random random);
-std::unique_ptr<Improver> make_coordinate_walk(const LinearSystem& system, Random random);
+std::unique_ptr<AnnealedWalk> make_vertex_walk(const LinearSystem& system, Random random);
+std::unique_ptr<AnnealedWalk> make_coordinate_walk(const LinearSystem& system, Random random);
 
 }  // namespace feasor::detail::maxfs

@@ -8,13 +8,26 @@
 namespace feasor::detail::maxfs {
 namespace {
 
+// The first cooling moves each column this often. Temperatures are in typical weights.
+constexpr double first_sweeps = 10;
+constexpr double most_heat = 0.6;
+constexpr double coldest = 0.08;
+// Rows are widened by this share of the tolerance, so that an equation has a piece of its own.
+constexpr double widening = 0.01;
+// The new value keeps this share of its piece from either end.
+constexpr double end_margin = 0.02;
+// In multiply-adds: a move, an entry of its column, and a breakpoint with its sorting.
+constexpr double move_work = 100;
+constexpr double entry_work = 25;
+constexpr double breakpoint_work = 100;
+
 class CoordinateWalk final : public AnnealedWalk {
  public:
   CoordinateWalk(const LinearSystem& system, Random random)
       : AnnealedWalk(system, random,
-                     {.first_steps = 10 * static_cast<double>(system.cols()),
-                      .most_heat = 0.6,
-                      .coldest = 0.08}) {}
+                     {.first_steps = first_sweeps * static_cast<double>(system.cols()),
+                      .most_heat = most_heat,
+                      .coldest = coldest}) {}
 
  private:
   struct Breakpoint {
@@ -27,13 +40,13 @@ class CoordinateWalk final : public AnnealedWalk {
   // Returns the weight violated at `low`, among the column's rows.
   double find_breakpoints(std::size_t j, double low, double high) {
     points_.clear();
-    const double slack = system_.tolerance / 100;
+    const double slack = widening * system_.tolerance;
     double violated = 0;
     system_.by_columns.for_each_in_row(j, [&](std::size_t i, double rate) {
       const double first = x_[j] + (system_.row_bounds.lower[i] - slack - products_[i]) / rate;
       const double second = x_[j] + (system_.row_bounds.upper[i] + slack - products_[i]) / rate;
       const auto [from, to] = std::minmax(first, second);
-      const double weight = system_.model.weights[i];
+      const double weight = system_.weights[i];
       if (from > low || to <= low) violated += weight;
       if (from >= high || to <= low) return;
       if (from > low) points_.push_back({from, -weight});
@@ -45,10 +58,10 @@ class CoordinateWalk final : public AnnealedWalk {
 
   double move(double temperature) override {
     const std::size_t j = moves_++ % system_.cols();
-    double work = 100 + 25 * static_cast<double>(system_.by_columns.row(j).size());
+    double work = move_work + entry_work * static_cast<double>(system_.by_columns.row(j).size());
     if (j == 0) refresh();
-    const double low = system_.model.bounds.lower[j];
-    const double high = system_.model.bounds.upper[j];
+    const double low = system_.bounds.lower[j];
+    const double high = system_.bounds.upper[j];
     if (low == high || system_.by_columns.row(j).size() == 0) return work;
     costs_.assign(1, find_breakpoints(j, low, high));
     if (points_.empty()) return work;
@@ -60,14 +73,15 @@ class CoordinateWalk final : public AnnealedWalk {
     const double reach = std::min(std::abs(from), std::abs(to)) + system_.tolerance;
     if (piece == 0) from = std::max(from, to - reach);
     if (piece == points_.size()) to = std::min(to, from + reach);
-    const double place = std::clamp(from + (to - from) * random_.uniform(0.02, 0.98), low, high);
+    const double place =
+        std::clamp(from + (to - from) * random_.uniform(end_margin, 1 - end_margin), low, high);
     const double shift = place - std::exchange(x_[j], place);
     system_.by_columns.for_each_in_row(j, [&](std::size_t i, double rate) {
       const bool held = system_.violation(i, products_[i]) <= system_.tolerance;
       const bool holds = system_.violation(i, products_[i] += shift * rate) <= system_.tolerance;
-      if (held != holds) weight_ += held ? system_.model.weights[i] : -system_.model.weights[i];
+      if (held != holds) weight_ += held ? system_.weights[i] : -system_.weights[i];
     });
-    return work + 100 * static_cast<double>(points_.size());
+    return work + breakpoint_work * static_cast<double>(points_.size());
   }
 
   std::vector<Breakpoint> points_;
@@ -77,7 +91,7 @@ class CoordinateWalk final : public AnnealedWalk {
 
 }  // namespace
 
-std::unique_ptr<Improver> make_coordinate_walk(const LinearSystem& system, Random random) {
+std::unique_ptr<AnnealedWalk> make_coordinate_walk(const LinearSystem& system, Random random) {
   return std::make_unique<CoordinateWalk>(system, random);
 }
 

@@ -8,13 +8,43 @@
 namespace feasor::detail::maxfs {
 namespace {
 
+// The first cooling frees each tight constraint this often. Temperatures are in typical weights.
+// The count along a line varies as the root of the rows, so beyond some hundreds the heat does too.
+constexpr double first_sweeps = 100;
+constexpr double most_heat = 1.5;
+constexpr double rows_at_most_heat = 900;
+constexpr double coldest = 0.15;
+// Each row is widened by its own share of the tolerance, so that no two breakpoints coincide.
+constexpr double least_widening = 0.002;
+constexpr double most_widening = 0.02;
+// A row or a bound that changes more slowly than this along a line is parallel to it.
+constexpr double parallel_row = 1e-10;
+constexpr double parallel_bound = 1e-12;
+// Most moves sort only the nearest breakpoints: so many, and this share of the rows. Every so often
+// one looks much further.
+struct Window {
+  std::size_t points;
+  std::size_t rows_per_point;
+  std::size_t work_per_row;
+};
+constexpr Window near_window{12, 100, 25};
+constexpr Window far_window{64, 4, 60};
+constexpr std::size_t moves_per_far_move = 16;
+// The lines are formed anew after this many moves, and so many for each column, to shed rounding.
+constexpr std::size_t moves_between_restarts = 2000;
+constexpr std::size_t more_per_column = 40;
+// The fixed cost of a move, in multiply-adds.
+constexpr std::size_t move_work = 1000;
+
 class VertexWalk final : public AnnealedWalk {
  public:
   VertexWalk(const LinearSystem& system, Random random)
-      : AnnealedWalk(system, random,
-                     {.first_steps = 100 * static_cast<double>(system.cols()),
-                      .most_heat = 1.5 * std::max(1.0, std::sqrt(system.rows()) / 30),
-                      .coldest = 0.15}),
+      : AnnealedWalk(
+            system, random,
+            {.first_steps = first_sweeps * static_cast<double>(system.cols()),
+             .most_heat = most_heat * std::sqrt(std::max(1.0, static_cast<double>(system.rows()) /
+                                                                  rows_at_most_heat)),
+             .coldest = coldest}),
         m_(system.rows()),
         n_(system.cols()),
         columns_(n_ * (m_ + n_)),
@@ -24,19 +54,18 @@ class VertexWalk final : public AnnealedWalk {
         tight_(n_),
         is_tight_(m_ + n_),
         normal_(n_) {
-    // Bounds are rows m, …, m + n − 1. Each true row is widened by its own sliver of the tolerance,
-    // so that no two breakpoints coincide.
+    // Bounds are rows m, …, m + n − 1.
     limits_ = system.row_bounds;
     for (std::size_t i = 0; i < m_; ++i) {
-      limits_.lower[i] -= system.tolerance * random_.uniform(0.002, 0.02);
-      limits_.upper[i] += system.tolerance * random_.uniform(0.002, 0.02);
-      system.by_rows.for_each_in_row(
+      limits_.lower[i] -= system.tolerance * random_.uniform(least_widening, most_widening);
+      limits_.upper[i] += system.tolerance * random_.uniform(least_widening, most_widening);
+      system.a.for_each_in_row(
           i, [&](std::size_t j, double value) { columns_[j * (m_ + n_) + i] = value; });
     }
     for (std::size_t j = 0; j < n_; ++j) {
       columns_[j * (m_ + n_) + m_ + j] = 1;
-      limits_.lower.push_back(system.model.bounds.lower[j]);
-      limits_.upper.push_back(system.model.bounds.upper[j]);
+      limits_.lower.push_back(system.bounds.lower[j]);
+      limits_.upper.push_back(system.bounds.upper[j]);
     }
     column_sizes_.resize(n_);
     for (std::size_t j = 0; j < n_; ++j)
@@ -80,10 +109,10 @@ class VertexWalk final : public AnnealedWalk {
     double violated = 0;
     for (std::size_t i = 0; i < m_ + n_; ++i) {
       if (is_tight_[i] != 0 && i != freed) continue;
-      const double weight = i < m_ ? system_.model.weights[i] : 0;
+      const double weight = i < m_ ? system_.weights[i] : 0;
       const double below = limits_.lower[i] - values_[i];
       const double above = limits_.upper[i] - values_[i];
-      if (std::abs(rates_[i]) <= (i < m_ ? least_rate : 1e-12)) {
+      if (std::abs(rates_[i]) <= (i < m_ ? least_rate : parallel_bound)) {
         violated += std::max(below, -above) > system_.tolerance / 2 ? weight : 0;
         continue;
       }
@@ -122,7 +151,7 @@ class VertexWalk final : public AnnealedWalk {
       double cost = violated;
       auto point = points.begin();
       for (; point != end && point->at <= walls_[side].at; ++point) {
-        const double weight = system_.model.weights[point->row];
+        const double weight = system_.weights[point->row];
         cost -= point->enters ? weight : 0;
         stops_.push_back({sign * point->at, point->row});
         costs_.push_back(cost);
@@ -148,24 +177,25 @@ class VertexWalk final : public AnnealedWalk {
   }
 
   double move(double temperature) override {
-    if (moves_ > 2000 + 40 * n_) restart();
+    if (moves_ > moves_between_restarts + more_per_column * n_) restart();
     ++moves_;
     const std::size_t k = moves_ <= n_ ? moves_ - 1 : random_.index(n_);
     const std::span<double> direction = line(k);
     const double size = kernels::max_abs(direction);
     if (!(size > 0 && size < infinity)) {
       restart();
-      return 1000;
+      return move_work;
     }
     kernels::scale(1 / size, direction);
     multiply(direction, rates_);
     double reach = 0;
     for (std::size_t j = 0; j < n_; ++j)
       reach = std::max(reach, column_sizes_[j] * std::abs(direction[j]));
-    const bool far = moves_ % 16 == 0;
-    list_stops(find_breakpoints(tight_[k], 1e-10 * reach), far ? m_ / 4 + 64 : 12 + m_ / 100);
-    const std::size_t row_work = n_ / 4 + (far ? 60 : 25);
-    const auto work = static_cast<double>(m_ * row_work + 2 * n_ * n_ + 1000);
+    const Window& window = moves_ % moves_per_far_move == 0 ? far_window : near_window;
+    list_stops(find_breakpoints(tight_[k], parallel_row * reach),
+               window.points + m_ / window.rows_per_point);
+    const std::size_t row_work = n_ / 4 + window.work_per_row;
+    const auto work = static_cast<double>(m_ * row_work + 2 * n_ * n_ + move_work);
     if (stops_.empty()) return work;
     weights_ = costs_;
     const std::size_t chosen = draw(weights_, temperature);
@@ -192,7 +222,7 @@ class VertexWalk final : public AnnealedWalk {
 
 }  // namespace
 
-std::unique_ptr<Improver> make_vertex_walk(const LinearSystem& system, Random random) {
+std::unique_ptr<AnnealedWalk> make_vertex_walk(const LinearSystem& system, Random random) {
   return std::make_unique<VertexWalk>(system, random);
 }
 

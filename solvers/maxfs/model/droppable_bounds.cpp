@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <utility>
 
 namespace feasor::detail::maxfs {
 
@@ -59,17 +60,19 @@ Alternative DroppableBounds::extend(const Alternative& piece, const std::string&
 
 // A droppable bound never stands in a conflict among hard rows, so those need no change.
 void DroppableBounds::restore(MaxfsResult& result) const {
-  std::vector<ViolatedRow> rows;
-  for (const ViolatedRow& entry : result.violated) {
-    if (entry.row < matrix_rows_) {
-      rows.push_back(entry);
-    } else if (entry.row < matrix_rows_ + columns_.size()) {
-      result.violated_bounds.push_back({columns_[entry.row - matrix_rows_], entry.excess});
-    } else {
-      rows.push_back({entry.row - columns_.size(), entry.excess});
+  const auto separate = [&](std::vector<ViolatedRow>& rows, std::vector<ViolatedBound>& bounds) {
+    for (const ViolatedRow& entry : std::exchange(rows, {})) {
+      if (entry.row < matrix_rows_) {
+        rows.push_back(entry);
+      } else if (entry.row < matrix_rows_ + columns_.size()) {
+        bounds.push_back({columns_[entry.row - matrix_rows_], entry.excess});
+      } else {
+        rows.push_back({entry.row - columns_.size(), entry.excess});
+      }
     }
-  }
-  result.violated = std::move(rows);
+  };
+  separate(result.violated, result.violated_bounds);
+  separate(result.borderline, result.borderline_bounds);
   result.rows -= columns_.size();
   result.satisfied = result.rows - result.violated.size();
 }

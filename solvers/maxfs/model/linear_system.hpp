@@ -1,41 +1,38 @@
 #pragma once
 
-#include <algorithm>
-
-#include "lib/matrix/csr.hpp"
-#include "solvers/maxfs/model/search.hpp"
+#include "lib/linear/system.hpp"
+#include "solvers/maxfs/model/model.hpp"
 
 namespace feasor::detail::maxfs {
 
-/// A model of plain rows and bounds, by rows and by columns, for the stages that work on single
-/// entries.
-struct LinearSystem {
-  LinearSystem(const Model& source, double row_tolerance);
+using linear::Entry;
 
-  std::size_t rows() const { return by_rows.rows(); }
-  std::size_t cols() const { return by_rows.cols; }
-  double violation(std::size_t row, double product) const {
-    return std::max(row_bounds.lower[row] - product, product - row_bounds.upper[row]);
+/// A model of plain rows and bounds, for the stages that work on single entries.
+struct LinearSystem : linear::System {
+  /// A row of weight 0 loses its bounds, since nothing is gained by keeping it.
+  LinearSystem(linear::Polyhedron polyhedron, std::vector<double> row_weights, double hard,
+               double row_tolerance, int threads);
+  static LinearSystem of(const Model& model, double tolerance, int threads);
+
+  /// The same with only the chosen rows, all of them hard.
+  LinearSystem with_only(std::span<const std::size_t> chosen, int threads) const;
+
+  bool is_hard(std::size_t row) const { return weights[row] >= hard_weight; }
+  bool violates(std::size_t row, double activity) const {
+    return !(violation(row, activity) <= tolerance);
   }
-  /// The weight of the rows that these products violate.
-  double violated_weight(std::span<const double> products) const;
-  void clamp(std::span<double> x) const;
+  /// The weight of the rows that these activities violate.
+  double violated_weight(std::span<const double> activities) const;
 
-  const Model& model;
-  const Bounds& row_bounds;
+  /// Rows that conflict by less than the tolerance are widened by this, and then hold within it.
+  double slack() const { return slack_share * tolerance; }
+  static constexpr double slack_share = 0.9;
+
+  std::vector<double> weights;
+  double hard_weight;
   double tolerance;
-  Csr by_rows, by_columns;
   double typical_weight = 1;  ///< The median of those that are positive and finite.
-};
-
-/// A way to improve a point, which runs on one thread beside others.
-class Improver {
- public:
-  virtual ~Improver() = default;
-
-  /// Works for about `work` multiply-adds, and may begin anew from `incumbent`.
-  virtual void run(const Candidate& incumbent, double work) = 0;
-  virtual const Candidate& best() const = 0;
+  bool whole_weights = true;  ///< All are integers, so a bound may be rounded up.
 };
 
 }  // namespace feasor::detail::maxfs

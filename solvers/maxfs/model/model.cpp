@@ -10,6 +10,15 @@
 namespace feasor::detail::maxfs {
 namespace {
 
+// A weight from here on is infinite, as a bound is. The finite ones must leave room to sum.
+constexpr double infinite_weight = 1e308;
+constexpr double largest_total = 1e290;
+// In a smooth loss a hard row is this many times the heaviest other. More would slow the descent.
+constexpr double hard_loss_factor = 30;
+// Up to this share of nonzeros in x, a product by columns reads less. It gives up the single pass
+// over the rows.
+constexpr double sparse_x_share = 0.4;
+
 Extent count_variables(const MaxfsProblem& problem) {
   LengthClaims claims;
   if (is_given(problem.a)) claims.add(problem.a.cols(), "a", "columns");
@@ -44,8 +53,8 @@ RowSets pack_rows(const MaxfsProblem& problem, const Extent& variables,
     bounds.push_back(expand_bounds(other.row_lower, other.row_upper, prefix + "row_", rows));
     matrices.emplace_back(other.a, prefix + "a", threads);
   }
-  // A product by columns reads less, but gives up the single pass over the rows.
-  const bool sparse_x = sparsity && 5 * *sparsity <= 2 * variables.size;
+  const bool sparse_x = sparsity && static_cast<double>(*sparsity) <=
+                                        sparse_x_share * static_cast<double>(variables.size);
   return {matrices, std::move(bounds), sparse_x, threads};
 }
 
@@ -71,7 +80,7 @@ Model::Model(const MaxfsProblem& problem, int threads, Team& team)
   double heaviest = 0;
   double total = 0;
   for (const double weight : weights) {
-    if (weight >= 1e308) continue;
+    if (weight >= infinite_weight) continue;
     heaviest = std::max(heaviest, weight);
     total += weight;
   }
@@ -80,10 +89,11 @@ Model::Model(const MaxfsProblem& problem, int threads, Team& team)
   total_rows = static_cast<std::size_t>(team.sum(static_cast<double>(rows())));
   has_sets = team.max(sets.empty() ? 0 : 1) > 0;
   has_alternatives = team.max(problem.alternatives.empty() ? 0 : 1) > 0;
-  require(total < 1e290, "the sum of the finite weights", total, "below 1e290");
+  require(total < largest_total, "the sum of the finite weights", total, "below 1e290");
   hard_weight = total > 0 ? std::exp2(std::ceil(std::log2(2 * total))) : 1;
   for (double& weight : weights) {
-    loss_weights.push_back(weight < 1e308 ? weight : 30 * (total > 0 ? heaviest : 1));
+    loss_weights.push_back(
+        weight < infinite_weight ? weight : hard_loss_factor * (total > 0 ? heaviest : 1));
     weight = std::min(weight, hard_weight);
   }
   kernels::place(threads, weights, loss_weights);

@@ -19,7 +19,10 @@ struct Candidate {
   bool consider(const Objective& objective);
 };
 
-/// What the stages of one solve share.
+/// Whether a weight is as low as a bound, but for the rounding of their sums.
+inline bool meets(double weight, double bound) { return weight <= bound * (1 + 1e-12); }
+
+/// What the stages of one solve share, and what they leave for the judge.
 struct Search {
   template <class Options>
   Search(const MaxfsProblem& problem, const Options& options, double tolerance, Team& given_team)
@@ -36,9 +39,7 @@ struct Search {
   bool step(std::string_view stage, std::optional<double> merit = {});
 
   /// Whether nothing is left to find.
-  bool settled() const {
-    return hard_conflict || best.violated_weight <= lower_bound * (1 + 1e-12);
-  }
+  bool settled() const { return hard_conflict || meets(best.violated_weight, lower_bound); }
 
   /// Evaluates z and keeps it if it is the best. It does not count as an iteration.
   void visit(std::span<const double> z);
@@ -54,7 +55,9 @@ struct Search {
   Candidate best;
   double lower_bound = 0;
   bool proof_tried = false;
+  double proof_radius = infinity;
   std::optional<Conflict> hard_conflict;
+  std::vector<std::size_t> borderline;  ///< Rising.
 };
 
 }  // namespace feasor::detail::maxfs

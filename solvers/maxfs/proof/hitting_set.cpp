@@ -1,124 +1,141 @@
 #include "solvers/maxfs/proof/hitting_set.hpp"
 
 #include <algorithm>
+#include <cassert>
+#include <numeric>
+#include <tuple>
 
 #include <feasor/control.hpp>
 
 namespace feasor::detail::maxfs {
+namespace {
 
-class HittingSets::Branching {
+// A set must be lighter than the limit by this share of it, which is more than sums round.
+constexpr double weight_rounding = 1e-12;
+// The search recurses once for each element that it chooses.
+constexpr std::size_t deepest = 2000;
+// In multiply-adds: the fixed cost of a node, and of ranking an element.
+constexpr double node_work = 100;
+constexpr double ranking_work = 30;
+
+class Branching {
  public:
-  Branching(const HittingSets& all, double known_bound, double limit, double max_work)
-      : all_(all),
+  Branching(const CoverProblem& problem, double known_bound, double limit, double most_work)
+      : problem_(problem),
         known_bound_(known_bound),
-        limit_(limit),
-        max_work_(max_work),
-        hits_(all.sets_.size()),
-        banned_(all.weights_.size()),
-        used_(all.weights_.size()) {}
-
-  Outcome run() {
-    search(0);
-    outcome_.complete = outcome_.work <= max_work_ || limit_ <= known_bound_;
-    return std::move(outcome_);
+        most_work_(most_work),
+        by_size_(problem.sets.size()),
+        sets_of_(problem.weights.size()),
+        hits_(problem.sets.size()),
+        banned_(problem.weights.size()),
+        used_(problem.weights.size()),
+        best_{.weight = limit} {
+    std::iota(by_size_.begin(), by_size_.end(), 0);
+    std::ranges::stable_sort(by_size_, {}, [&](std::size_t k) { return problem.sets[k].size(); });
+    for (std::size_t k = 0; k < problem.sets.size(); ++k) {
+      assert(!problem.sets[k].empty());
+      for (const std::size_t element : problem.sets[k]) sets_of_[element].push_back(k);
+    }
   }
 
-  // Each unhit set takes what is left of its lightest member's weight from all its members. Also
-  // finds the unhit set with the fewest choices.
+  HittingSet run() {
+    search(0);
+    best_.complete = !cut_short_ || best_.weight <= known_bound_;
+    return std::move(best_);
+  }
+
+  // The packing bound of the sets not yet hit, which may stop at `enough`. Also finds the one with
+  // the fewest choices.
   double pack(const std::vector<std::size_t>*& narrowest, double enough) {
     double bound = 0;
-    std::size_t fewest = all_.weights_.size() + 1;
-    for (const std::size_t k : all_.by_size_) {
+    std::size_t fewest = problem_.weights.size() + 1;
+    for (const std::size_t k : by_size_) {
       if (hits_[k] > 0) continue;
+      const std::vector<std::size_t>& set = problem_.sets[k];
       double share = infinity;
       std::size_t choices = 0;
-      for (const std::size_t row : all_.sets_[k]) {
-        if (banned_[row] != 0) continue;
-        share = std::min(share, all_.weights_[row] - used_[row]);
+      for (const std::size_t element : set) {
+        if (banned_[element] != 0) continue;
+        share = std::min(share, problem_.weights[element] - used_[element]);
         ++choices;
       }
-      outcome_.work += 4 * static_cast<double>(all_.sets_[k].size());
-      if (choices < fewest) std::tie(fewest, narrowest) = std::pair(choices, &all_.sets_[k]);
+      best_.work += 2 * static_cast<double>(set.size());
+      if (choices < fewest) std::tie(fewest, narrowest) = std::pair(choices, &set);
       if (share <= 0) continue;
       if ((bound += share) >= enough) break;
-      for (const std::size_t row : all_.sets_[k]) used_[touched_.emplace_back(row)] += share;
+      for (const std::size_t element : set) used_[touched_.emplace_back(element)] += share;
     }
-    for (const std::size_t row : touched_) used_[row] = 0;
+    for (const std::size_t element : touched_) used_[element] = 0;
     touched_.clear();
-    outcome_.work += static_cast<double>(hits_.size()) + 100;
+    best_.work += 2 * static_cast<double>(hits_.size()) + node_work;
     return bound;
   }
 
  private:
-  // The members of a set, those that hit most for their weight first.
+  // The elements of a set, those that hit most for their weight first.
   std::vector<std::size_t> ranked(const std::vector<std::size_t>& set) {
     std::vector<std::pair<double, std::size_t>> order;
-    for (const std::size_t row : set) {
-      if (banned_[row] != 0) continue;
+    for (const std::size_t element : set) {
+      if (banned_[element] != 0) continue;
       const auto unhit =
-          std::ranges::count(all_.sets_of_[row], 0, [&](std::size_t k) { return hits_[k]; });
-      const double appeal = all_.appeal_[row] / static_cast<double>(2 * all_.sets_of_[row].size());
-      order.emplace_back(all_.weights_[row] / (static_cast<double>(unhit) + appeal), row);
-      outcome_.work += 2 * static_cast<double>(all_.sets_of_[row].size()) + 30;
+          std::ranges::count(sets_of_[element], 0, [&](std::size_t k) { return hits_[k]; });
+      const double worth = static_cast<double>(unhit) + problem_.appeal[element] / 2;
+      order.emplace_back(problem_.weights[element] / worth, element);
+      best_.work += 2 * static_cast<double>(sets_of_[element].size()) + ranking_work;
     }
     std::ranges::sort(order);
-    std::vector<std::size_t> rows(order.size());
-    std::ranges::transform(order, rows.begin(), [](const auto& entry) { return entry.second; });
-    return rows;
+    std::vector<std::size_t> elements(order.size());
+    std::ranges::transform(order, elements.begin(), [](const auto& entry) { return entry.second; });
+    return elements;
   }
 
-  // The first dive always finishes, so there is an answer whenever the greedy one is light enough.
+  // Branches on the narrowest set. An element that has been tried is banned from its siblings.
   void search(double weight) {
-    const double room = limit_ * (1 - 1e-12) - weight;
+    const double room = best_.weight * (1 - weight_rounding) - weight;
     const std::vector<std::size_t>* narrowest = nullptr;
     if (room <= 0 || pack(narrowest, room) >= room) return;
     if (narrowest == nullptr) {
-      outcome_.rows = chosen_;
-      limit_ = weight;
+      best_.elements = chosen_;
+      best_.weight = weight;
       return;
     }
-    const std::vector<std::size_t> rows = ranked(*narrowest);
-    for (const std::size_t row : rows) {
-      chosen_.push_back(row);
-      for (const std::size_t k : all_.sets_of_[row]) ++hits_[k];
-      search(weight + all_.weights_[row]);
-      for (const std::size_t k : all_.sets_of_[row]) --hits_[k];
-      outcome_.work += 2 * static_cast<double>(all_.sets_of_[row].size());
+    const std::vector<std::size_t> elements = ranked(*narrowest);
+    for (const std::size_t element : elements) {
+      cut_short_ = cut_short_ || best_.work > most_work_ || chosen_.size() == deepest;
+      if (cut_short_ || best_.weight <= known_bound_) break;
+      chosen_.push_back(element);
+      for (const std::size_t k : sets_of_[element]) ++hits_[k];
+      search(weight + problem_.weights[element]);
+      for (const std::size_t k : sets_of_[element]) --hits_[k];
+      best_.work += 2 * static_cast<double>(sets_of_[element].size());
       chosen_.pop_back();
-      banned_[row] = 1;
-      if (outcome_.work > max_work_ || limit_ <= known_bound_) break;
+      banned_[element] = 1;
     }
-    for (const std::size_t row : rows) banned_[row] = 0;
+    for (const std::size_t element : elements) banned_[element] = 0;
   }
 
-  const HittingSets& all_;
-  double known_bound_, limit_, max_work_;
+  const CoverProblem& problem_;
+  double known_bound_, most_work_;
+  std::vector<std::size_t> by_size_;
+  std::vector<std::vector<std::size_t>> sets_of_;
   std::vector<int> hits_;
   std::vector<char> banned_;
   std::vector<double> used_;
   std::vector<std::size_t> chosen_, touched_;
-  Outcome outcome_;
+  bool cut_short_ = false;
+  HittingSet best_;
 };
 
-void HittingSets::add(std::vector<std::size_t> rows, std::span<const double> shares) {
-  for (std::size_t k = 0; k < rows.size(); ++k) {
-    sets_of_[rows[k]].push_back(sets_.size());
-    appeal_[rows[k]] += shares[k];
-  }
-  const auto place = std::ranges::upper_bound(by_size_, rows.size(), {},
-                                              [&](std::size_t k) { return sets_[k].size(); });
-  by_size_.insert(place, sets_.size());
-  sets_.push_back(std::move(rows));
-}
+}  // namespace
 
-double HittingSets::packing_bound() const {
+double packing_bound(const CoverProblem& problem) {
   const std::vector<std::size_t>* narrowest = nullptr;
-  return Branching(*this, 0, infinity, infinity).pack(narrowest, infinity);
+  return Branching(problem, 0, infinity, infinity).pack(narrowest, infinity);
 }
 
-HittingSets::Outcome HittingSets::lightest(double known_bound, double limit,
-                                           double max_work) const {
-  return Branching(*this, known_bound, limit, max_work).run();
+HittingSet lightest_hitting_set(const CoverProblem& problem, double known_bound, double limit,
+                                double most_work) {
+  return Branching(problem, known_bound, limit, most_work).run();
 }
 
 }  // namespace feasor::detail::maxfs

@@ -1,3 +1,7 @@
+// Ye and Pong, "A subgradient-based approach for finding the maximum feasible subsystem with
+// respect to a set". The count is replaced by Ψ(x) = Σ wᵢ·ψ_ε(dist²(x, Dᵢ)), which tends to a
+// multiple of it as ε falls. EAS lowers ε in stages, and sGP_ls takes projected subgradient steps
+// on each Ψ. Their constants are the paper's, in `EasOptions`.
 #pragma once
 
 #include "solvers/maxfs/model/search.hpp"

@@ -1,27 +1,55 @@
 #include "solvers/maxfs/relaxation/least_excess.hpp"
 
-#include "solvers/maxfs/relaxation/elastic_lp.hpp"
+#include "solvers/maxfs/local_search/finishing.hpp"
+#include "solvers/maxfs/relaxation/elastic_simplex.hpp"
 
 namespace feasor::detail::maxfs {
+namespace {
 
-void minimize_excess(Search& search) {
-  const LinearSystem system(search.model, search.objective.tolerance());
-  // A run that used all its time still gets a moment for this.
-  ElasticLp lp(system, [&] { return search.monitor.seconds_left() > -0.3; });
-  if (!lp.available()) return;
-  lp.pause_at(1e9);
-  for (std::size_t i = 0; i < system.rows(); ++i) {
-    const bool holds =
-        system.violation(i, system.by_rows.row_times(i, search.best.x)) <= system.tolerance;
-    lp.set_role(i, holds ? ElasticLp::Role::kept : ElasticLp::Role::soft);
+using Outcome = linear::LocalSimplex::Outcome;
+
+// Clp starts from nothing, so it takes about a pivot for each row, and a pass for each pivot. It is
+// tried if that is within this work, about a tenth of a second.
+constexpr double simplex_work = 1e8;
+// Each conflict gives a better allowance for a row, and few are needed.
+constexpr int most_allowances = 30;
+
+bool minimize_total(LinearSearch& search) {
+  const LinearSystem& system = search.system;
+  if (static_cast<double>(system.rows()) * system.size() > simplex_work) return false;
+  ElasticSimplex lp(system, [&] { return has_grace(search.monitor); });
+  if (!lp.available()) return false;
+  lp.pause_at(simplex_work);
+  for (std::size_t i = 0; i < system.rows(); ++i)
+    lp.set_role(i,
+                search.best.violates(i) ? ElasticSimplex::Role::soft : ElasticSimplex::Role::kept);
+  if (!lp.solve() && (lp.paused() || !lp.widen() || !lp.solve())) return false;
+  return search.best.consider(lp.x(), Incumbent::Accept::no_heavier);
+}
+
+// A conflict shows how far the row must be allowed to miss, at least. With that allowance it is
+// inserted again, until it fits.
+void approach(Finisher& finisher, std::size_t row) {
+  double allowance = 0;
+  for (int round = 0; round < most_allowances && finisher.has_work(); ++round) {
+    if (finisher.insert({.row = row, .allowance = allowance}) != Outcome::conflict) return;
+    const double shortfall = finisher.simplex().shortfall();
+    if (!(shortfall > 0 && shortfall < infinity)) return;
+    allowance += shortfall;
   }
-  if (!lp.solve() && (lp.paused() || !lp.widen() || !lp.solve())) return;
-  std::vector<double> z = search.objective.to_scaled(lp.x());
-  search.objective.project(z);
-  search.visit(z);
-  if (search.objective.totals().violated_weight > search.best.violated_weight) return;
-  search.best = {};
-  search.best.consider(search.objective);
+}
+
+}  // namespace
+
+void minimize_excess(LinearSearch& search) {
+  const std::vector<std::size_t> dropped = search.best.violated_rows();
+  if (dropped.empty() || minimize_total(search)) return;
+  Finisher finisher(search);
+  finisher.begin();
+  for (const std::size_t row : dropped) finisher.simplex().hold(row);
+  for (const std::size_t row : dropped) approach(finisher, row);
+  finisher.take_point();
+  search.best.refresh();
 }
 
 }  // namespace feasor::detail::maxfs

@@ -1,12 +1,13 @@
+// A dropped row's excess should tell how far its bound really has to move, and not where the search
+// happened to leave x. So the last step lowers the excesses while the satisfied rows stay.
 #pragma once
 
-#include "solvers/maxfs/model/search.hpp"
+#include "solvers/maxfs/model/linear_search.hpp"
 
 namespace feasor::detail::maxfs {
 
-/// Among the points that satisfy the best point's rows, moves to one that violates the others least
-/// in total, so that each excess tells how far its bound really has to move. It needs the simplex
-/// method, and leaves the point as it is if that is missing or slow.
-void minimize_excess(Search& search);
+/// On a small system Clp minimizes their total. Otherwise each dropped row in turn comes as near as
+/// it can without worsening another, as far as a little work goes.
+void minimize_excess(LinearSearch& search);
 
 }  // namespace feasor::detail::maxfs

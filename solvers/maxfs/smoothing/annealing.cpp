@@ -9,6 +9,26 @@
 namespace feasor::detail::maxfs {
 namespace {
 
+// Nearby, T starts at the median slack. Few short stages suffice, since gathering follows.
+constexpr int nearby_stages = 6;
+constexpr double nearby_cooling = 0.6;
+constexpr int nearby_steps = 20;
+constexpr double nearby_gain = 1e-3;
+// Far out, ‖z‖ is this many times what most rows' offsets from the origin would make a row's
+// distance, or this share of the box's corner, which leaves room to turn.
+constexpr double offset_quantile = 0.9;
+constexpr double offsets_to_radius = 1e4;
+constexpr double corner_share = 0.7;
+// T, as a share of a row's typical distance, falls geometrically. More steps gain little.
+constexpr int far_steps = 700;
+constexpr double hottest = 0.4;
+constexpr double coldest = 0.006;
+// A step is this share of T·‖z‖, plus the second share of the last step.
+constexpr double step_share = 0.3;
+constexpr double momentum = 0.5;
+// An entry outside the support keeps this share of its pull from step to step.
+constexpr double pull_memory = 0.96;
+
 // The rows that a far point cannot satisfy have two bounds in every alternative.
 double two_sided_weight(const Model& model, const RowSets& rows) {
   double weight = 0;
@@ -41,31 +61,29 @@ double far_radius(const Search& search, const RowSets& rows) {
   reach.resize(search.model.sparsity.value_or(reach.size()));
   const double offset = search.team.max(offsets.empty() ? 0 : 1) == 0
                             ? 1
-                            : search.team.quantile(std::move(offsets), 0.9);
-  return std::min({1e4 * offset * std::sqrt(static_cast<double>(rows.cols())),
-                   0.7 * kernels::norm(reach), 1e100});
+                            : search.team.quantile(std::move(offsets), offset_quantile);
+  return std::min({offsets_to_radius * offset * std::sqrt(static_cast<double>(rows.cols())),
+                   corner_share * kernels::norm(reach), 1 / least_length});
 }
 
-// Descent on the sphere ‖z‖ = radius, in steps of fixed length. z is the projection of `shadow`,
-// whose other entries gather the pull that may bring them into the support.
+// Descent on the sphere ‖z‖ = radius, in steps of fixed length. z is the projection of
+// `unprojected_`, whose other entries gather the pull that may bring them into the support.
 class SphereWalk {
  public:
   SphereWalk(Search& search, std::span<const double> z, double radius)
       : search_(search),
         radius_(radius),
-        shadow_(z.begin(), z.end()),
+        unprojected_(z.begin(), z.end()),
         gradient_(z.size()),
         velocity_(z.size()) {
-    if (kernels::norm(shadow_) == 0) search.random.fill_normal(shadow_);
-    kernels::scale(radius / kernels::norm(shadow_), shadow_);
+    if (kernels::norm(unprojected_) == 0) search.random.fill_normal(unprojected_);
+    kernels::scale(radius / kernels::norm(unprojected_), unprojected_);
   }
 
   /// `temperature` is the sigmoid's width as a share of a row's typical distance.
   bool step(double temperature, std::span<double> z) {
-    constexpr double momentum = 0.5;
-    constexpr double shadow_decay = 0.96;
     Objective& objective = search_.objective;
-    std::ranges::copy(shadow_, z.begin());
+    std::ranges::copy(unprojected_, z.begin());
     objective.project(z);
     const double norm = kernels::norm(z);
     if (norm == 0) return false;
@@ -75,18 +93,19 @@ class SphereWalk {
 
     const Bounds& bounds = objective.bounds();
     for (std::size_t j = 0; j < z.size(); ++j) {
-      if (gradient_[j] > 0 ? shadow_[j] <= bounds.lower[j] : shadow_[j] >= bounds.upper[j]) {
+      if (gradient_[j] > 0 ? unprojected_[j] <= bounds.lower[j]
+                           : unprojected_[j] >= bounds.upper[j]) {
         gradient_[j] = 0;
       }
     }
     kernels::add_scaled(-kernels::dot(gradient_, z) / (norm * norm), z, gradient_);
     const double slope = kernels::norm(gradient_);
-    const double length = 0.3 * temperature * radius_;
-    kernels::combine(slope > 1e-200 ? -length / slope : 0, gradient_, momentum, velocity_,
-                     velocity_);
+    const double length = step_share * temperature * radius_;
+    kernels::combine(slope > least_length * least_length ? -length / slope : 0, gradient_, momentum,
+                     velocity_, velocity_);
     for (std::size_t j = 0; j < z.size(); ++j) {
-      const double kept = shadow_[j] * (radius_ / norm) * (z[j] == 0 ? shadow_decay : 1);
-      shadow_[j] = std::clamp(kept + velocity_[j], bounds.lower[j], bounds.upper[j]);
+      const double kept = unprojected_[j] * (radius_ / norm) * (z[j] == 0 ? pull_memory : 1);
+      unprojected_[j] = std::clamp(kept + velocity_[j], bounds.lower[j], bounds.upper[j]);
     }
     return search_.step("far out");
   }
@@ -94,7 +113,7 @@ class SphereWalk {
  private:
   Search& search_;
   double radius_;
-  std::vector<double> shadow_, gradient_, velocity_;
+  std::vector<double> unprojected_, gradient_, velocity_;
 };
 
 }  // namespace
@@ -103,18 +122,19 @@ void anneal_nearby(Search& search, Descent& descent, std::span<double> z) {
   search.visit(z);
   std::vector<double> slacks;
   for (const double distance : search.objective.distances()) {
-    if (distance <= 0 && distance > -1e100) slacks.push_back(-distance);
+    if (distance <= 0 && distance > -1 / least_length) slacks.push_back(-distance);
   }
   double width = search.team.quantile(std::move(slacks), 0.5);
-  for (int stage = 0; stage < 6 && width > 1e-100 && !descent.finished(); ++stage) {
+  for (int stage = 0; stage < nearby_stages && width > least_length && !descent.finished();
+       ++stage) {
     descent.run({.name = "anneal",
                  .loss = {RowLoss::Kind::sigmoid, width},
                  .weights = search.model.loss_weights,
-                 .length = 3 * width,
-                 .max_steps = 20,
-                 .least_gain = 1e-3},
+                 .length = sigmoid_bend * width,
+                 .max_steps = nearby_steps,
+                 .least_gain = nearby_gain},
                 z);
-    width *= 0.6;
+    width *= nearby_cooling;
   }
 }
 
@@ -124,13 +144,10 @@ bool anneal_far_out(Search& search, Descent& descent, std::span<double> z) {
   if (search.team.sum(two_sided_weight(search.model, rows)) >= search.best.violated_weight)
     return false;
   const double radius = far_radius(search, rows);
-  if (radius <= 1e-100) return false;
-  constexpr int steps = 700;
-  constexpr double hottest = 0.4;
-  constexpr double coldest = 0.006;
+  if (radius <= least_length) return false;
   SphereWalk walk(search, z, radius);
-  for (int step = 0; step < steps && !descent.finished(); ++step) {
-    if (!walk.step(hottest * std::pow(coldest / hottest, step / (steps - 1.0)), z)) break;
+  for (int step = 0; step < far_steps && !descent.finished(); ++step) {
+    if (!walk.step(hottest * std::pow(coldest / hottest, step / (far_steps - 1.0)), z)) break;
   }
   return true;
 }

@@ -1,3 +1,6 @@
+// Descent on  Σ wᵢ·sigmoid(rᵢ/T)  for a falling width T, where rᵢ is the signed distance from row
+// i, negative inside. Unlike graduation's loss it is bounded, so a hopeless row has no pull, and it
+// rewards room inside a row, so the point does not stick to the boundaries.
 #pragma once
 
 #include "solvers/maxfs/smoothing/descent.hpp"

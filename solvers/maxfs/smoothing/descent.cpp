@@ -4,17 +4,26 @@
 #include <numeric>
 
 namespace feasor::detail::maxfs {
+namespace {
+
+// No absolute limit on steps or decrease, since the data come in any units. A short memory keeps
+// the descent nearly monotone, so that a stage can end at any step.
+constexpr SgpSteps unlimited_steps{
+    .min_step = 1e-200, .max_step = 1e200, .sufficient_decrease = 1e-200, .memory = 4};
+// A stage's gain is measured over this many steps. Those of sGP_ls are the less even.
+constexpr std::size_t lbfgs_window = 6;
+constexpr std::size_t sgp_window = 12;
+
+}  // namespace
 
 Descent::Descent(Search& search)
     : search_(search),
       // Processes must round alike, so all take the fewest threads that any has.
       lbfgs_(search.model.variables.size,
              -static_cast<int>(search.team.max(-search.monitor.threads()))),
-      // No absolute limit on steps or decrease: the data come in any units.
-      sgp_(search.objective,
-           {.min_step = 1e-200, .max_step = 1e200, .sufficient_decrease = 1e-200, .memory = 4}),
+      sgp_(search.objective, unlimited_steps),
       support_(search.objective.bounds()),
-      recent_(search.model.sparsity || search.model.domain ? 12 : 6) {
+      recent_(search.model.sparsity || search.model.domain ? sgp_window : lbfgs_window) {
   const std::vector<double>& weights = search.model.loss_weights;
   const double total = search.team.sum(std::accumulate(weights.begin(), weights.end(), 0.0));
   typical_load_ = total / static_cast<double>(std::max<std::size_t>(
@@ -24,6 +33,7 @@ Descent::Descent(Search& search)
 void Descent::run(const Stage& stage, std::span<double> z) {
   const Model& model = search_.model;
   search_.objective.use(stage.loss, stage.weights);
+  // The loss has a curvature of about the weight on one variable, over its length squared.
   const double first_step = stage.length * stage.length / typical_load_;
   if (model.domain || (model.sparsity && !stage.keep_support)) {
     sgp_.start(z, first_step);

@@ -9,6 +9,11 @@
 
 namespace feasor::detail::maxfs {
 
+/// A width or distance below this is taken as zero, since its square would underflow.
+inline constexpr double least_length = 1e-100;
+/// A sigmoid bends over about this many times its width.
+inline constexpr double sigmoid_bend = 3;
+
 /// One loss to descend on, and when to leave it.
 struct Stage {
   std::string_view name;

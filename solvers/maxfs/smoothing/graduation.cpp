@@ -8,6 +8,34 @@
 namespace feasor::detail::maxfs {
 namespace {
 
+// σ starts at this multiple of the typical violation, where the loss is still nearly convex, and
+// falls by the second figure a stage. A faster fall saves stages, and skips the right basin.
+constexpr double first_sigma = 2;
+constexpr double sigma_factor = 0.4;
+constexpr int most_stages = 60;
+// σ ends at this share of the point's size, where rounding takes over.
+constexpr double least_relative_sigma = 1e-14;
+// Bounds move inward by this share of σ.
+constexpr double margin_share = 0.3;
+// A stage only has to follow the minimum, so it is short.
+constexpr int stage_steps = 60;
+constexpr double stage_gain = 1e-3;
+// A row within this many σ is a near miss. Stages end once those are this share of the violated.
+constexpr double near_reach = 3;
+constexpr double few_near_misses = 0.01;
+// From a good start, rows beyond this many σ are left out.
+constexpr double start_reach = 10;
+// The polish is least squares on the near misses, with this share of their distance as its margin.
+constexpr double polish_margin = 0.01;
+constexpr int polish_steps = 2000;
+constexpr double polish_gain = 0.02;
+// A round of gathering aims at this share of the violated rows, with σ at the second share of their
+// distance. It must gain the third share to earn another.
+constexpr int most_gatherings = 6;
+constexpr double gathered_share = 0.1;
+constexpr double gathering_sigma = 0.1;
+constexpr double gathering_gain = 0.005;
+
 // The rows that the last point evaluated violates by a distance of at most `reach`.
 struct NearMisses {
   double weight = 0;
@@ -54,11 +82,11 @@ void polish(Search& search, Descent& descent, std::span<double> z, double reach)
   const std::vector<double> weights = weights_within(search, reach);
   const double length = misses.rms_distance;
   descent.run({.name = "polish",
-               .loss = {RowLoss::Kind::quadratic, length * length, 0.01 * length},
+               .loss = {RowLoss::Kind::quadratic, length * length, polish_margin * length},
                .weights = weights,
                .length = length,
-               .max_steps = 2000,
-               .least_gain = 0.02,
+               .max_steps = polish_steps,
+               .least_gain = polish_gain,
                .keep_support = true},
               z);
 }
@@ -66,45 +94,53 @@ void polish(Search& search, Descent& descent, std::span<double> z, double reach)
 void graduate_from(Search& search, Descent& descent, std::span<double> z, std::string_view name,
                    double sigma, std::span<const double> weights) {
   double fewest = infinity;
-  for (int stage = 0; stage < 60 && sigma > 1e-100 && !descent.finished(); ++stage) {
+  for (int stage = 0; stage < most_stages && sigma > least_length && !descent.finished(); ++stage) {
     descent.run({.name = name,
-                 .loss = {RowLoss::Kind::logarithmic, sigma * sigma, 0.3 * sigma},
+                 .loss = {RowLoss::Kind::logarithmic, sigma * sigma, margin_share * sigma},
                  .weights = weights,
                  .length = sigma,
-                 .max_steps = 60,
-                 .least_gain = 1e-3},
+                 .max_steps = stage_steps,
+                 .least_gain = stage_gain},
                 z);
     // The near misses are all that a smaller σ could still gain.
     const double violated = search.objective.totals().violated_weight;
-    const double near = near_misses(search, 3 * sigma).weight;
-    if (near == 0 || (violated >= fewest && near < 0.01 * violated)) break;
-    if (sigma < 1e-14 * kernels::max_abs(z)) break;
+    const double near = near_misses(search, near_reach * sigma).weight;
+    if (near == 0 || (violated >= fewest && near < few_near_misses * violated)) break;
+    if (sigma < least_relative_sigma * kernels::max_abs(z)) break;
     fewest = std::min(fewest, violated);
-    sigma *= 0.4;
+    sigma *= sigma_factor;
   }
-  polish(search, descent, z, 3 * sigma);
+  polish(search, descent, z, near_reach * sigma);
 }
 
 }  // namespace
 
-void graduate(Search& search, Descent& descent, std::span<double> z) {
+double rms_violation(const Search& search) { return near_misses(search, infinity).rms_distance; }
+
+void graduate(Search& search, Descent& descent, std::span<double> z,
+              std::span<const double> weights) {
   search.visit(z);
-  graduate_from(search, descent, z, "graduate", 2 * near_misses(search, infinity).rms_distance,
-                search.model.loss_weights);
+  graduate_from(search, descent, z, "graduate", first_sigma * rms_violation(search), weights);
+}
+
+void graduate_within(Search& search, Descent& descent, std::span<double> z, double sigma) {
+  search.visit(z);
+  graduate_from(search, descent, z, "graduate", sigma, weights_within(search, start_reach * sigma));
 }
 
 void gather_near_misses(Search& search, Descent& descent, std::span<double> z) {
   search.visit(z);
-  for (int round = 0; round < 6 && !descent.finished(); ++round) {
+  for (int round = 0; round < most_gatherings && !descent.finished(); ++round) {
     const double before = search.objective.totals().violated_weight;
     std::vector<double> misses;
     for (std::size_t i = 0; i < search.model.rows(); ++i) {
       if (search.objective.violates(i)) misses.push_back(search.objective.distances()[i]);
     }
     // Far rows are left out: under an unbounded loss they would drag z back to a compromise.
-    const double reach = search.team.quantile(std::move(misses), 0.1);
-    graduate_from(search, descent, z, "gather", 0.1 * reach, weights_within(search, reach));
-    if (search.objective.totals().violated_weight >= 0.995 * before) break;
+    const double reach = search.team.quantile(std::move(misses), gathered_share);
+    graduate_from(search, descent, z, "gather", gathering_sigma * reach,
+                  weights_within(search, reach));
+    if (search.objective.totals().violated_weight >= (1 - gathering_gain) * before) break;
   }
 }
 

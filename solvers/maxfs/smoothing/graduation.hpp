@@ -1,15 +1,29 @@
+// Graduated non-convexity (Blake and Zisserman, "Visual reconstruction") on the loss of Ye and
+// Pong,
+//
+//     Σ wᵢ·log(1 + dᵢ²/σ²),    dᵢ the distance from row i.
+//
+// For a large σ that is least squares, which has one minimum. As σ falls it tends to a multiple of
+// the count, and each stage starts at the last one's minimum. The minimum approaches a boundary
+// from outside, so the bounds are moved inward by a share of σ.
 #pragma once
 
 #include "solvers/maxfs/smoothing/descent.hpp"
 
 namespace feasor::detail::maxfs {
 
-/// Finds the rows that agree with one another, as a planted solution's do: descends on
-/// log(1 + d²/σ²) for falling σ, with the bounds moved inward by a share of σ so that rows end up
-/// exactly satisfied.
-void graduate(Search& search, Descent& descent, std::span<double> z);
+/// Finds the rows that agree with one another, as a planted solution's do. Rows of weight 0 are
+/// left out.
+void graduate(Search& search, Descent& descent, std::span<double> z,
+              std::span<const double> weights);
+
+/// The same from a start that is right to about the distance σ. Rows far beyond that are left out.
+void graduate_within(Search& search, Descent& descent, std::span<double> z, double sigma);
 
 /// The same from a small σ, which keeps the rows that z satisfies and adds those it nearly does.
 void gather_near_misses(Search& search, Descent& descent, std::span<double> z);
+
+/// The root mean square of the violated rows' distances, at the last point evaluated.
+double rms_violation(const Search& search);
 
 }  // namespace feasor::detail::maxfs

@@ -7,6 +7,17 @@
 namespace feasor::detail::maxfs {
 namespace {
 
+// Processes share their breakpoints on a geometric grid of this many points, from the second
+// figure.
+constexpr std::size_t grid_points = 2048;
+constexpr double grid_start = 1e-12;
+// The point goes this factor beyond the start of the best interval, so that no row hangs on the
+// tolerance.
+constexpr double inside_factor = 1.25;
+// A pull that gains no row must shrink the point to this share. Less would only cost rows their
+// room.
+constexpr double worthwhile_pull = 0.5;
+
 struct Interval {
   double low = 0;
   double high = 0;
@@ -59,10 +70,9 @@ std::vector<Event> crossings(const Search& search, const RowSets& rows,
 
 // All processes' events on one geometric grid. Each interval shrinks to the grid points inside it.
 std::vector<Event> merged(std::span<const Event> events, Team& team) {
-  constexpr std::size_t points = 2048;
-  std::vector<double> grid(points), gains(points);
-  for (std::size_t k = 1; k < points; ++k) {
-    grid[k] = std::pow(1e-12, static_cast<double>(points - 1 - k) / (points - 2));
+  std::vector<double> grid(grid_points), gains(grid_points);
+  for (std::size_t k = 1; k < grid_points; ++k) {
+    grid[k] = std::pow(grid_start, static_cast<double>(grid_points - 1 - k) / (grid_points - 2));
   }
   for (const Event& event : events) {
     const auto at = event.gain > 0 ? std::ranges::lower_bound(grid, event.at)
@@ -71,7 +81,7 @@ std::vector<Event> merged(std::span<const Event> events, Team& team) {
   }
   team.sum(gains);
   std::vector<Event> all;
-  for (std::size_t k = 0; k < points; ++k) {
+  for (std::size_t k = 0; k < grid_points; ++k) {
     if (gains[k] != 0) all.push_back({grid[k], gains[k]});
   }
   return all;
@@ -84,7 +94,7 @@ Interval heaviest(std::span<const Event> events) {
   double weight = 0;
   for (std::size_t k = 0; k + 1 < events.size(); ++k) {
     weight += events[k].gain;
-    if (events[k + 1].at > events[k].at && weight > most * (1 + 1e-12)) {
+    if (events[k + 1].at > events[k].at && !meets(weight, most)) {
       most = weight;
       best = {events[k].at, events[k + 1].at};
     }
@@ -106,19 +116,24 @@ void pull_in(Search& search, std::span<double> z) {
   const std::vector<Event> events = crossings(search, *search.model.row_sets, x, far);
   const Interval best =
       search.team.alone() ? heaviest(events) : heaviest(merged(events, search.team));
-  // A little inside the interval, so that no row hangs on the tolerance.
-  const double t = std::min(1.25 * best.low, (best.low + best.high) / 2);
+  const double t = std::min(inside_factor * best.low, (best.low + best.high) / 2);
   kernels::combine(1 - t, x, t, far, x);
   std::vector<double> pulled = search.objective.to_scaled(x);
   search.objective.project(pulled);
   search.visit(pulled);
   const double after = search.objective.totals().violated_weight;
-  // A slight pull that gains nothing would only cost the rows their room.
-  if (after < before || (after == before && t < 0.5)) {
+  if (after < before || (after == before && t < worthwhile_pull)) {
     std::ranges::copy(pulled, z.begin());
   } else {
     search.visit(z);
   }
+}
+
+void pull_in_best(Search& search) {
+  std::vector<double> z = search.objective.to_scaled(search.best.x);
+  pull_in(search, z);
+  search.best = {};
+  search.best.consider(search.objective);
 }
 
 }  // namespace feasor::detail::maxfs

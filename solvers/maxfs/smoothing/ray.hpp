@@ -8,4 +8,7 @@ namespace feasor::detail::maxfs {
 /// where the most weight holds. z is afterwards the last point evaluated.
 void pull_in(Search& search, std::span<double> z);
 
+/// The same for the best point.
+void pull_in_best(Search& search);
+
 }  // namespace feasor::detail::maxfs

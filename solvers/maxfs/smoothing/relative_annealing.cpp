@@ -6,7 +6,23 @@
 namespace feasor::detail::maxfs {
 namespace {
 
-// Whether x ≥ 0, and the entries of a typical row differ by a factor of a hundred or more.
+// It suits a model if this share of the rows are inequalities whose entries span this factor.
+constexpr double least_wide_share = 0.25;
+constexpr double wide_span = 100;
+// A bounded variable starts at this share of its upper bound.
+constexpr double start_share = 0.1;
+// The sigmoid's width, as a share of a row's terms, falls geometrically over the stages.
+constexpr int stages = 60;
+constexpr double first_width = 0.5;
+constexpr double last_width = 0.004;
+// The scales hold only near their point, so a stage is short, and moves a variable by this factor.
+constexpr int stage_steps = 8;
+constexpr double stage_gain = 1e-5;
+constexpr double stage_ratio = 3;
+// A variable that reaches zero keeps a scale that fades by this factor, so that it can come back.
+constexpr double fading = 4;
+constexpr double least_scale = 1e-60;
+
 bool suits(const Model& model, Team& team) {
   if (std::ranges::any_of(model.bounds.lower, [](double bound) { return bound < 0; })) return false;
   const PackedMatrix& a = model.row_sets->pieces()[0].a;
@@ -20,9 +36,10 @@ bool suits(const Model& model, Team& team) {
   const Bounds& bounds = model.row_sets->pieces()[0].bounds;
   std::size_t wide = 0;
   for (std::size_t i = 0; i < a.rows(); ++i) {
-    wide += largest[i] >= 100 * smallest[i] && bounds.lower[i] < bounds.upper[i] ? 1 : 0;
+    wide += largest[i] >= wide_span * smallest[i] && bounds.lower[i] < bounds.upper[i] ? 1 : 0;
   }
-  return 4 * team.sum(static_cast<double>(wide)) > static_cast<double>(model.total_rows);
+  return team.sum(static_cast<double>(wide)) >
+         least_wide_share * static_cast<double>(model.total_rows);
 }
 
 }  // namespace
@@ -34,27 +51,27 @@ void anneal_relatively(Search& search, Descent& descent) {
   std::vector<double> x(model.variables.size);
   for (std::size_t j = 0; j < x.size(); ++j) {
     const double upper = model.bounds.upper[j];
-    x[j] = std::max(model.bounds.lower[j], std::isfinite(upper) ? upper * 0.1 : search.best.x[j]);
+    x[j] = std::max(model.bounds.lower[j],
+                    std::isfinite(upper) ? upper * start_share : search.best.x[j]);
   }
-  // A variable that reaches zero keeps a fading scale, so that it can come back.
   std::vector<double> scale = usual_scale;
-  const int stages = 60;
   for (int stage = 0; stage < stages && !descent.finished(); ++stage) {
     for (std::size_t j = 0; j < x.size(); ++j) {
-      const double size = std::max({x[j], stage == 0 && x[j] > 0 ? 0 : scale[j] / 4, 1e-60});
+      const double size =
+          std::max({x[j], stage == 0 && x[j] > 0 ? 0 : scale[j] / fading, least_scale});
       scale[j] = std::exp2(std::round(std::log2(size)));
     }
     search.objective.rescale(scale);
     model.row_sets->measure_relative_to(x);
-    const double width = 0.5 * std::pow(0.004 / 0.5, stage / (stages - 1.0));
+    const double width = first_width * std::pow(last_width / first_width, stage / (stages - 1.0));
     std::vector<double> z = search.objective.to_scaled(x);
     descent.run({.name = "relative",
                  .loss = {RowLoss::Kind::sigmoid, width},
                  .weights = model.loss_weights,
-                 .length = 3 * width,
-                 .max_steps = 8,
-                 .least_gain = 1e-5,
-                 .max_ratio = 3},
+                 .length = sigmoid_bend * width,
+                 .max_steps = stage_steps,
+                 .least_gain = stage_gain,
+                 .max_ratio = stage_ratio},
                 z);
     x.assign(search.objective.x().begin(), search.objective.x().end());
   }

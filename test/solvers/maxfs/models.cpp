@@ -1,6 +1,3 @@
-#include <bit>
-
-#include "solvers/maxfs/proof/hitting_set.hpp"
 #include "test/solvers/maxfs/fixtures.hpp"
 
 namespace feasor::test {
@@ -91,7 +88,7 @@ TEST_CASE("auto matches brute force on small weighted systems, with hard rows to
       continue;
     }
     check_account(plane.problem(), result);
-    CHECK_EQ(result.status, result.proof_tried || least == 0 ? Status::optimal : Status::solved);
+    CHECK_EQ(result.status, Status::optimal);
     if (result.violated.empty()) continue;
     const auto conflict = explain_row(plane.problem(), result.x, result.violated[0].row);
     REQUIRE(conflict);
@@ -122,36 +119,6 @@ TEST_CASE("a huge bound does not prevent a proof") {
            maxfs({.a = opposed, .row_upper = -1}).status);
 }
 
-TEST_CASE("the lightest hitting set matches brute force") {
-  Random random(61);
-  for (int trial = 0; trial < 50; ++trial) {
-    Vector weights(10);
-    for (double& weight : weights) weight = random.uniform(0.5, 3);
-    detail::maxfs::HittingSets sets(weights);
-    std::vector<unsigned> masks(12);
-    for (unsigned& mask : masks) {
-      mask = 1U << random.index(10) | 1U << random.index(10) | 1U << random.index(10);
-      std::vector<std::size_t> rows;
-      for (unsigned rest = mask; rest != 0; rest &= rest - 1)
-        rows.push_back(std::countr_zero(rest));
-      sets.add(rows, Vector(rows.size(), 1));
-    }
-    double least = infinity;
-    for (unsigned chosen = 0; chosen < 1024; ++chosen) {
-      double weight = 0;
-      for (unsigned rest = chosen; rest != 0; rest &= rest - 1)
-        weight += weights[std::countr_zero(rest)];
-      if (std::ranges::all_of(masks, [&](unsigned mask) { return (mask & chosen) != 0; }))
-        least = std::min(least, weight);
-    }
-    const auto outcome = sets.lightest(0, infinity, infinity);
-    double weight = 0;
-    for (const std::size_t row : outcome.rows.value()) weight += weights[row];
-    CHECK_EQ(weight, doctest::Approx(least));
-    CHECK_LE(sets.packing_bound(), least + 1e-12);
-  }
-}
-
 TEST_CASE("a conflict smaller than the tolerance proves nothing") {
   const Matrix a = Matrix::from_rows({{1}, {1}});
   const Vector upper{infinity, 0};
@@ -159,7 +126,7 @@ TEST_CASE("a conflict smaller than the tolerance proves nothing") {
     const MaxfsResult result =
         maxfs({.a = a, .row_lower = Vector{gap, -infinity}, .row_upper = upper});
     CHECK_EQ(result.violated.size(), gap < 2e-6 ? 0 : 1);
-    CHECK_EQ(result.lower_bound, gap > 2e-6 && result.proof_tried ? 1 : 0);
+    CHECK_EQ(result.lower_bound, gap > 2e-6 ? 1 : 0);
   }
 }
 

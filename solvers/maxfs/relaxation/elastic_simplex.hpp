@@ -1,25 +1,26 @@
+// The elastic LP of the whole system, by Clp's simplex method. Each row has a variable for its
+// violation. A row is kept, which fixes that variable at zero; soft, which gives it a cost; or
+// dropped. Changes between solves keep the basis feasible, so a solve takes few pivots.
 #pragma once
 
 #include "lib/linear/simplex.hpp"
-#include "solvers/maxfs/proof/certificate.hpp"
+#include "solvers/maxfs/model/linear_system.hpp"
 
 namespace feasor::detail::maxfs {
 
-/// The system with a variable for each row's violation. A row is kept, which fixes that variable at
-/// zero; soft, which gives it a cost; or dropped. Changes between solves keep the basis feasible.
-class ElasticLp {
+class ElasticSimplex {
  public:
   enum class Role : char { kept, soft, dropped };
 
   /// `go_on` is asked after each pivot. All rows start dropped.
-  ElasticLp(const LinearSystem& system, std::function<bool()> go_on);
+  ElasticSimplex(const LinearSystem& system, std::function<bool()> go_on);
 
-  /// Whether this build has a simplex solver.
+  /// Whether this build has Clp, and Clp can take the data.
   bool available() const { return simplex_ != nullptr; }
   /// The multiply-adds so far, roughly.
   double work() const { return work_; }
 
-  /// A solve pauses once `work()` passes this. It fails then, and the same call goes on with it.
+  /// A solve pauses once `work()` passes this. It fails then, and the next one goes on with it.
   void pause_at(double work) { pause_at_ = work; }
   bool paused() const { return paused_; }
 
@@ -29,21 +30,12 @@ class ElasticLp {
   /// Minimizes the weighted violation of the soft rows. Returns whether that succeeded.
   bool solve();
   std::span<const double> x() const { return simplex_->solution().first(system_.cols()); }
-  double violation(std::size_t row) const;
   bool holds(std::size_t row) const;
-  /// How much of the objective a soft row's violation accounts for.
-  double blame(std::size_t row) const;
+  /// If just one soft row is violated, these are a vertex of the Farkas polyhedron, and so give an
+  /// irreducible conflict.
+  std::vector<Entry> multipliers() const;
 
-  /// Tries to add a dropped row to the kept ones, with no row soft. If it does not fit, the optimum
-  /// is a vertex whose prices give an irreducible core with that row.
-  struct Fit {
-    bool fits = false;
-    Core core{};  ///< Empty if the row fits, or if the solve failed.
-  };
-  Fit put_back(std::size_t row);
-
-  /// Widens each row by most of the tolerance, for conflicts that are smaller than that. Returns
-  /// false if they are widened already.
+  /// Widens each row by the system's slack. Returns false if they are widened already.
   bool widen();
 
  private:

@@ -1,0 +1,88 @@
+// Farkas certificates of conflict, and the one test that accepts them.
+//
+// Take multipliers y on the rows, and let r = Aᵀy. A point that misses no row by more than the
+// tolerance τ has  rᵀx ≤ Σ yᵢ·boundᵢ + τ‖y‖₁,  and the bounds on x give rᵀx a least value. If that
+// is larger, by a positive margin, there is no such point.
+//
+// A column without the bound that it needs must have rⱼ = 0, which floating point seldom gives. It
+// passes only if |rⱼ| ≤ 4ε·Σᵢ|yᵢaᵢⱼ|, summed in extended precision: a change in the last two bits
+// of its entries would then cancel it. Such leftovers could make up the margin only far out, so the
+// proof is rigorous for all x with ‖x‖∞ < radius = margin / Σ|rⱼ|.
+#pragma once
+
+#include <functional>
+#include <limits>
+
+#include <feasor/control.hpp>
+
+#include "lib/linear/extended_sum.hpp"
+#include "lib/linear/system.hpp"
+
+namespace feasor::detail::linear {
+
+/// What may be left of a column, as a share of its terms. Storing y alone leaves up to ε/2, and
+/// reading decimal data as much again. Rows 1e-14 from parallel are still told apart.
+inline constexpr double leftover_allowed = 4 * std::numeric_limits<double>::epsilon();
+
+struct Certificate {
+  /// What the multipliers prove. Each verdict implies those before it.
+  enum class Verdict {
+    nothing,
+    exact_conflict,  ///< The rows cannot all hold exactly, but may within the tolerance.
+    conflict,        ///< They cannot all hold within the tolerance.
+  };
+
+  bool proven() const { return verdict == Verdict::conflict; }
+
+  Verdict verdict = Verdict::nothing;
+  std::vector<Entry> multipliers{};         ///< By rising row.
+  std::vector<std::size_t> lower_bounds{};  ///< The columns whose bounds take part, rising.
+  std::vector<std::size_t> upper_bounds{};
+  double margin = 0;         ///< At a tolerance of zero.
+  bool irreducible = false;  ///< Known to be so, because it comes from a basis.
+  double radius = 0;         ///< Of the verdict. It is infinite if no leftover matters.
+};
+
+/// Judges multipliers on the unscaled data, in time proportional to their rows' entries. It keeps
+/// workspace, so each thread needs its own.
+class CertificateChecker {
+ public:
+  CertificateChecker(const System& system, double tolerance);
+
+  /// Takes multipliers that are right to the last bits, though some may be noise in place of zero.
+  Certificate check(std::vector<Entry> multipliers);
+
+  struct Effort {
+    double most_flops = infinity;  ///< Of one factorization.
+    int threads = 1;
+    std::function<bool()> go_on{};
+  };
+  /// Takes approximate multipliers, as a solver gives them, and refines them first. That may take a
+  /// few sparse factorizations.
+  Certificate refine(std::span<const Entry> multipliers, const Effort& effort);
+
+  /// The multiply-adds so far, roughly.
+  double work() const { return work_; }
+
+ private:
+  struct ColumnSum {
+    std::size_t column = 0;
+    ExtendedSum sum{};
+  };
+
+  std::vector<Entry> without_noise(std::span<const Entry> multipliers, double noise) const;
+  void sum_columns(std::span<const Entry> multipliers, int threads);
+  Certificate judge(std::vector<Entry> multipliers, int threads = 1);
+  std::vector<Entry> columns_to_cancel(double nearly_cancelled, std::vector<char>& chosen,
+                                       double& worst) const;
+  Certificate refine_on_support(std::vector<Entry> multipliers, double nearly_cancelled,
+                                const Effort& effort);
+
+  const System& system_;
+  double tolerance_;
+  std::vector<ColumnSum> sums_;        // Aᵀy on the columns that the rows touch, rising.
+  std::vector<std::uint32_t> places_;  // Zero between calls.
+  double work_ = 0;
+};
+
+}  // namespace feasor::detail::linear

@@ -1,0 +1,49 @@
+// Structure that can be used whichever rows are dropped. Nothing here removes a row or tightens a
+// bound for good, since the row that implied it may be the one to go.
+#pragma once
+
+#include "lib/linear/certificate.hpp"
+
+namespace feasor::detail::linear {
+
+/// A row is `factor` times a column, a row that stands for its duplicates, or nothing at all, once
+/// the fixed columns are left out. Each row still keeps its own range.
+struct RowImage {
+  enum class Kind { column, row, constant };
+  Kind kind = Kind::constant;
+  std::size_t index = 0;
+  double factor = 0;
+};
+
+/// Finds the singleton and duplicate rows. Any other row is its own image.
+std::vector<RowImage> find_row_images(const Polyhedron& polyhedron);
+
+/// Rows and columns that share no entry with the rest, rising. Fixed columns belong to none.
+struct Component {
+  std::vector<std::size_t> rows{}, columns{};
+  std::size_t nonzeros = 0;
+};
+
+/// The components that hold one of the `wanted` rows.
+std::vector<Component> find_components(const System& system, std::span<const std::size_t> wanted);
+
+/// The polyhedron of one component, with the fixed columns that it touches. `columns` receives the
+/// number of each of its columns in the whole.
+Polyhedron extract(const Polyhedron& whole, const Component& component,
+                   std::vector<std::size_t>& columns);
+
+enum class RowUse : char { ignored, usual, lasting };
+
+struct Propagation {
+  std::vector<Certificate> conflicts{};  ///< Proven. They share only rows that are `lasting`.
+  Bounds implied{};                      ///< By the rows outside the conflicts.
+};
+
+/// Bound propagation (Savelsbergh, "Preprocessing and probing techniques for mixed integer
+/// programming problems"), breadth first, so that short contradictions come first. Each derived
+/// bound keeps its reason, from which a contradiction is turned into multipliers. Its rows are then
+/// left out, unless lasting. The work is at most a few dozen passes over the matrix.
+Propagation propagate(const System& system, std::vector<RowUse> uses, double tolerance,
+                      const std::function<bool()>& go_on);
+
+}  // namespace feasor::detail::linear

@@ -1,0 +1,56 @@
+// The data that every tool in this folder works on:  row_lower ≤ A·x ≤ row_upper,  lower ≤ x ≤
+// upper. The value a·x of a row is called its activity. A multiplier is positive at an upper bound
+// and negative at a lower one.
+#pragma once
+
+#include <algorithm>
+#include <span>
+#include <vector>
+
+#include "lib/control/checks.hpp"
+#include "lib/matrix/csr.hpp"
+
+namespace feasor::detail::linear {
+
+struct Polyhedron {
+  std::size_t rows() const { return a.rows(); }
+  std::size_t cols() const { return a.cols; }
+
+  /// How far an activity lies outside its row's range. It is negative inside.
+  double violation(std::size_t row, double activity) const {
+    return std::max(row_bounds.lower[row] - activity, activity - row_bounds.upper[row]);
+  }
+  /// Moves x into its bounds.
+  void clamp(std::span<double> x) const;
+
+  Csr a;
+  Bounds row_bounds;
+  Bounds bounds;
+};
+
+/// A polyhedron with its matrix by columns too, and with scales that make rows and columns in any
+/// units comparable. The data stay as they are; the scales only guide choices.
+struct System : Polyhedron {
+  /// The matrix must hold no zeros.
+  System(Polyhedron polyhedron, int threads);
+
+  /// What a pass over the system costs, in multiply-adds.
+  double size() const;
+
+  Csr by_columns;
+  /// The entries row_scale[i]·aᵢⱼ·column_scale[j] are near 1 in size, and each row's largest is 1.
+  /// So column_scale[j] is a natural unit of xⱼ.
+  std::vector<double> row_scale, column_scale;
+};
+
+/// Work is counted in sparse multiply-adds, about a nanosecond each, so that limits on it give the
+/// same answer on every run. A factorization does about this many flops in the time of one.
+inline constexpr double flops_per_work = 15;
+
+/// One entry of a sparse vector over the rows or the columns.
+struct Entry {
+  std::size_t index = 0;
+  double value = 0;
+};
+
+}  // namespace feasor::detail::linear

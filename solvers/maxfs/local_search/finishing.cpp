@@ -1,0 +1,45 @@
+#include "solvers/maxfs/local_search/finishing.hpp"
+
+namespace feasor::detail::maxfs {
+namespace {
+
+constexpr double grace_seconds = 0.3;
+// The work for all insertions, in passes over the system and at least.
+constexpr double passes = 30;
+constexpr double least_work = 3e7;
+// One insertion gets this share of it, and after this many have run out the rest are not tried.
+constexpr double share_for_one = 0.1;
+constexpr int most_failures = 2;
+
+}  // namespace
+
+bool has_grace(const Monitor& monitor) { return monitor.seconds_left() > -grace_seconds; }
+
+Finisher::Finisher(LinearSearch& search)
+    : search_(search),
+      simplex_(search.system, search.system.tolerance, [&] { return has_grace(search.monitor); }),
+      budget_(least_work + passes * search.system.size()) {}
+
+bool Finisher::has_work() const {
+  return simplex_.work() < budget_ && failures_ < most_failures && has_grace(search_.monitor);
+}
+
+void Finisher::begin() {
+  simplex_.begin(search_.best.x(), search_.best.activities(), search_.seed);
+}
+
+linear::LocalSimplex::Outcome Finisher::insert(linear::LocalSimplex::Request request) {
+  request.most_work = share_for_one * budget_;
+  const auto outcome = simplex_.insert(request);
+  if (outcome == linear::LocalSimplex::Outcome::gave_up) ++failures_;
+  return outcome;
+}
+
+void Finisher::take_point() {
+  std::vector<Change> changes;
+  for (const auto& [j, value] : simplex_.moved_columns())
+    changes.push_back({j, search_.best.x()[j], value});
+  search_.best.consider(changes, Incumbent::Accept::no_heavier);
+}
+
+}  // namespace feasor::detail::maxfs

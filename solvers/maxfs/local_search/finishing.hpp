@@ -1,0 +1,33 @@
+#pragma once
+
+#include "lib/linear/local_simplex.hpp"
+#include "solvers/maxfs/model/linear_search.hpp"
+
+namespace feasor::detail::maxfs {
+
+/// Whether a finishing touch may go on. A run that used all its time still gets a moment for them.
+bool has_grace(const Monitor& monitor);
+
+/// Local LPs that tidy the final point without changing its count. They share a small amount of
+/// work, and end early on a system where they get nowhere.
+class Finisher {
+ public:
+  explicit Finisher(LinearSearch& search);
+
+  bool has_work() const;
+  /// Starts from the best point.
+  void begin();
+  linear::LocalSimplex::Outcome insert(linear::LocalSimplex::Request request);
+  /// Moves the best point by the repairs since `begin`, unless it would violate more.
+  void take_point();
+
+  linear::LocalSimplex& simplex() { return simplex_; }
+
+ private:
+  LinearSearch& search_;
+  linear::LocalSimplex simplex_;
+  double budget_;
+  int failures_ = 0;
+};
+
+}  // namespace feasor::detail::maxfs

@@ -1,0 +1,31 @@
+// Simulated annealing on the count itself, with an exact line search for each move. It is what
+// finds the best answers on classifiers and other data, where conflicts overlap too much to guide
+// the search. Each thread has a walk of its own, and they share the best point between rounds.
+#pragma once
+
+#include "solvers/maxfs/local_search/annealed_walk.hpp"
+#include "solvers/maxfs/model/linear_search.hpp"
+#include "solvers/maxfs/model/patience.hpp"
+
+namespace feasor::detail::maxfs {
+
+class Walks {
+ public:
+  /// `effort` multiplies the patience.
+  Walks(LinearSearch& search, double effort);
+
+  /// False from the start on a system that no walk suits.
+  bool worth_a_round() const { return patience_.left() > 0; }
+  void run_round();
+  double work() const { return patience_.spent(); }
+
+ private:
+  LinearSearch& search_;
+  bool by_vertices_;
+  std::vector<std::unique_ptr<AnnealedWalk>> walks_;
+  Patience patience_;
+  GainMeter gain_;
+  double round_work_ = 0;
+};
+
+}  // namespace feasor::detail::maxfs

@@ -1,0 +1,63 @@
+#include "solvers/maxfs/proof/borderline.hpp"
+
+#include "solvers/maxfs/local_search/finishing.hpp"
+
+namespace feasor::detail::maxfs {
+namespace {
+
+// A miss below this share of a row's terms is rounding.
+constexpr double rounding = 1e-13;
+
+bool misses(const LinearSearch& search, std::size_t row) {
+  const double miss = search.system.violation(row, search.best.activities()[row]);
+  if (!(miss > 0) || search.best.violates(row)) return false;
+  double terms = 0;
+  search.system.a.for_each_in_row(
+      row, [&](std::size_t j, double value) { terms += std::abs(value * search.best.x()[j]); });
+  return miss > rounding * terms;
+}
+
+}  // namespace
+
+std::vector<std::size_t> find_borderline(LinearSearch& search) {
+  const LinearSystem& system = search.system;
+  std::vector<char> borderline(system.rows());
+  const auto note = [&](std::span<const std::size_t> rows) {
+    if (std::ranges::any_of(rows, [&](std::size_t row) { return search.best.violates(row); }))
+      return;
+    for (const std::size_t row : rows) borderline[row] = 1;
+  };
+  for (const std::vector<std::size_t>& rows : search.slight_conflicts) note(rows);
+
+  // In scaled units, a miss that a big M magnifies is large, and a solver's leftovers are small.
+  std::vector<std::pair<double, std::size_t>> leaks;
+  for (std::size_t i = 0; i < system.rows(); ++i) {
+    if (misses(search, i))
+      leaks.emplace_back(-system.violation(i, search.best.activities()[i]) * system.row_scale[i],
+                         i);
+  }
+  std::ranges::sort(leaks);
+  Finisher finisher(search);
+  for (const auto& [size, row] : leaks) {
+    if (!finisher.has_work()) break;
+    if (borderline[row] != 0 || !misses(search, row)) continue;
+    finisher.begin();
+    const auto outcome = finisher.insert({.row = row, .exact = true});
+    if (outcome == linear::LocalSimplex::Outcome::repaired) finisher.take_point();
+    const linear::Certificate& certificate = finisher.simplex().certificate();
+    if (outcome != linear::LocalSimplex::Outcome::conflict ||
+        certificate.verdict == linear::Certificate::Verdict::nothing)
+      continue;
+    std::vector<std::size_t> rows;
+    for (const Entry& y : certificate.multipliers) rows.push_back(y.index);
+    note(rows);
+  }
+  search.best.refresh();
+  std::vector<std::size_t> rows;
+  for (std::size_t i = 0; i < system.rows(); ++i) {
+    if (borderline[i] != 0 && !search.best.violates(i)) rows.push_back(i);
+  }
+  return rows;
+}
+
+}  // namespace feasor::detail::maxfs

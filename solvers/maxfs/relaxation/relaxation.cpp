@@ -1,0 +1,135 @@
+// The choice of solver for a trial, and the part of `Relaxation` that runs the simplex method.
+#include "solvers/maxfs/relaxation/relaxation.hpp"
+
+namespace feasor::detail::maxfs {
+namespace {
+
+using Role = ElasticSimplex::Role;
+
+// For a trial, the simplex method gets the work of this many interior-point solves, and at least
+// the second figure. After this many pauses in a row it has lost.
+constexpr double solves_for_simplex = 2;
+constexpr double least_simplex_work = 3e8;
+constexpr int most_pauses = 3;
+// A pivot costs about a pass over the system, and a first basis this many for each row.
+constexpr double passes_per_row = 3;
+// A long solve reports after this many pivots, so that it can be stopped.
+constexpr std::int64_t pivots_between_reports = 1000;
+// Refining a certificate may factor a matrix at this many times the cost of an iteration.
+constexpr double refinement_to_iteration = 30;
+constexpr double least_refinement_flops = 1e10;
+
+}  // namespace
+
+Relaxation::Relaxation(LinearSearch& search)
+    : search_(search), system_(search.system), checker_(system_, system_.tolerance) {}
+
+double Relaxation::work() const {
+  return program_work_ + checker_.work() + (simplex_ ? simplex_->work() : 0);
+}
+
+linear::Certificate Relaxation::refine(std::span<const Entry> multipliers) {
+  const double iteration_flops = program_ ? linear::flops_per_work * program_->iteration_work() : 0;
+  linear::Certificate certificate = checker_.refine(
+      multipliers, {least_refinement_flops + refinement_to_iteration * iteration_flops,
+                    search_.threads, [this] { return search_.has_time(); }});
+  return certificate;
+}
+
+// Brings the basis to the best point's rows, less those released. Returns whether that succeeded.
+bool Relaxation::keep_satisfied_rows(const Trial& trial) {
+  ElasticSimplex& lp = *simplex_;
+  for (std::size_t i = 0; i < system_.rows(); ++i) {
+    if (search_.best.violates(i)) {
+      lp.set_role(i, Role::dropped);
+    } else if (lp.role(i) == Role::dropped) {
+      lp.set_role(i, Role::soft);
+    }
+  }
+  for (const std::size_t row : trial.release) lp.set_role(row, Role::dropped);
+  const auto misses = [&] {
+    for (std::size_t i = 0; i < system_.rows(); ++i) {
+      if (lp.role(i) == Role::soft && !lp.holds(i)) return true;
+    }
+    return false;
+  };
+  if (!lp.solve() || (misses() && lp.widen() && !lp.solve())) return false;
+  for (std::size_t i = 0; i < system_.rows(); ++i) {
+    if (lp.role(i) == Role::soft) lp.set_role(i, lp.holds(i) ? Role::kept : Role::dropped);
+  }
+  return true;
+}
+
+bool Relaxation::put_back(std::size_t row) {
+  ElasticSimplex& lp = *simplex_;
+  lp.set_role(row, Role::soft);
+  bool solved = lp.holds(row) || lp.solve();
+  while (solved && !lp.holds(row)) {
+    linear::Certificate certificate = refine(lp.multipliers());
+    certificate.irreducible = true;
+    const bool proven = certificate.proven();
+    search_.record(std::move(certificate));
+    solved = !proven && lp.widen() && lp.solve();
+  }
+  lp.set_role(row, solved ? Role::kept : Role::dropped);
+  if (solved) search_.best.consider(lp.x());
+  return solved;
+}
+
+bool Relaxation::run_by_simplex(const Trial& trial, double most_work) {
+  if (!simplex_) {
+    simplex_.emplace(system_, [this] {
+      return ++pivots_ % pivots_between_reports != 0 ? search_.monitor.running()
+                                                     : search_.step("simplex");
+    });
+  }
+  if (!simplex_->available()) return false;
+  const auto state = [&] {
+    return std::tuple(search_.best.weight(), search_.conflicts.added(),
+                      search_.hard_conflict.has_value());
+  };
+  const auto before = state();
+  simplex_->pause_at(simplex_->work() + most_work);
+  if (keep_satisfied_rows(trial)) {
+    const auto try_all = [&](std::span<const std::size_t> rows) {
+      return std::ranges::count_if(rows, [&](std::size_t row) {
+        return !simplex_->paused() && !search_.finished() && put_back(row);
+      });
+    };
+    if (try_all(trial.insert) > 0) try_all(trial.release);
+  }
+  simplex_pauses_ = simplex_->paused() ? simplex_pauses_ + 1 : 0;
+  return before != state();
+}
+
+// Clp first needs a basis, which takes about a pivot for each row. That is spent once the
+// interior-point trials have cost as much, so neither choice can lose by more than half.
+bool Relaxation::prefers_simplex() {
+  if (simplex_pauses_ >= most_pauses) return false;
+  return program() == nullptr || first_basis_work() <= interior_trial_work_ + solve_work_;
+}
+
+double Relaxation::first_basis_work() const {
+  return passes_per_row * static_cast<double>(system_.rows()) * system_.size();
+}
+
+bool Relaxation::run(const Trial& trial) {
+  const double before = work();
+  const auto by_simplex = [&] {
+    const double allowed = std::max(least_simplex_work, solves_for_simplex * solve_work_);
+    return !search_.finished() && simplex_pauses_ < most_pauses &&
+           run_by_simplex(trial, allowed + (simplex_ ? 0 : interior_trial_work_));
+  };
+  const auto by_interior_point = [&] {
+    const double from = work();
+    const bool news = !search_.finished() && run_by_interior_point(trial);
+    interior_trial_work_ += work() - from;
+    return news;
+  };
+  const bool news =
+      prefers_simplex() ? by_simplex() || by_interior_point() : by_interior_point() || by_simplex();
+  trial_work_ = trial_work_ < infinity ? (trial_work_ + work() - before) / 2 : work() - before;
+  return news;
+}
+
+}  // namespace feasor::detail::maxfs

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "test/solvers/maxfs/fixtures.hpp"
+
+namespace feasor::test {
+
+/// A sparse model, written a variable and a row at a time.
+struct Builder {
+  using Terms = std::vector<std::pair<int, double>>;
+
+  int variable(double low, double high) {
+    lower.push_back(low);
+    upper.push_back(high);
+    return static_cast<int>(lower.size()) - 1;
+  }
+
+  std::size_t row(const Terms& terms, double low, double high, double weight = 1) {
+    for (const auto& [column, value] : terms)
+      entries.push_back({static_cast<int>(weights.size()), column, value});
+    row_lower.push_back(low);
+    row_upper.push_back(high);
+    weights.push_back(weight);
+    return weights.size() - 1;
+  }
+
+  MaxfsProblem problem() {
+    a = Matrix::from_triplets(weights.size(), lower.size(), entries);
+    return {.a = a,
+            .row_lower = row_lower,
+            .row_upper = row_upper,
+            .lower = lower,
+            .upper = upper,
+            .weights = weights};
+  }
+
+  std::vector<Triplet> entries;
+  Vector row_lower, row_upper, lower, upper, weights;
+  Matrix a;
+};
+
+inline std::vector<std::size_t> rows_of(const std::vector<ViolatedRow>& entries) {
+  std::vector<std::size_t> rows(entries.size());
+  std::ranges::transform(entries, rows.begin(), &ViolatedRow::row);
+  return rows;
+}
+
+}  // namespace feasor::test

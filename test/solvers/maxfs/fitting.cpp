@@ -1,0 +1,75 @@
+// maxfs as an estimator.
+#include "test/solvers/maxfs/builder.hpp"
+
+namespace feasor::test {
+namespace {
+
+constexpr double band = 0.05;
+
+// `spoil(row, measurement)` turns a right row into an outlier. The iteration limit leaves time for
+// the starts alone.
+template <class Spoil>
+void check_consensus(std::size_t rows, std::size_t cols, std::size_t outliers, Random& random,
+                     Spoil spoil) {
+  Rows a = to_rows(gaussian_matrix(rows, cols, random));
+  Vector lower(rows), upper(rows);
+  const Vector planted(cols, 1);
+  for (std::size_t i = 0; i < rows; ++i) {
+    double measured = inner(a[i], planted) + random.uniform(-band, band);
+    if (i < outliers) spoil(a[i], measured);
+    lower[i] = measured - band;
+    upper[i] = measured + band;
+  }
+  const Matrix matrix = Matrix::from_rows(a);
+  const MaxfsResult result =
+      checked_maxfs({.a = matrix, .row_lower = lower, .row_upper = upper}, {.max_iterations = 700});
+  CHECK_GE(result.satisfied, rows - outliers);
+  CHECK_LT(difference(result.x, planted), band);
+}
+
+}  // namespace
+
+TEST_CASE("a regression is found beside a looser rival that holds most rows") {
+  Random random(110);
+  check_consensus(1000, 3, 600, random, [&](Vector& /*row*/, double& measured) {
+    measured = -measured + 0.5 * random.normal();
+  });
+}
+
+TEST_CASE("a regression is found beside a far cluster of leverage points") {
+  Random random(111);
+  check_consensus(2000, 30, 600, random, [&](Vector& row, double& measured) {
+    for (double& entry : row) entry = 10 + 0.3 * entry;
+    measured = 5 * random.normal();
+  });
+}
+
+TEST_CASE("the sparsest solution of hard equations is recovered") {
+  constexpr int equations = 50;
+  constexpr int variables = 200;
+  Random random(112);
+  Builder model;
+  Vector planted(variables);
+  for (int j = 0; j < variables; ++j) {
+    model.row({{model.variable(-infinity, infinity), 1}}, 0, 0);
+    if (j % 14 == 0) planted[j] = random.normal();
+  }
+  for (int i = 0; i < equations; ++i) {
+    const Vector row = gaussian(variables, random);
+    Builder::Terms terms;
+    for (int j = 0; j < variables; ++j) terms.emplace_back(j, row[j]);
+    model.row(terms, inner(row, planted), inner(row, planted), infinity);
+  }
+  const MaxfsResult result = checked_maxfs(model.problem(), {.max_iterations = 120});
+  CHECK_EQ(result.violated_weight, 15);
+  CHECK_LT(difference(result.x, planted), 1e-5);
+}
+
+TEST_CASE("outliers at scale are proven to conflict") {
+  const MaxfsInstance instance = generate_maxfs({.family = MaxfsFamily::sparse, .rows = 12'000});
+  const MaxfsResult result = checked_maxfs(instance.problem());
+  CHECK_GE(result.satisfied, instance.planted_rows);
+  CHECK_GE(result.lower_bound, 1);
+}
+
+}  // namespace feasor::test
