@@ -43,6 +43,8 @@ int guarded(const feasor_options* options, double* x, feasor_result* result,
     bytes = std::min(call.result.struct_size, sizeof call.result);
     std::memset(&call.result.status, 0,
                 offsetof(feasor_result, excess) - offsetof(feasor_result, status));
+    call.result.proof_radius = 0;
+    call.result.borderline = 0;
     if (options != nullptr) call.given = read_struct(options, "options");
     solve(call);
     return finish(FEASOR_OK, "");

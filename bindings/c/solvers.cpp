@@ -43,6 +43,8 @@ void solve(const feasor_maxfs_problem& given, Call& call) {
   call.report(result, result.x, result.violated_weight);
   call.result.lower_bound = result.lower_bound;
   call.result.satisfied = static_cast<std::int64_t>(result.satisfied);
+  call.result.proof_radius = result.proof_radius;
+  call.result.borderline = std::ssize(result.borderline);
   if (call.result.excess == nullptr) return;
   std::fill_n(call.result.excess, result.rows, 0.0);
   for (const auto& [row, excess] : result.violated) call.result.excess[row] = excess;

@@ -94,6 +94,8 @@ module feasor
     integer :: threads = 0
     real(c_double) :: seconds = 0, objective = 0, lower_bound = 0, violation = 0
     integer(c_int64_t) :: satisfied = 0
+    real(c_double) :: proof_radius = 0
+    integer(c_int64_t) :: borderline = 0
   end type
 
   interface feasor_constraint
@@ -397,7 +399,8 @@ contains
     raw%struct_size = c_sizeof(raw)
     k = solver(problem, settings, x, raw)
     result = feasor_result(k, "", int(raw%status), raw%iterations, int(raw%threads), raw%seconds, &
-      raw%objective, raw%lower_bound, raw%violation, raw%satisfied)
+      raw%objective, raw%lower_bound, raw%violation, raw%satisfied, raw%proof_radius, &
+      raw%borderline)
     do k = 1, findloc(raw%message, c_null_char, 1) - 1
       result%message(k:k) = raw%message(k)
     end do

@@ -85,6 +85,8 @@ module feasor_c
     character(kind=c_char) :: message(512) = c_null_char
     type(c_ptr) :: excess = c_null_ptr, multipliers = c_null_ptr, contacts = c_null_ptr
     type(c_ptr) :: placements = c_null_ptr, residuals = c_null_ptr, standard_errors = c_null_ptr
+    real(c_double) :: proof_radius = 0
+    integer(c_int64_t) :: borderline = 0
   end type
 
   abstract interface

@@ -34,6 +34,7 @@ class BasisInverse {
 
   /// The multiply-adds so far, roughly.
   double work() const { return work_; }
+  void reset_work() { work_ = 0; }
 
  private:
   void eliminate(std::span<const double> u, std::span<const double> v, double pivot);

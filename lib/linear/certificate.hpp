@@ -63,6 +63,7 @@ class CertificateChecker {
 
   /// The multiply-adds so far, roughly.
   double work() const { return work_; }
+  void reset_work() { work_ = 0; }
 
  private:
   struct ColumnSum {

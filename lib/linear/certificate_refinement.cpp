@@ -33,6 +33,7 @@ constexpr double vanishing = 1e-3;
 // Plain conjugate gradients get this many steps to gain this factor before JᵀJ is factored. They
 // succeed on tall, random matrices, which are the ones too costly to factor.
 constexpr int plain_steps = 70;
+constexpr int steps_without_factor = 600;  // Where the caller allows none.
 constexpr double plain_gain = 1e-7;
 // The aim is this share of what may be left, since the norm hides the worst column.
 constexpr double aim = 0.03;
@@ -94,7 +95,8 @@ class Correction {
       work += outcome.steps * normal_->step_work() / flops_per_work;
       return outcome.residual <= gain * size;
     };
-    if (normal_->has_factor() || !iterate(std::max(plain_gain, needed_gain), plain_steps)) {
+    if (normal_->has_factor() || !iterate(std::max(plain_gain, needed_gain),
+                                          most_flops > 0 ? plain_steps : steps_without_factor)) {
       if (!normal_->has_factor() && !factor(most_flops, work)) return {};
       iterate(preconditioned_gain, preconditioned_steps);
     }

@@ -56,6 +56,9 @@ void LocalSimplex::begin(std::span<const double> x, std::span<const double> acti
     (old.is_row ? id_of_row_ : id_of_column_)[old.index] = none;
   variables_.clear();
   solves_ = 0;
+  work_ = 0;
+  inverse_.reset_work();
+  checker_.reset_work();
 }
 
 std::uint32_t LocalSimplex::record(std::size_t index, bool is_row) {
@@ -72,6 +75,7 @@ std::uint32_t LocalSimplex::first_touch(std::size_t index, bool is_row) {
   const std::uint32_t id = record(index, is_row);
   prepare(variables_[id]);
   touched_.push_back(id);
+  variables_[id].rank = static_cast<double>(touched_.size());
   work_ += record_work;
   return id;
 }
@@ -159,6 +163,9 @@ std::uint32_t LocalSimplex::choose_leaving() {
       distance /= 1 + reluctance_weight * request_.reluctance[variable.index];
     // A short row brings in few columns, which keeps the inverse sparse and the conflict small.
     if (variable.is_row) distance /= static_cast<double>(system_.a.row(variable.index).size() + 1);
+    // What was reached early lies near the new row. Without this, the search chases growing misses
+    // along a chain, past the conflict at its start.
+    distance /= variable.rank * variable.rank;
     if (distance * distance > best * variable.devex) {
       best = distance * distance / variable.devex;
       chosen = id;

@@ -65,7 +65,7 @@ class LocalSimplex {
   double shortfall() const { return shortfall_; }
   /// The new values of the columns that have moved since `begin`.
   std::vector<Entry> moved_columns() const;
-  /// The multiply-adds so far, roughly.
+  /// The multiply-adds since `begin`, roughly.
   double work() const { return work_ + inverse_.work() + checker_.work(); }
 
  private:
@@ -92,6 +92,7 @@ class LocalSimplex {
     double scale = 1;  // Turns a length into scaled units.
     double noise = 0;  // The rounding error that `value` may have gathered.
     double devex = 1;
+    double rank = 1;   // The order in which this insertion reached it.
     double alpha = 0;  // Its entry in the pivot row, or in the pivot column.
     double terms = 0;  // The size of the terms that `alpha` sums.
 

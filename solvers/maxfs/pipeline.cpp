@@ -30,8 +30,8 @@ constexpr double most_passes_for_factor = 200;
 // this work to show that there are small ones.
 constexpr double few_columns = 100;
 constexpr double probing_work = 1e7;
-// On data, reweighting ends after this many rounds that do not improve the best point.
-constexpr int most_idle_rounds_on_data = 2;
+// After smoothing, reweighting ends after this many rounds that do not improve the best point.
+constexpr int most_idle_rounds = 2;
 // Between the costlier stages, local LPs get this many passes without a gain, and at least this
 // work.
 constexpr double brief_passes = 50;
@@ -45,6 +45,13 @@ constexpr double small_gap = 2;
 constexpr double small_gap_patience = 4;
 // A round of it takes at least this work. Later ones grow, so that large conflicts get their turn.
 constexpr double least_round_work = 1e8;
+// Greedy runs get this work without a gain. One is begun only if that covers an LP for each dropped
+// row, or for this many.
+constexpr double greedy_work = 6e8;
+constexpr double most_greedy_lps = 50;
+// The work of the walks and of the greedy runs, beside that of the conflict search.
+constexpr double walk_share = 4;
+constexpr double greedy_share = 1;
 
 bool is_data(const Model& model) {
   const PackedMatrix& a = model.row_sets->pieces()[0].a;
@@ -83,6 +90,7 @@ class PlainPipeline {
     if (linear_.finished() || !solve_components(linear_, search_, options_)) {
       solve_connected();
       take_proof();
+      if (relaxation_.lacked_time()) search_.monitor.stop(Status::time_limit);
     }
     finish();
   }
@@ -92,20 +100,25 @@ class PlainPipeline {
 
   void solve_connected() {
     settle_hard_rows();
+    const auto smoothing = [&] {
+      smooth(search_, options_);
+      smoothed_ = true;
+    };
+    const bool on_data = smoothed_;
+    if (!on_data && !linear_.finished() && relaxation_.is_slow()) in_search(smoothing);
     if (smoothed_ && is_entangled()) {
       entangled_ = true;
       return improve(0);
     }
-    if (smoothed_) propagate_bounds(linear_);
-    // On data, smoothing has set a mark that reweighting must soon beat.
-    for (int idle = 0; !smoothed_ || idle < most_idle_rounds_on_data; ++idle) {
+    if (on_data) propagate_bounds(linear_);
+    // Where smoothing went first, it has set a mark that reweighting must soon beat.
+    for (int idle = 0; !smoothed_ || idle < most_idle_rounds; ++idle) {
       const double weight = linear_.best.weight();
       if (!relaxation_.reweight()) break;
       if (linear_.best.weight() < weight) idle = -1;
       conflicts_.run_briefly(brief_work());
     }
     // Equations seldom let smoothing gain, so with many it is only the last resort.
-    const auto smoothing = [&] { smooth(search_, options_); };
     const bool smooths_last = !smoothed_ && equation_share(system_) > many_equations;
     if (!smoothed_ && !smooths_last) in_search(smoothing);
     const double proof_work = std::max(least_patient_work + patient_passes * system_.size(),
@@ -168,32 +181,44 @@ class PlainPipeline {
     return true;
   }
 
-  // Whichever has had less work goes next.
+  // The three stages take turns: of those with patience left, the one that has had the least work
+  // for its share goes next.
   void improve(double proof_work) {
     const double effort = options_.starts.value_or(1);
     Walks walks(linear_, effort);
-    Patience patience(effort * proof_work);
+    Patience proof(effort * proof_work), greedy(effort * greedy_work);
     bool has_trials = true;
     conflicts_.gained();
     while (!linear_.finished()) {
       const double weight = linear_.best.weight();
       if (weight - linear_.conflicts.lower_bound() <= small_gap * system_.typical_weight)
-        patience.raise_base(effort * small_gap_patience * proof_work);
-      const bool proves = has_trials && patience.left() > 0;
-      if (walks.worth_a_round() && !(proves && patience.spent() <= walks.work())) {
-        walks.run_round();
-        has_trials = has_trials || linear_.best.weight() < weight;
-      } else if (proves) {
+        proof.raise_base(effort * small_gap_patience * proof_work);
+      const double lps = std::min(weight / system_.typical_weight, most_greedy_lps);
+      const double walk_turn = walks.worth_a_round() ? walks.work() / walk_share : infinity;
+      const double proof_turn = has_trials && proof.left() > 0 ? proof.spent() : infinity;
+      const double greedy_turn =
+          greedy.left() > lps * relaxation_.solve_work()
+              ? (greedy.spent() + lps * relaxation_.solve_work()) / greedy_share
+              : infinity;
+      const double first = std::min({walk_turn, proof_turn, greedy_turn});
+      if (first == infinity) return;
+      if (first == proof_turn) {
+        const double share =
+            walk_turn < infinity ? std::max(least_round_work, proof.spent()) : infinity;
         const double before = conflicts_.work();
-        const double share = std::max(least_round_work, patience.spent());
-        const double allowed =
-            walks.worth_a_round() ? std::min(share, patience.left()) : patience.left();
-        has_trials = conflicts_.run_round(allowed, ConflictSearch::Reach::whole);
-        patience.spend(conflicts_.work() - before);
-        if (conflicts_.gained()) patience.note_gain();
+        has_trials =
+            conflicts_.run_round(std::min(share, proof.left()), ConflictSearch::Reach::whole);
+        proof.spend(conflicts_.work() - before);
+        if (conflicts_.gained()) proof.note_gain();
+      } else if (first == walk_turn) {
+        walks.run_round();
       } else {
-        break;
+        const double before = relaxation_.work();
+        relaxation_.drop_greedily();
+        greedy.spend(std::max(relaxation_.work() - before, system_.size()));
+        if (linear_.best.weight() < weight) greedy.note_gain();
       }
+      has_trials = has_trials || linear_.best.weight() < weight;
     }
   }
 

@@ -91,6 +91,17 @@ TEST_CASE_FIXTURE(Conflicting, "C: every layout, base and index width gives the 
   CHECK_EQ(refusal(), doctest::Contains("must rise from the base"));
 }
 
+TEST_CASE_FIXTURE(Conflicting, "C: a result of the first release's size gets no later field") {
+  result.struct_size = offsetof(feasor_result, proof_radius);
+  result.borderline = -1;
+  REQUIRE_EQ(solve(), FEASOR_OK);
+  CHECK_EQ(result.borderline, -1);
+  result.struct_size = sizeof result;
+  REQUIRE_EQ(solve(), FEASOR_OK);
+  CHECK_EQ(result.borderline, 0);
+  CHECK_EQ(result.proof_radius, infinity);
+}
+
 TEST_CASE_FIXTURE(Conflicting, "C: bad input gives a code and a message, and changes no array") {
   options.method = "simplex";
   CHECK_EQ(refusal(), doctest::Contains("must be one of auto, eas"));

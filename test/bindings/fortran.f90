@@ -69,6 +69,7 @@ program tests
   call feasor_maxfs(feasor_csc(3, 2, starts, rows, values), x, result, row_upper=b, &
     weights=[1d0, 2d0, 3d0], excess=excess, options=feasor_options(threads=3))
   call check(result%satisfied == 2 .and. result%threads == 3, "maxfs")
+  call check(result%proof_radius > 1e12 .and. result%borderline == 0, "the proof of maxfs")
   call check(maxval(abs(excess - [sum(x) - 1, 0d0, 0d0])) < 1d-9, "the excess")
   call feasor_maxfs(feasor_dense(full), x, result, row_upper=b, &
     options=feasor_options(method="eas", callback=at_once))

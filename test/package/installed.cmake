@@ -4,6 +4,16 @@ file(REMOVE_RECURSE "${work}")
 
 include("${CMAKE_CURRENT_LIST_DIR}/run.cmake")
 
+# Programs written for a release must keep compiling, so its examples stay as they were.
+file(STRINGS "${CMAKE_CURRENT_LIST_DIR}/released_examples.sha256" released)
+foreach(line IN LISTS released)
+  string(REGEX MATCH "^([0-9a-f]+)  (.+)$" line "${line}")
+  file(SHA256 "${SOURCE}/examples/${CMAKE_MATCH_2}" found)
+  if(NOT found STREQUAL CMAKE_MATCH_1)
+    message(FATAL_ERROR "examples/${CMAKE_MATCH_2} is released: add a new example instead")
+  endif()
+endforeach()
+
 run("${CMAKE_COMMAND}" --install "${BUILD}" --prefix "${work}/first")
 file(RENAME "${work}/first" "${work}/moved")
 run("${work}/moved/bin/feasor" --version)

@@ -21,7 +21,7 @@ Finisher::Finisher(LinearSearch& search)
       budget_(least_work + passes * search.system.size()) {}
 
 bool Finisher::has_work() const {
-  return simplex_.work() < budget_ && failures_ < most_failures && has_grace(search_.monitor);
+  return spent_ < budget_ && failures_ < most_failures && has_grace(search_.monitor);
 }
 
 void Finisher::begin() {
@@ -30,7 +30,9 @@ void Finisher::begin() {
 
 linear::LocalSimplex::Outcome Finisher::insert(linear::LocalSimplex::Request request) {
   request.most_work = share_for_one * budget_;
+  const double before = simplex_.work();
   const auto outcome = simplex_.insert(request);
+  spent_ += simplex_.work() - before;
   if (outcome == linear::LocalSimplex::Outcome::gave_up) ++failures_;
   return outcome;
 }

@@ -27,6 +27,7 @@ class Finisher {
   LinearSearch& search_;
   linear::LocalSimplex simplex_;
   double budget_;
+  double spent_ = 0;
   int failures_ = 0;
 };
 

@@ -37,7 +37,6 @@ class Attempt {
         simplex_(simplex),
         fractional_(guides.fractional),
         packed_(guides.packed),
-        began_(simplex.work()),
         most_work_(most_work) {}
 
   Findings run(const Trial& trial, std::span<const double> x) {
@@ -61,7 +60,7 @@ class Attempt {
       for (const auto& [j, value] : simplex_.moved_columns())
         findings_.changes.push_back({j, x[j], value});
     }
-    findings_.work = simplex_.work() - began_ + trial_work;
+    findings_.work = simplex_.work() + trial_work;
     return std::move(findings_);
   }
 
@@ -76,7 +75,7 @@ class Attempt {
     for (int widenings = 0; widenings <= most_single_widenings + 1; ++widenings) {
       const Outcome outcome =
           simplex_.insert({.row = row,
-                           .most_work = most_work_ - (simplex_.work() - began_),
+                           .most_work = most_work_ - simplex_.work(),
                            .slack = widenings > most_single_widenings ? system_.slack() : 0,
                            .reluctance = reluctance,
                            .ignored = packed_});
@@ -125,7 +124,7 @@ class Attempt {
   LocalSimplex& simplex_;
   std::span<const double> fractional_;
   std::span<const char> packed_;
-  double began_, most_work_;
+  double most_work_;
   std::vector<std::size_t> released_;
   Findings findings_;
 };

@@ -10,6 +10,11 @@ namespace {
 // A lone component with this share of the entries is not worth a copy.
 constexpr double most_of_system = 0.5;
 
+// A part gets all threads if it is this many times one thread's share of what is left.
+constexpr double large_part = 1.5;
+// What an iteration of a part counts for, in deciding when to report the whole.
+constexpr double reporting_work = 2e5;
+
 struct Part {
   linear::Component component;
   double weight = 0;
@@ -77,11 +82,15 @@ void solve_lanes(LinearSearch& linear, const std::vector<std::vector<Part*>>& la
     MaxfsOptions own = options;
     own.callback = [&](const Progress& progress) {
       if (lane != 0) return interrupted ? Action::stop : Action::proceed;
-      // An exception from the caller's callback must stop the other lanes too.
-      interrupted = true;
-      const bool going = linear.step_after(linear.system.rows() / 100.0, progress.stage);
-      interrupted = monitor.wish() == Status::interrupted;
-      return going ? Action::proceed : Action::stop;
+      try {
+        const bool going =
+            linear.step_after(lanes.size() == 1 ? infinity : reporting_work, progress.stage);
+        interrupted = monitor.wish() == Status::interrupted;
+        return going ? Action::proceed : Action::stop;
+      } catch (...) {
+        interrupted = true;
+        throw;
+      }
     };
     for (Part* part : lanes[lane]) {
       if (interrupted || !linear.has_time() || (lane == 0 && !monitor.running())) return;
@@ -92,14 +101,13 @@ void solve_lanes(LinearSearch& linear, const std::vector<std::vector<Part*>>& la
   });
 }
 
-// A part that is more than one thread's share of the rest gets all threads.
 void solve_parts(LinearSearch& linear, std::vector<Part>& parts, const MaxfsOptions& options) {
   double size_left = 0;
   for (const Part& part : parts) size_left += static_cast<double>(part.component.nonzeros + 1);
   auto next = parts.begin();
   for (; next != parts.end(); ++next) {
     const auto size = static_cast<double>(next->component.nonzeros + 1);
-    if (size * linear.threads < 1.5 * size_left) break;
+    if (size * linear.threads < large_part * size_left) break;
     solve_lanes(linear, {{&*next}}, size_left -= size, options);
   }
   std::vector<std::vector<Part*>> lanes(std::min<std::size_t>(parts.end() - next, linear.threads));

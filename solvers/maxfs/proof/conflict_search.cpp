@@ -24,6 +24,8 @@ constexpr double batch_work = 2e7;
 constexpr std::size_t largest_batch = 256;
 // A level is passed over once this many of its trials in a row are undecided.
 constexpr std::size_t most_undecided_in_row = 24;
+// However it gains, a brief run ends at this many times its work. An LP would be quicker by then.
+constexpr double most_extensions = 10;
 // A gain counts from this share of the violated weight, or of the gap. A rise of the bound counts
 // only if the bound could reach the third share of the weight.
 constexpr double least_weight_gain = 2e-3;
@@ -354,7 +356,8 @@ bool ConflictSearch::run_round(double work_allowed, Reach reach) {
 void ConflictSearch::run_briefly(double work_allowed) {
   Patience patience(work_allowed);
   gained();
-  for (bool going = true; going && patience.left() > 0;) {
+  for (bool going = true;
+       going && patience.left() > 0 && patience.spent() < most_extensions * work_allowed;) {
     const double before = work();
     going = run_round(patience.left(), Reach::local);
     patience.spend(work() - before);

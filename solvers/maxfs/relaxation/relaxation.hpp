@@ -20,9 +20,20 @@ class Relaxation {
  public:
   explicit Relaxation(LinearSearch& search);
 
+  /// Whether smoothing should go first. It analyses the factor.
+  bool is_slow();
+  /// Whether the time limit has ruled out the interior-point method.
+  bool lacked_time() const { return lacked_time_; }
+
   /// One round: an LP from fresh prices, a reweighted one, or one for each of a few rows that may
   /// yet fit. Returns false, and does nothing, once they have ceased to gain.
   bool reweight();
+
+  /// Starts afresh, and drops the most violated rows of each LP in turn: Chinneck, "Fast heuristics
+  /// for the maximum feasible subsystem problem". It takes dozens of LPs, and each run differs.
+  void drop_greedily();
+  /// What an LP took last, or infinity before the first.
+  double solve_work() const { return solve_work_ > 0 ? solve_work_ : infinity; }
 
   /// Runs an exchange on the whole system. Returns whether it gained or found a new conflict.
   bool run(const Trial& trial);
@@ -68,6 +79,8 @@ class Relaxation {
 
   Solution last_;  // Of the reweighted LPs.
   int rounds_ = 0;
+  int greedy_runs_ = 0;
+  bool lacked_time_ = false;
   bool gaining_ = true;
   bool bold_is_due_ = false;
   double first_median_ = 0;  // Of the scaled violations.

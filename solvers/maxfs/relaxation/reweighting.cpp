@@ -27,6 +27,15 @@ constexpr double delta_factor = 0.5;
 constexpr double trial_delta = 0.1;
 // Prices vary at random by this share. Among ties the method would spread violation evenly.
 constexpr double price_noise = 0.03;
+// A greedy run drops this share of the violated rows after each LP. After the first run, prices
+// vary by the second share, so that each run takes another way.
+constexpr double greedy_share = 0.05;
+constexpr double greedy_noise = 0.5;
+// The LPs are slow if an iteration takes this many passes over the system, which is as much as all
+// of smoothing, or if the usual number of them cannot fit in the time, at this pace on each thread.
+constexpr double slow_passes = 3000;
+constexpr double usual_iterations = 25;
+constexpr double most_work_a_second = 2e9;
 // The rows are widened once this share of the violated ones miss by about the tolerance.
 constexpr double slight_share = 0.1;
 // Prices stay within these multiples of a typical one, which bounds the LP's condition.
@@ -82,7 +91,19 @@ double weight_of(const LinearSystem& system, std::span<const Entry> violated) {
 
 linear::ElasticProgram* Relaxation::program() {
   if (!program_) program_.emplace(system_, search_.threads);
-  return program_->iteration_work() < infinity ? &*program_ : nullptr;
+  if (program_->iteration_work() == infinity) return nullptr;
+  // A factorization cannot be stopped, so none is begun that would surely overrun the time limit.
+  lacked_time_ = lacked_time_ || program_->iteration_work() > most_work_a_second * search_.threads *
+                                                                  search_.monitor.seconds_left();
+  return lacked_time_ ? nullptr : &*program_;
+}
+
+bool Relaxation::is_slow() {
+  if (program() == nullptr) return true;
+  const double work = program_->iteration_work();
+  return work > slow_passes * system_.size() ||
+         usual_iterations * work >
+             most_work_a_second * search_.threads * search_.monitor.seconds_left();
 }
 
 // On a bounded region, the best convex bound on a row's count is its violation over the largest
@@ -128,13 +149,13 @@ Relaxation::Solution Relaxation::solve_once(std::span<const double> centre,
     if (system_.violated_weight(activities) < search_.best.weight()) search_.best.consider(x);
     return search_.step("elastic LP");
   };
-  Solution solution = program()->solve({.centre = centre,
-                                        .prices = prices,
-                                        .slack = slack_,
-                                        .precision = precision_share * system_.tolerance,
-                                        .with_multipliers = with_proof,
-                                        .reach = reach},
-                                       watch);
+  Solution solution = program_->solve({.centre = centre,
+                                       .prices = prices,
+                                       .slack = slack_,
+                                       .precision = precision_share * system_.tolerance,
+                                       .with_multipliers = with_proof,
+                                       .reach = reach},
+                                      watch);
   program_work_ += solution.work;
   return solution;
 }
@@ -252,6 +273,30 @@ bool Relaxation::reweight() {
   }
   weight_after_round_ = search_.best.weight();
   return true;
+}
+
+// Chinneck's heuristic. Dropping a few rows at a time lets the others relax before they are judged.
+void Relaxation::drop_greedily() {
+  if (program() == nullptr) return;
+  std::vector<double> prices(system_.rows());
+  const double noise = greedy_runs_++ == 0 ? price_noise : greedy_noise;
+  for (std::size_t i = 0; i < prices.size(); ++i)
+    prices[i] = relative_weight(system_, i) * search_.random.uniform(1 - noise, 1 + noise);
+  Solution solution{.x = {search_.best.x().begin(), search_.best.x().end()}};
+  for (double dropped = 0; dropped < search_.best.weight() && !search_.finished();) {
+    solution = solve(solution.x, prices, false);
+    if (solution.violated.empty()) return;
+    std::ranges::sort(solution.violated, std::greater(), [&](const Entry& row) {
+      return row.value * system_.row_scale[row.index] * prices[row.index] /
+             std::pow(system_.weights[row.index], 2);
+    });
+    solution.violated.resize(
+        1 + static_cast<std::size_t>(greedy_share * static_cast<double>(solution.violated.size())));
+    for (const Entry& row : solution.violated) {
+      prices[row.index] = 0;
+      dropped += system_.weights[row.index];
+    }
+  }
 }
 
 // The rows to insert are cheap, so they are the ones to give if the rest cannot hold.

@@ -17,7 +17,7 @@ constexpr int equilibration_passes = 8;
 constexpr double norm_spread = 0.75;
 constexpr double largest_scale = 0x1p200;
 // The descent toward least squares. Refinement does the rest, so it can be rough.
-constexpr int least_squares_steps = 60;
+constexpr int least_squares_steps = 300;
 constexpr double least_squares_gain = 1e-3;
 
 // Scales the columns by powers of two until, with rows of norm 1, their norms are alike.

@@ -236,6 +236,11 @@ typedef struct feasor_result {
   int32_t* placements; /* localize: for each node. */
   double* residuals;
   double* standard_errors;
+
+  /* From maxfs: the size of x up to which its proof is rigorous, and the number of satisfied rows
+   * that cannot all hold exactly. */
+  double proof_radius;
+  int64_t borderline;
 } feasor_result;
 
 /* `options` may be null. x receives the point, and may be `options->start`. For localize it has
