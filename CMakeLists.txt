@@ -28,7 +28,7 @@ find_package(nlohmann_json 3.9 REQUIRED)
 find_package(ISAL QUIET)
 option(FEASOR_WITH_ISAL "Read gzip with ISA-L, which is three times as fast as zlib" ${ISAL_FOUND})
 find_package(FeasorClp QUIET)
-option(FEASOR_WITH_CLP "Prove maxfs answers with Clp's simplex method" ${FeasorClp_FOUND})
+option(FEASOR_WITH_CLP "Let Clp's simplex method finish the large LPs of maxfs" ${FeasorClp_FOUND})
 # A subproject cannot turn a language on for its parent, so it follows the parent's choice.
 if(PROJECT_IS_TOP_LEVEL)
   include(CheckLanguage)

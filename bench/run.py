@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 import conic
+import dispatch
 import files
 import kernels
 import localization
@@ -24,6 +25,7 @@ SUITES = {
     "files": files.run,
     "maxfs": maxfs.run,
     "models": models.run,
+    "dispatch": dispatch.run,
     "polyhedra": polyhedra.run,
     "conic": conic.run,
     "lpa": localization.paper,

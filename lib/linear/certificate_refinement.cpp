@@ -24,6 +24,9 @@ struct Guess {
 // more columns near zero than can all cancel.
 constexpr std::array guesses{Guess{1e-9, 1e-7}, Guess{1e-9, 0}, Guess{1e-6, 1e-7},
                              Guess{1e-13, 1e-10}, Guess{0, 0}};
+// Without factorizations there is one try, on multipliers from a first-order method. Their sums are
+// far from zero, and even a distant bound would turn one into more than the margin.
+constexpr Guess rough{1e-9, 1e-2};
 // Each correction gains several digits, so a few suffice once the support has settled.
 constexpr int most_corrections = 12;
 // Added to the unit diagonal of JᵀJ, which is singular if more columns than rows must cancel.
@@ -148,6 +151,9 @@ Certificate CertificateChecker::refine_on_support(std::vector<Entry> multipliers
 
 Certificate CertificateChecker::refine(std::span<const Entry> multipliers, const Effort& effort) {
   Certificate best;
+  if (effort.most_flops == 0)
+    return refine_on_support(without_noise(multipliers, rough.noise), rough.nearly_cancelled,
+                             effort);
   std::vector<std::pair<std::size_t, bool>> tried;
   for (const auto& [noise, nearly_cancelled] : guesses) {
     std::vector<Entry> support = without_noise(multipliers, noise);
@@ -156,8 +162,7 @@ Certificate CertificateChecker::refine(std::span<const Entry> multipliers, const
     tried.push_back(kind);
     Certificate refined = refine_on_support(std::move(support), nearly_cancelled, effort);
     if (refined.verdict > best.verdict) best = std::move(refined);
-    // Without factorizations, another guess would fail as this one did.
-    if (best.proven() || effort.most_flops == 0 || !effort.go_on()) break;
+    if (best.proven() || !effort.go_on()) break;
   }
   return best;
 }

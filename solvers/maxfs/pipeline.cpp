@@ -177,7 +177,7 @@ class PlainPipeline {
     const auto has_time = [&] { return linear_.has_time(); };
     linear::CertificateChecker checker(system_, system_.tolerance);
     if (!linear_.record(checker.refine(multipliers, {0, linear_.threads, has_time}))) return false;
-    linear_.conflicts.review(linear_.best, 0, linear_.threads, [] { return false; });
+    linear_.review_quickly();
     return true;
   }
 
@@ -224,7 +224,7 @@ class PlainPipeline {
 
   // A limit may have come between a conflict and its review, or a later point may refute one.
   void take_proof() {
-    linear_.conflicts.review(linear_.best, 0, linear_.threads, [] { return false; });
+    linear_.review_quickly();
     search_.lower_bound = linear_.conflicts.lower_bound();
     search_.proof_radius = linear_.conflicts.radius();
     if (!linear_.hard_conflict) return;
@@ -235,7 +235,8 @@ class PlainPipeline {
 
   void finish() {
     if (!search_.hard_conflict) {
-      if (smoothed_ && linear_.best.weight() < smoothed_weight_) {
+      // Smoothing pulls its own point in, but the walks may have left one far out.
+      if (smoothed_ && linear_.best.weight() < first_weight_) {
         search_.best = {{linear_.best.x().begin(), linear_.best.x().end()}, linear_.best.weight()};
         pull_in_best(search_);
         linear_.best.consider(search_.best.x, Incumbent::Accept::no_heavier);
@@ -257,7 +258,7 @@ class PlainPipeline {
   TrialRunner runner_;
   Relaxation relaxation_;
   ConflictSearch conflicts_;
-  double smoothed_weight_ = linear_.best.weight();
+  double first_weight_ = linear_.best.weight();
 };
 
 }  // namespace

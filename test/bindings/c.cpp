@@ -138,6 +138,7 @@ TEST_CASE_FIXTURE(Conflicting, "C: structs of an earlier or a later release are 
 }
 
 TEST_CASE_FIXTURE(Conflicting, "C: a watcher stops a solve, and an exception does not cross") {
+  options.method = "eas";  // The default proves this answer in one iteration.
   options.callback = [](void*, const feasor_progress* progress) {
     CHECK_EQ(progress->size, 2);
     CHECK_NE(std::string(progress->stage), "");

@@ -67,6 +67,12 @@ class VertexWalk final : public AnnealedWalk {
       limits_.lower.push_back(system.bounds.lower[j]);
       limits_.upper.push_back(system.bounds.upper[j]);
     }
+    for (std::vector<double>* limits : {&limits_.lower, &limits_.upper}) {
+      const double none_there = limits == &limits_.lower ? -infinity : infinity;
+      for (double& limit : *limits) {
+        if (!is_real_bound(limit) && limit * none_there > 0) limit = none_there;
+      }
+    }
     column_sizes_.resize(n_);
     for (std::size_t j = 0; j < n_; ++j)
       column_sizes_[j] = kernels::max_abs(std::span(columns_).subspan(j * (m_ + n_), m_));

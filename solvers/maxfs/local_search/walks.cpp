@@ -36,7 +36,7 @@ bool suits_vertices(const LinearSystem& system) {
 
 double movable_share(const LinearSystem& system, int threads) {
   const auto two_sided = [&](std::uint32_t i) {
-    return std::isfinite(system.row_bounds.lower[i]) && std::isfinite(system.row_bounds.upper[i]);
+    return is_real_bound(system.row_bounds.lower[i]) && is_real_bound(system.row_bounds.upper[i]);
   };
   const double movable =
       kernels::sum_over_parts(system.cols(), 4, threads, [&](kernels::Range part) {

@@ -17,6 +17,11 @@ struct LinearSearch {
   /// Files a certificate by what it proves. Returns whether that is a new conflict.
   bool record(linear::Certificate certificate);
 
+  /// Brings the bound up to date by packing alone, with no LP or branching.
+  void review_quickly() {
+    conflicts.review(best, 0, threads, [] { return false; });
+  }
+
   /// Whether nothing is left to find.
   bool settled() const;
   /// Whether that is so, or a limit has ended the run.

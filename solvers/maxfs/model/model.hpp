@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <optional>
 #include <vector>
 
@@ -10,6 +11,10 @@
 #include "lib/sets/row_sets.hpp"
 
 namespace feasor::detail::maxfs {
+
+/// Modellers write 1e20 or 1e30 for no bound. Such a bound still holds, but the search does not aim
+/// at it.
+inline bool is_real_bound(double bound) { return std::abs(bound) < 1e20; }
 
 /// A checked problem, with its matrices packed. Of the rows, it holds this process's alone.
 struct Model {

@@ -1,6 +1,8 @@
 #include "solvers/maxfs/presolve/components.hpp"
 
 #include <atomic>
+#include <numeric>
+#include <utility>
 
 #include "lib/linear/presolve.hpp"
 
@@ -17,35 +19,41 @@ constexpr double reporting_work = 2e5;
 
 struct Part {
   linear::Component component;
-  double weight = 0;
-  double bound = 0;
   std::vector<std::size_t> columns{};
   MaxfsResult result{};
+
+  double size() const { return static_cast<double>(component.nonzeros + 1); }
 };
 
-// The components with a gap, the largest first. Returns the bound on the others.
-double find_open_parts(const LinearSearch& linear, std::vector<Part>& parts) {
-  const LinearSystem& system = linear.system;
-  std::vector<double> bound_at(system.rows());
+// Reviews the conflicts, and shares their bound out among the rows.
+std::vector<double> bound_by_row(LinearSearch& linear) {
+  linear.review_quickly();
+  std::vector<double> bounds(linear.system.rows());
   for (const ConflictPool::Conflict& conflict : linear.conflicts.conflicts())
-    bound_at[conflict.members.front().row] += conflict.bound;
-  double closed_bound = 0;
+    bounds[conflict.members.front().row] += conflict.bound;
+  return bounds;
+}
+
+double take_bound(const linear::Component& component, std::vector<double>& bounds) {
+  double sum = 0;
+  for (const std::size_t row : component.rows) sum += std::exchange(bounds[row], 0);
+  return sum;
+}
+
+// The components with a gap, the largest first.
+std::vector<Part> find_open_parts(LinearSearch& linear) {
+  const LinearSystem& system = linear.system;
+  std::vector<double> bounds = bound_by_row(linear);
+  std::vector<Part> parts;
   for (linear::Component& component :
        linear::find_components(system, linear.best.violated_rows())) {
-    Part part{std::move(component)};
-    for (const std::size_t row : part.component.rows) {
-      part.weight += linear.best.violates(row) ? system.weights[row] : 0;
-      part.bound += bound_at[row];
-    }
-    if (meets(part.weight, part.bound)) {
-      closed_bound += part.bound;
-    } else {
-      parts.push_back(std::move(part));
-    }
+    double weight = 0;
+    for (const std::size_t row : component.rows)
+      weight += linear.best.violates(row) ? system.weights[row] : 0;
+    if (!meets(weight, take_bound(component, bounds))) parts.push_back({std::move(component)});
   }
-  std::ranges::stable_sort(parts, std::greater(),
-                           [](const Part& part) { return part.component.nonzeros; });
-  return closed_bound;
+  std::ranges::stable_sort(parts, std::greater(), &Part::size);
+  return parts;
 }
 
 void solve_part(const LinearSearch& linear, Part& part, MaxfsOptions options) {
@@ -65,26 +73,25 @@ void solve_part(const LinearSearch& linear, Part& part, MaxfsOptions options) {
                               options);
 }
 
-// Solves the parts of each lane in turn, and the lanes side by side. Each part gets its share of
-// the time that is left. The first lane runs on the caller's thread, so it does the reporting.
-void solve_lanes(LinearSearch& linear, const std::vector<std::vector<Part*>>& lanes,
-                 double later_size, MaxfsOptions options) {
+// Solves a wave of parts side by side, one on each thread. The first runs on the caller's thread,
+// so it does the reporting, and a stop there stops the others. Each part gets its share of the time
+// that is left.
+void solve_wave(LinearSearch& linear, std::span<Part* const> wave, double size_left,
+                MaxfsOptions options) {
   Monitor& monitor = linear.monitor;
-  const auto size_of = [](const Part* part) {
-    return static_cast<double>(part->component.nonzeros + 1);
-  };
-  options.threads = lanes.size() == 1 ? linear.threads : 1;
-  options.max_iterations = std::max<std::int64_t>(options.max_iterations - monitor.iterations(), 0);
+  double size = 0;
+  for (const Part* part : wave) size += part->size();
+  options.time_limit = monitor.time_left() * std::min(size / size_left, 1.0);
+  options.threads = wave.size() == 1 ? linear.threads : 1;
+  options.max_iterations -= monitor.iterations();
   std::atomic<bool> interrupted = false;
-  kernels::for_each_shard(lanes.size(), [&](std::size_t lane) {
-    double size_left = later_size;
-    for (const Part* part : lanes[lane]) size_left += size_of(part);
+  kernels::for_each_shard(wave.size(), [&](std::size_t lane) {
     MaxfsOptions own = options;
     own.callback = [&](const Progress& progress) {
       if (lane != 0) return interrupted ? Action::stop : Action::proceed;
       try {
         const bool going =
-            linear.step_after(lanes.size() == 1 ? infinity : reporting_work, progress.stage);
+            linear.step_after(wave.size() == 1 ? infinity : reporting_work, progress.stage);
         interrupted = monitor.wish() == Status::interrupted;
         return going ? Action::proceed : Action::stop;
       } catch (...) {
@@ -92,27 +99,39 @@ void solve_lanes(LinearSearch& linear, const std::vector<std::vector<Part*>>& la
         throw;
       }
     };
-    for (Part* part : lanes[lane]) {
-      if (interrupted || !linear.has_time() || (lane == 0 && !monitor.running())) return;
-      own.time_limit = monitor.time_left() * (size_of(part) / size_left);
-      size_left -= size_of(part);
-      solve_part(linear, *part, own);
-    }
+    solve_part(linear, *wave[lane], own);
   });
 }
 
-void solve_parts(LinearSearch& linear, std::vector<Part>& parts, const MaxfsOptions& options) {
-  double size_left = 0;
-  for (const Part& part : parts) size_left += static_cast<double>(part.component.nonzeros + 1);
-  auto next = parts.begin();
-  for (; next != parts.end(); ++next) {
-    const auto size = static_cast<double>(next->component.nonzeros + 1);
-    if (size * linear.threads < large_part * size_left) break;
-    solve_lanes(linear, {{&*next}}, size_left -= size, options);
+void take_points(LinearSearch& linear, std::span<Part* const> wave) {
+  for (const Part* part : wave) {
+    std::vector<Change> changes;
+    for (std::size_t k = 0; k < part->result.x.size(); ++k)
+      changes.push_back({part->columns[k], linear.best.x()[part->columns[k]], part->result.x[k]});
+    linear.best.consider(changes, Incumbent::Accept::no_heavier);
   }
-  std::vector<std::vector<Part*>> lanes(std::min<std::size_t>(parts.end() - next, linear.threads));
-  for (std::size_t k = 0; next != parts.end(); ++next) lanes[k++ % lanes.size()].push_back(&*next);
-  solve_lanes(linear, lanes, 0, options);
+}
+
+// Parts that ran out of their share get a second turn, with the time that the others have left.
+void solve_parts(LinearSearch& linear, std::vector<Part>& parts, const MaxfsOptions& options) {
+  std::vector<Part*> waiting;
+  for (Part& part : parts) waiting.push_back(&part);
+  for (int turn = 0; turn < 2; ++turn) {
+    double size_left = 0;
+    for (const Part* part : waiting) size_left += part->size();
+    for (std::span rest(waiting); !rest.empty() && linear.monitor.running();) {
+      const bool large = rest[0]->size() * linear.threads >= large_part * size_left;
+      const std::span wave =
+          rest.first(large ? 1 : std::min<std::size_t>(rest.size(), linear.threads));
+      solve_wave(linear, wave, size_left, options);
+      take_points(linear, wave);
+      for (const Part* part : wave) size_left -= part->size();
+      rest = rest.subspan(wave.size());
+      linear.step_after(reporting_work, "components");
+    }
+    std::erase_if(waiting,
+                  [](const Part* part) { return part->result.status != Status::time_limit; });
+  }
 }
 
 Conflict in_whole(const Part& part) {
@@ -128,23 +147,20 @@ Conflict in_whole(const Part& part) {
 
 bool solve_components(LinearSearch& linear, Search& search, const MaxfsOptions& options) {
   const LinearSystem& system = linear.system;
-  std::vector<Part> parts;
-  const double closed_bound = find_open_parts(linear, parts);
+  std::vector<Part> parts = find_open_parts(linear);
   if (parts.size() == 1 && static_cast<double>(parts[0].component.nonzeros) >=
                                most_of_system * static_cast<double>(system.a.nonzeros()))
     return false;
   solve_parts(linear, parts, options);
 
-  search.lower_bound = closed_bound;
+  // The review withdraws any conflict that a part's point has refuted.
+  linear.best.refresh();
+  std::vector<double> bounds = bound_by_row(linear);
+  search.lower_bound = 0;
   search.proof_radius = linear.conflicts.radius();
   for (const Part& part : parts) {
     const MaxfsResult& result = part.result;
-    std::vector<Change> changes;
-    for (std::size_t k = 0; k < result.x.size(); ++k)
-      changes.push_back({part.columns[k], linear.best.x()[part.columns[k]], result.x[k]});
-    linear.best.consider(changes, Incumbent::Accept::no_heavier);
-    const bool refuted = !result.x.empty() && !meets(part.bound, result.violated_weight);
-    search.lower_bound += std::max(refuted ? 0 : part.bound, result.lower_bound);
+    search.lower_bound += std::max(take_bound(part.component, bounds), result.lower_bound);
     search.proof_radius = std::min(search.proof_radius, result.proof_radius);
     if (result.status == Status::infeasible) search.hard_conflict = in_whole(part);
     if (result.status == Status::time_limit || result.status == Status::iteration_limit)
@@ -152,8 +168,7 @@ bool solve_components(LinearSearch& linear, Search& search, const MaxfsOptions& 
     std::vector<std::size_t>& slight = linear.slight_conflicts.emplace_back();
     for (const ViolatedRow& row : result.borderline) slight.push_back(part.component.rows[row.row]);
   }
-  linear.best.refresh();
-  linear.step("components");
+  search.lower_bound += std::accumulate(bounds.begin(), bounds.end(), 0.0);
   return true;
 }
 

@@ -17,7 +17,7 @@ void propagate_bounds(LinearSearch& search) {
   for (std::size_t j = 0; j < x.size(); ++j)
     x[j] = std::clamp(search.best.x()[j], found.implied.lower[j], found.implied.upper[j]);
   search.best.consider(x);
-  search.conflicts.review(search.best, 0, search.threads, [] { return false; });
+  search.review_quickly();
   search.step("propagate");
 }
 

@@ -15,8 +15,8 @@ namespace {
 // A bound on whole weights is rounded up, once this share is taken off for its own rounding.
 constexpr double bound_rounding = 1e-9;
 // While the gap is more than this many typical rows, branching cannot close it. Conflicts that the
-// LP covers the second figure's times over are then forgotten, once there are more conflicts than
-// rows.
+// LP covers the second figure's times over are then forgotten, once there are more of them than
+// elements.
 constexpr double wide_gap = 5;
 constexpr double idle_cover = 1.2;
 // Sorting and hashing a member of a conflict, in multiply-adds.
@@ -95,7 +95,8 @@ ClusterReview review_cluster(const LinearSystem& system, const ClusterProblem& c
   double weight = 0;
   for (const std::size_t row : cluster.violated) weight += system.weights[row];
   const auto closes = [&](double bound) {
-    if (system.whole_weights) bound = std::ceil(bound * (1 - bound_rounding));
+    if (system.whole_weights)
+      bound = std::max(std::floor(bound), std::ceil(bound * (1 - bound_rounding)));
     review.bound = std::max(review.bound, bound);
     return meets(weight, review.bound);
   };
@@ -161,6 +162,7 @@ bool ConflictPool::withdraw_refuted(const Incumbent& best) {
                                 [&](const Member& member) { return best.violates(member.row); });
   };
   if (std::erase_if(conflicts_, refuted) == 0) return false;
+  ++removals_;
   for (Conflict& conflict : conflicts_) conflict.bound = 0;
   return true;
 }
@@ -168,6 +170,7 @@ bool ConflictPool::withdraw_refuted(const Incumbent& best) {
 // A cluster may fall apart by this, so the bounds kept with the conflicts no longer add up.
 void ConflictPool::forget(std::span<const std::size_t> idle) {
   if (idle.empty()) return;
+  ++removals_;
   for (const std::size_t k : idle) {
     hashes_.erase(hash_of(conflicts_[k]));
     conflicts_[k].members.clear();

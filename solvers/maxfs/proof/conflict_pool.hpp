@@ -51,6 +51,8 @@ class ConflictPool {
   std::span<const Conflict> conflicts() const { return conflicts_; }
   /// How many have ever been added. Some that no longer bear on the bound are forgotten.
   std::size_t added() const { return added_; }
+  /// Rises whenever conflicts are removed, which renumbers the rest.
+  std::size_t removals() const { return removals_; }
   double lower_bound() const { return lower_bound_; }
   /// The bound is rigorous for all x with ‖x‖∞ below this.
   double radius() const { return radius_; }
@@ -67,6 +69,7 @@ class ConflictPool {
   std::unordered_set<std::uint64_t> hashes_;
   std::vector<std::size_t> idle_;  // To be forgotten at the next review.
   std::size_t added_ = 0;
+  std::size_t removals_ = 0;
   double lower_bound_ = 0;
   double radius_ = infinity;
   double work_ = 0;

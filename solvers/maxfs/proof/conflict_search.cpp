@@ -34,7 +34,7 @@ constexpr double promising_share = 0.5;
 // Branching gets this share of the work so far in each review, and at least the second figure.
 constexpr double branching_share = 0.03;
 constexpr double least_branching_work = 1e5;
-// For each violated row of a cluster, a round has this many exchanges at most.
+// An exchange waits for a later round if each of its rows is already in this many.
 constexpr std::size_t exchanges_per_row = 2;
 // A dive inserts up to this many rows. Dives are added until they outweigh the review's work.
 constexpr std::size_t dive_length = 4;
@@ -79,13 +79,15 @@ bool ConflictSearch::gained() {
 
 void ConflictSearch::review() {
   const std::pair state(search_.best.weight(), search_.conflicts.added());
-  if (std::exchange(reviewed_, state) == state) return;
+  if (std::exchange(reviewed_, state) == state && removals_seen_ == search_.conflicts.removals())
+    return;
   const double before = search_.conflicts.work();
   const double branching_work =
       least_branching_work +
       branching_share * work() / static_cast<double>(std::max<std::size_t>(open_.size(), 1));
   open_ = search_.conflicts.review(search_.best, branching_work, search_.threads,
                                    [this] { return search_.has_time(); });
+  removals_seen_ = search_.conflicts.removals();
   review_work_ = search_.conflicts.work() - before;
   fractional_.assign(open_.empty() ? 0 : search_.system.rows(), 0.0);
   for (const OpenCluster& cluster : open_) {

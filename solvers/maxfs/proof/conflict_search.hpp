@@ -74,6 +74,7 @@ class ConflictSearch {
   GainMeter weight_gain_, bound_gain_;
   double trial_work_ = 0;
   double review_work_ = 0;
+  std::size_t removals_seen_ = 0;
   std::pair<double, std::size_t> reviewed_{-1, 0};  // The weight and the number of conflicts.
   std::size_t packing_lanes_ = 1;                   // Packing trials in a batch, for each thread.
   bool decides_ = false;                            // Some local LP has come to an end.

@@ -13,7 +13,7 @@ namespace {
 constexpr double local_passes = 300;
 constexpr double least_local_work = 1e8;
 // The work that each simplex method gets to make a conflict irreducible, some seconds.
-constexpr double reduction_work = 5e9;
+constexpr double reduction_work = 3e9;
 
 // Runs `work` on a search over some rows, all of them hard.
 template <class Work>
@@ -55,7 +55,7 @@ linear::Certificate reduce(LinearSearch& outer, linear::Certificate conflict) {
     const Trial all{.insert = search.best.violated_rows()};
     runner.run(std::span(&all, 1), least_local_work);
     if (!search.finished()) Relaxation(search).run_by_simplex(all, reduction_work);
-    if (!search.finished()) runner.run(std::span(&all, 1), reduction_work);
+    if (search.step("reduce")) runner.run(std::span(&all, 1), reduction_work);
   });
   return std::move(decision.conflict).value_or(std::move(conflict));
 }

@@ -98,8 +98,10 @@ bool ElasticSimplex::widen() {
   if (std::exchange(widened_, true)) return false;
   const double slack = system_.slack();
   for (std::size_t i = 0; i < system_.rows(); ++i) {
-    simplex_->set_row_bounds(i, system_.row_bounds.lower[i] - slack,
-                             system_.row_bounds.upper[i] + slack);
+    const double lower = system_.row_bounds.lower[i];
+    const double upper = system_.row_bounds.upper[i];
+    simplex_->set_row_bounds(i, is_real_bound(lower) ? lower - slack : -infinity,
+                             is_real_bound(upper) ? upper + slack : infinity);
   }
   return true;
 }

@@ -10,6 +10,8 @@
 // method, so Clp gets the trials for as long as it is the quicker.
 #pragma once
 
+#include <set>
+
 #include "lib/linear/elastic_program.hpp"
 #include "solvers/maxfs/local_search/trials.hpp"
 #include "solvers/maxfs/relaxation/elastic_simplex.hpp"
@@ -51,6 +53,7 @@ class Relaxation {
 
   linear::ElasticProgram* program();
   std::vector<double> first_prices(std::span<const Entry> violated, double move);
+  bool put_back_group(std::span<const std::size_t> open);
   void restart(bool boldly);
   void solve_reweighted(std::span<const char> lost);
   std::vector<double> prices_after(std::span<const Entry> violated, double delta);
@@ -79,6 +82,8 @@ class Relaxation {
 
   Solution last_;  // Of the reweighted LPs.
   int rounds_ = 0;
+  std::set<std::size_t> grouped_;
+  int idle_groups_ = 0;
   int greedy_runs_ = 0;
   bool lacked_time_ = false;
   bool gaining_ = true;

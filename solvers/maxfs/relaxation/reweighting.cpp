@@ -46,6 +46,9 @@ constexpr double weight_range = 1e2;
 constexpr double suspect_price = 0.01;
 // With no more than this many rows whose fate is open, an LP for each is the surer way.
 constexpr std::size_t few_open_rows = 6;
+// With more, they are tried in groups of this size, until so many in a row have gained nothing.
+constexpr std::size_t group_size = 5;
+constexpr int most_idle_groups = 3;
 // Rows are solved to this share of the tolerance.
 constexpr double precision_share = 0.02;
 // A conflict that cannot be proven may be none, so the LP is solved again with this reach.
@@ -251,6 +254,22 @@ void Relaxation::solve_reweighted(std::span<const char> lost) {
   delta_ *= delta_factor;
 }
 
+// Many open rows in one LP settle on a compromise that satisfies none, so they go in a few at a
+// time. Returns false once all have had their turn, or several groups in a row have gained nothing.
+bool Relaxation::put_back_group(std::span<const std::size_t> open) {
+  Trial trial;
+  for (const std::size_t row : open) {
+    if (trial.insert.size() < group_size && grouped_.insert(row).second)
+      trial.insert.push_back(row);
+  }
+  if (trial.insert.empty() || open.size() <= few_open_rows || idle_groups_ == most_idle_groups)
+    return false;
+  const double weight = search_.best.weight();
+  run_by_interior_point(trial);
+  idle_groups_ = search_.best.weight() < weight ? 0 : idle_groups_ + 1;
+  return true;
+}
+
 bool Relaxation::reweight() {
   if (rounds_ == most_rounds || search_.finished() || program() == nullptr) return false;
   const std::vector<char> lost = search_.conflicts.kept_out(search_.best);
@@ -268,7 +287,7 @@ bool Relaxation::reweight() {
     restart(true);
   } else if (gaining_) {
     solve_reweighted(open.empty() ? std::span<const char>() : lost);
-  } else {
+  } else if (!put_back_group(open)) {
     return false;
   }
   weight_after_round_ = search_.best.weight();

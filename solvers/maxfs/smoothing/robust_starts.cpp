@@ -1,5 +1,6 @@
 #include "solvers/maxfs/smoothing/robust_starts.hpp"
 
+#include <array>
 #include <cmath>
 #include <numeric>
 
@@ -17,10 +18,13 @@ constexpr double least_two_sided = 0.5;
 // Medians and scores are taken on this many rows.
 constexpr std::size_t panel_rows = 1000;
 // Samples are drawn until one with only right rows is missed with this probability, if the right
-// share is that of the best so far. They are not begun if the work cannot cover a share of a half.
+// share is that of the best so far. They are not begun unless, with half the rows right, the work
+// gives such a sample at least the last figure's chance. That holds up to 16 columns.
 constexpr double miss_probability = 1e-3;
 constexpr double sampling_work = 2e7;
 constexpr double least_samples = 100;
+constexpr double sample_overhead = 1000;
+constexpr double least_chance = 0.01;
 // A fit through n noisy rows is off by several times the noise, so a row scores within this many
 // half-widths of its middle.
 constexpr double scoring_band = 3;
@@ -32,10 +36,10 @@ constexpr double least_leverage = 1.5;
 
 // A dense copy of some two-sided rows, in the scaled variables.
 struct Panel {
-  Panel(Search& search, std::vector<std::size_t> rows) : cols(search.model.variables.size) {
+  Panel(Search& search, std::span<std::size_t> rows) : cols(search.model.variables.size) {
     const RowSets::Piece& piece = search.model.row_sets->pieces()[0];
-    search.random.shuffle(std::span(rows));
-    rows.resize(std::min(rows.size(), panel_rows));
+    search.random.shuffle(rows);
+    rows = rows.first(std::min(rows.size(), panel_rows));
     entries.resize(rows.size() * cols);
     for (std::size_t k = 0; k < rows.size(); ++k) {
       const std::size_t i = rows[k];
@@ -83,16 +87,17 @@ Sample fit_sample(const Panel& panel, std::span<const std::size_t> order) {
 
 std::vector<Sample> best_samples(Search& search, const Panel& panel) {
   const auto n = static_cast<double>(panel.cols);
-  const double most_samples = sampling_work / (n * (n * n + static_cast<double>(panel.rows())));
+  const double most_samples =
+      sampling_work / (sample_overhead + n * (n * n + static_cast<double>(panel.rows())));
   std::vector<Sample> best;
-  if (most_samples * std::pow(0.5, n) < 1 / least_samples) return best;
+  if (most_samples * std::pow(0.5, n) < least_chance) return best;
   const double total = std::accumulate(panel.weights.begin(), panel.weights.end(), 0.0);
-  std::vector<std::size_t> order(panel.rows());
+  std::array<std::size_t, panel_rows> order{};
   std::iota(order.begin(), order.end(), 0);
   double needed = most_samples;
   for (double drawn = 0; drawn < needed && search.monitor.seconds_left() > 0; ++drawn) {
     for (std::size_t k = 0; k < panel.cols; ++k)
-      std::swap(order[k], order[k + search.random.index(order.size() - k)]);
+      std::swap(order[k], order[k + search.random.index(panel.rows() - k)]);
     Sample sample = fit_sample(panel, order);
     if (sample.score == 0) continue;
     best.insert(std::ranges::upper_bound(best, sample.score, std::greater(), &Sample::score),
@@ -104,9 +109,9 @@ std::vector<Sample> best_samples(Search& search, const Panel& panel) {
   return best;
 }
 
-// The loss weights, with zero for the half of the rows that lies furthest from the median row. Each
-// column is measured in its median absolute deviation. Empty if no row stands out.
-std::vector<double> weights_without_leverage(const Search& search, const Panel& panel) {
+// Zeroes the weights of the half of the rows that lies furthest from the median row. Each column is
+// measured in its median absolute deviation. Returns false, and does nothing, if no row stands out.
+bool trim_leverage(const Search& search, const Panel& panel, std::span<double> weights) {
   const std::size_t n = panel.cols;
   std::vector<double> medians(n), precisions(n), column(panel.rows());
   double at_zero = 0;  // The squared distance of a row without entries.
@@ -127,12 +132,11 @@ std::vector<double> weights_without_leverage(const Search& search, const Panel& 
     });
   });
   const double median = quantile(squares, 0.5);
-  if (!(quantile(squares, far_quantile) > least_leverage * least_leverage * median)) return {};
-  std::vector<double> weights = search.model.loss_weights;
+  if (!(quantile(squares, far_quantile) > least_leverage * least_leverage * median)) return false;
   for (std::size_t i = 0; i < weights.size(); ++i) {
     if (squares[i] > median && !search.model.is_hard(i)) weights[i] = 0;
   }
-  return weights;
+  return true;
 }
 
 }  // namespace
@@ -145,20 +149,21 @@ void try_robust_starts(Search& search, Descent& descent, std::span<double> z) {
     return;
   std::vector<std::size_t> two_sided;
   for (std::size_t i = 0; i < piece.a.rows(); ++i) {
-    if (std::isfinite(piece.bounds.upper[i] - piece.bounds.lower[i])) two_sided.push_back(i);
+    if (is_real_bound(piece.bounds.lower[i]) && is_real_bound(piece.bounds.upper[i]))
+      two_sided.push_back(i);
   }
   if (static_cast<double>(two_sided.size()) < least_two_sided * rows ||
       two_sided.size() < 2 * z.size())
     return;
-  const Panel panel(search, std::move(two_sided));
+  const Panel panel(search, two_sided);
   const double before = search.best.violated_weight;
   const double band = scoring_band * quantile(panel.distances, 0.5);
   for (Sample& sample : best_samples(search, panel)) {
     search.objective.project(sample.z);
     graduate_within(search, descent, sample.z, band);
   }
-  if (const std::vector<double> weights = weights_without_leverage(search, panel);
-      !weights.empty()) {
+  if (std::vector<double> weights = search.model.loss_weights;
+      trim_leverage(search, panel, weights)) {
     std::vector<double> trimmed = search.starting_point(0.0);
     graduate(search, descent, trimmed, weights);
     graduate_within(search, descent, trimmed, band);

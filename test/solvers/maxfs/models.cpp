@@ -140,6 +140,8 @@ TEST_CASE("a bound is dropped where that is cheaper than its rows") {
   CHECK_EQ(result.satisfied, 2);
   REQUIRE_EQ(result.violated_bounds.size(), 1);
   CHECK_EQ(result.violated_bounds[0].excess, result.x[0] - 1);
+  CHECK_EQ(explain_row(problem, result.x, 2).value().upper_bounds, std::vector<std::size_t>{1});
+  CHECK_FALSE(explain_row(problem, result.x, 0));
 }
 
 TEST_CASE("a planted coverage plan is found through twelve orders of magnitude") {

@@ -165,6 +165,16 @@ TEST_CASE("independent components add up, with their weights and hard rows") {
     total += result.violated_weight;
   }
   for (const int threads : {1, 3}) check_optimum(whole.problem(), total, {.threads = threads});
+  // A stop is heeded wherever it comes.
+  const std::int64_t steps = maxfs(whole.problem(), {.threads = 2}).iterations;
+  for (std::int64_t last = 1; last <= steps; last += 1 + steps / 6) {
+    const auto stop = [&](const Progress& at) {
+      return at.iteration >= last ? Action::stop : Action::proceed;
+    };
+    const MaxfsResult result = maxfs(whole.problem(), {.threads = 2, .callback = stop});
+    CHECK_EQ(result.iterations, last);
+    CHECK_LE(result.lower_bound, total);
+  }
 }
 
 TEST_CASE("duplicate and singleton rows are each dropped at their own weight") {
@@ -177,6 +187,8 @@ TEST_CASE("duplicate and singleton rows are each dropped at their own weight") {
   check_optimum(model.problem(), 3);
   model.row({{x, -1}}, -2, infinity, 1.5);
   check_optimum(model.problem(), 4);
+  for (double& weight : model.weights) weight *= 1e10;
+  check_optimum(model.problem(), 4e10);
 }
 
 TEST_CASE("a limit on a structured model returns a true count and a true bound") {
