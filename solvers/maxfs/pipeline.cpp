@@ -39,7 +39,7 @@ constexpr double least_brief_work = 3e7;
 // In the last stage the conflict search gets these, or as much as this many times the LPs' work.
 constexpr double patient_passes = 1000;
 constexpr double least_patient_work = 5e8;
-constexpr double patience_per_relaxation = 1;
+constexpr double patience_per_relaxation = 0.5;
 // With a gap of this many typical rows a proof is in reach, and gets this many times the patience.
 constexpr double small_gap = 2;
 constexpr double small_gap_patience = 4;
@@ -98,6 +98,8 @@ class PlainPipeline {
  private:
   double brief_work() const { return least_brief_work + brief_passes * system_.size(); }
 
+  double patient_work() const { return least_patient_work + patient_passes * system_.size(); }
+
   void solve_connected() {
     settle_hard_rows();
     const auto smoothing = [&] {
@@ -121,8 +123,8 @@ class PlainPipeline {
     // Equations seldom let smoothing gain, so with many it is only the last resort.
     const bool smooths_last = !smoothed_ && equation_share(system_) > many_equations;
     if (!smoothed_ && !smooths_last) in_search(smoothing);
-    const double proof_work = std::max(least_patient_work + patient_passes * system_.size(),
-                                       patience_per_relaxation * relaxation_.work());
+    const double proof_work =
+        std::max(patient_work(), patience_per_relaxation * relaxation_.work());
     improve(proof_work);
     const double weight = linear_.best.weight();
     if (smooths_last) in_search(smoothing);
@@ -192,7 +194,7 @@ class PlainPipeline {
     while (!linear_.finished()) {
       const double weight = linear_.best.weight();
       if (weight - linear_.conflicts.lower_bound() <= small_gap * system_.typical_weight)
-        proof.raise_base(effort * small_gap_patience * proof_work);
+        proof.raise_base(effort * small_gap_patience * std::min(proof_work, patient_work()));
       const double lps = std::min(weight / system_.typical_weight, most_greedy_lps);
       const double walk_turn = walks.worth_a_round() ? walks.work() / walk_share : infinity;
       const double proof_turn = has_trials && proof.left() > 0 ? proof.spent() : infinity;

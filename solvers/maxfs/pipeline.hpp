@@ -8,11 +8,12 @@
 //                       the hard rows alone
 //                       reweighted elastic LPs
 //                                               smoothing
-//                       walks and the conflict search in turns
+//                       the conflict search, walks and greedy runs in turns
 //                       the least excess, and the borderline rows
 //
-// A stage is skipped once the bound meets the best point, and ends when it has ceased to gain. A
-// time limit only cuts this short.
+// Smoothing goes before the LPs where those are slow, and last where equations are many. A stage is
+// skipped once the bound meets the best point, and ends when it has ceased to gain. A time limit
+// only cuts this short.
 #pragma once
 
 #include "solvers/maxfs/model/search.hpp"

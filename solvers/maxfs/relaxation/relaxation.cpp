@@ -22,7 +22,10 @@ constexpr double least_refinement_flops = 1e10;
 }  // namespace
 
 Relaxation::Relaxation(LinearSearch& search)
-    : search_(search), system_(search.system), checker_(system_, system_.tolerance) {}
+    : search_(search),
+      system_(search.system),
+      checker_(system_, system_.tolerance),
+      start_(search.best.x().begin(), search.best.x().end()) {}
 
 double Relaxation::work() const {
   return program_work_ + checker_.work() + (simplex_ ? simplex_->work() : 0);

@@ -80,7 +80,8 @@ class Relaxation {
   double interior_trial_work_ = 0;
   double slack_ = 0;  // The rows are widened from the first conflict below the tolerance on.
 
-  Solution last_;  // Of the reweighted LPs.
+  const std::vector<double> start_;  // Before any repair has moved x toward a mistyped row.
+  Solution last_;                    // Of the reweighted LPs.
   int rounds_ = 0;
   std::set<std::size_t> grouped_;
   int idle_groups_ = 0;

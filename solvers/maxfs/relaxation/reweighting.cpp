@@ -217,11 +217,12 @@ Relaxation::Solution Relaxation::solve(std::span<const double> centre,
 
 void Relaxation::restart(bool boldly) {
   const Chain& chain = boldly ? bold : cautious;
-  const std::vector<Entry> violated = violations(system_, search_.best);
+  const std::vector<double> x =
+      boldly ? std::vector(search_.best.x().begin(), search_.best.x().end()) : start_;
+  const std::vector<Entry> violated = violations(system_, Incumbent(system_, x, search_.threads));
   const double median = scaled_quantile(system_, violated, 0.5);
   bold_is_due_ = !boldly && scaled_quantile(system_, violated, 1) > wide_spread * median;
   if (!boldly) first_median_ = median;
-  const std::vector<double> x(search_.best.x().begin(), search_.best.x().end());
   last_ = solve(x, first_prices(violated, chain.boldness * first_median_),
                 search_.conflicts.lower_bound() == 0);
   delta_ = chain.delta_share * scaled_quantile(system_, last_.violated, chain.delta_quantile);
@@ -278,6 +279,10 @@ bool Relaxation::reweight() {
   const bool few_open = !open.empty() && open.size() <= few_open_rows;
   if (rounds_++ == 0) {
     restart(false);
+  } else if (few_open && rounds_ == 2 && gaining_) {
+    // One LP for all of them often saves the others.
+    delta_ = bold.delta_share * scaled_quantile(system_, last_.violated, bold.delta_quantile);
+    solve_reweighted(lost);
   } else if (few_open && search_.best.weight() < weight_at_put_backs_) {
     for (const std::size_t row : open) {
       if (search_.best.violates(row)) run({.insert = {row}});
