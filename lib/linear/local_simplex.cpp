@@ -181,8 +181,9 @@ void LocalSimplex::recompute_values() {
   constexpr int corrections = 2;
   for (int pass = 0; pass <= corrections; ++pass) {
     for (const std::uint32_t id : touched_) variables_[id].alpha = variables_[id].terms = 0;
-    for (std::size_t k = 0, end = touched_.size(); k < end; ++k) {
-      const Variable column = variables_[touched_[k]];
+    // A copy, since touching a row adds to the list.
+    for (const std::uint32_t id : std::vector(touched_)) {
+      const Variable column = variables_[id];
       if (column.is_row || column.value == column.base) continue;
       system_.by_columns.for_each_in_row(column.index, [&](std::size_t i, double value) {
         Variable& row = variables_[touch(i, true)];

@@ -32,7 +32,7 @@ System random_system(std::size_t rows, std::size_t cols, Random& random) {
   }
   Rows a(rows, Vector(cols));
   for (Vector& row : a) {
-    for (std::size_t k = 1 + random.index(4); k > 0; --k) {
+    for (std::size_t k = 0, count = 1 + random.index(4); k < count && k < cols; ++k) {
       const std::size_t j = random.index(cols);
       row[j] = std::round(10 * random.normal()) / 10 * units[j];
     }
