@@ -93,7 +93,7 @@ std::string describe_proof(const MaxfsReport& report) {
   }
   if (result.status == Status::optimal) return "no better choice exists";
   if (result.violated_weight == infinity) return "no point was found that keeps every hard row";
-  if (!result.proof_tried) return "none was tried; that needs auto, and plain rows";
+  if (!result.proof_tried) return "none was tried; that needs auto, plain rows, and time";
   if (result.lower_bound == 0) return "none was found, so the model may yet be feasible";
   const bool weighted =
       report.problem.weights.has_value() || report.problem.bound_weights.has_value();

@@ -270,6 +270,7 @@ void run_automatic(Search& search, const MaxfsOptions& options) {
   const bool smooth_first = is_data(search.model);
   if (smooth_first) {
     smooth(search, options);
+    if (!search.monitor.running()) return;
   } else {
     search.visit(search.starting_point(options.start.has_value() ? options.start : 0.0));
   }
