@@ -87,7 +87,9 @@ class PlainPipeline {
       const bool swept = sweep(linear_, runner_);
       if (swept) conflicts_.run_briefly(brief_work());
     }
-    if (linear_.finished() || !solve_components(linear_, search_, options_)) {
+    // Entangled data gain nothing from being split.
+    const bool whole = smoothed_ && linear_.best.weight() < system_.hard_weight && is_entangled();
+    if (whole || linear_.finished() || !solve_components(linear_, search_, options_)) {
       solve_connected();
       take_proof();
       if (relaxation_.lacked_time()) search_.monitor.stop(Status::time_limit);
@@ -108,10 +110,7 @@ class PlainPipeline {
     };
     const bool on_data = smoothed_;
     if (!on_data && !linear_.finished() && relaxation_.is_slow()) in_search(smoothing);
-    if (smoothed_ && is_entangled()) {
-      entangled_ = true;
-      return improve(0);
-    }
+    if (smoothed_ && is_entangled()) return improve(0);
     if (on_data) propagate_bounds(linear_);
     // Where smoothing went first, it has set a mark that reweighting must soon beat.
     for (int idle = 0; !smoothed_ || idle < most_idle_rounds; ++idle) {
@@ -157,6 +156,11 @@ class PlainPipeline {
   // fewer rows than there are columns, and with more rows dropped than such conflicts could account
   // for. LPs are then costly, and neither improve on smoothing nor give a useful bound.
   bool is_entangled() {
+    if (!entangled_) entangled_ = test_entanglement();
+    return *entangled_;
+  }
+
+  bool test_entanglement() {
     const auto cols = static_cast<double>(system_.cols());
     const auto dropped = static_cast<double>(linear_.best.violated_rows().size());
     const bool costly =
@@ -243,7 +247,7 @@ class PlainPipeline {
         pull_in_best(search_);
         linear_.best.consider(search_.best.x, Incumbent::Accept::no_heavier);
       }
-      if (!entangled_) {
+      if (!entangled_.value_or(false)) {
         minimize_excess(linear_);
         search_.borderline = find_borderline(linear_);
       }
@@ -254,7 +258,7 @@ class PlainPipeline {
   Search& search_;
   const MaxfsOptions& options_;
   bool smoothed_;
-  bool entangled_ = false;
+  std::optional<bool> entangled_;
   LinearSystem system_;
   LinearSearch linear_;
   TrialRunner runner_;
