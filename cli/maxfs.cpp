@@ -88,17 +88,6 @@ std::vector<Explanation> explain(MaxfsProblem problem, const MaxfsResult& result
   return explanations;
 }
 
-void warn_of_moves(const std::string& file, std::span<const std::string> moves) {
-  constexpr std::size_t most_listed = 10;
-  std::vector<std::string> warnings;
-  for (const std::string& move : moves.first(std::min(most_listed, moves.size())))
-    warnings.push_back(
-        fmt::format("{} also moves {}, which held only within the tolerance", file, move));
-  if (moves.size() > most_listed)
-    warnings.push_back(fmt::format("and {} more (--json lists all)", moves.size() - most_listed));
-  print_warnings(warnings);
-}
-
 void check_flags(const Arguments& arguments) {
   if (!arguments.loss.empty() && arguments.method != "eas")
     throw Error("--loss applies to --method eas alone");
@@ -145,8 +134,9 @@ int solve(const Arguments& arguments) {
     const RepairedModel repaired =
         repaired_model(system, rows, columns, result, arguments.repair == "relax");
     write_mps(arguments.repaired, repaired.model);
-    report.further_moves = repaired.further_moves;
-    if (!arguments.run.quiet) warn_of_moves(arguments.repaired, repaired.further_moves);
+    report.moved_rows = repaired.moved_rows;
+    report.moved_bounds = repaired.moved_bounds;
+    if (!arguments.run.quiet) report.warn_of_moves(arguments.repaired);
   }
   if (!arguments.explain.empty() && answered && result.status != Status::interrupted) {
     report.explanations = explain(problem, result, to_explain,

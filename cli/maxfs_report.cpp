@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "cli/csv.hpp"
+#include "cli/system.hpp"
 
 namespace feasor::cli {
 namespace {
@@ -177,6 +178,19 @@ std::string MaxfsReport::as_svg(const std::string& subject,
         .when_empty = "no row is violated"}});
 }
 
+void MaxfsReport::warn_of_moves(const std::string& repaired_file) const {
+  const std::vector<Miss> moves = list_misses(*this, moved_rows, moved_bounds);
+  std::vector<std::string> warnings;
+  for (const Miss& move : std::span(moves).first(std::min(most_listed, moves.size()))) {
+    warnings.push_back(fmt::format(
+        "{} also moves the {} bound of {} {} by {:+.3g}, which held only within the tolerance",
+        repaired_file, move.side(), move.kind, move.name, move.excess));
+  }
+  if (moves.size() > most_listed)
+    warnings.push_back(fmt::format("and {} more (--json lists all)", moves.size() - most_listed));
+  print_warnings(warnings);
+}
+
 void MaxfsReport::print_json(const Run& run) const {
   Json json = run.json();
   json.number("rows", result.rows)
@@ -190,7 +204,8 @@ void MaxfsReport::print_json(const Run& run) const {
       .list("violated_bounds")
       .list("explanations")
       .list("further_moves");
-  for (const std::string& move : further_moves) json.append("further_moves", move);
+  for (const Miss& move : list_misses(*this, moved_rows, moved_bounds))
+    json.append("further_moves", move.json());
   for (const Miss& entry : list_dropped(*this)) {
     json.append(entry.kind == std::string_view("row") ? "violated" : "violated_bounds",
                 entry.json());

@@ -19,10 +19,13 @@ struct MaxfsReport {
   const MaxfsResult& result;
   Labels rows, columns;
   std::vector<Explanation> explanations{};
-  std::vector<std::string> further_moves{};  ///< In the repaired model, of satisfied rows.
+  /// What the repaired model moves although it counts as satisfied.
+  std::vector<ViolatedRow> moved_rows{};
+  std::vector<ViolatedBound> moved_bounds{};
 
   std::string as_csv() const;
   std::string as_svg(const std::string& subject, std::span<const Progress> history) const;
+  void warn_of_moves(const std::string& repaired_file) const;
   void print_json(const Run& run) const;
   void print_summary(const Run& run) const;
 };

@@ -1,7 +1,5 @@
 #include "cli/repaired_model.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 
@@ -53,9 +51,9 @@ RepairedModel repaired_model(const System& system, const Labels& rows, const Lab
   std::vector<double> products(rows.size());
   for (const Triplet& entry : entries) products[entry.row] += entry.value * result.x[entry.col];
   RepairedModel repaired;
-  const auto repair = [&](const char* kind, const Labels& labels, std::span<const double> values,
-                          const auto& violated, const auto& borderline, Range given,
-                          std::vector<double>& lower, std::vector<double>& upper) {
+  const auto repair = [&](auto& moved, std::span<const double> values, const auto& violated,
+                          const auto& borderline, Range given, std::vector<double>& lower,
+                          std::vector<double>& upper) {
     std::vector<double> forgiven(values.size(), forgiven_miss);
     std::vector<char> dropped(values.size());
     for (const auto& [index, excess] : borderline) forgiven[index] = 0;
@@ -68,15 +66,12 @@ RepairedModel repaired_model(const System& system, const Labels& rows, const Lab
       const double excess = values[k] - std::clamp(values[k], lower[k], upper[k]);
       if (std::abs(excess) <= (dropped[k] != 0 ? 0 : forgiven[k])) continue;
       (excess > 0 ? upper : lower)[k] = dropped[k] != 0 && !relax ? excess * infinity : values[k];
-      if (dropped[k] != 0) continue;
-      repaired.further_moves.push_back(fmt::format("the {} bound of {} {} by {:+.3g}",
-                                                   excess > 0 ? "upper" : "lower", kind, labels[k],
-                                                   excess));
+      if (dropped[k] == 0) moved.push_back({k, excess});
     }
   };
-  repair("row", rows, products, result.violated, result.borderline,
+  repair(repaired.moved_rows, products, result.violated, result.borderline,
          {system.row_lower, system.row_upper}, model.row_lower, model.row_upper);
-  repair("column", columns, result.x, result.violated_bounds, result.borderline_bounds,
+  repair(repaired.moved_bounds, result.x, result.violated_bounds, result.borderline_bounds,
          {system.lower, system.upper}, model.lower, model.upper);
   repaired.model = std::move(model);
   return repaired;

@@ -9,8 +9,9 @@ namespace feasor::cli {
 
 struct RepairedModel {
   MpsModel model;
-  /// The bounds that had to move although their rows count as satisfied, in words.
-  std::vector<std::string> further_moves;
+  /// The bounds that had to move although they count as satisfied, and by how much.
+  std::vector<ViolatedRow> moved_rows;
+  std::vector<ViolatedBound> moved_bounds;
 };
 
 /// The model, changed so that the result's x satisfies it. Each violated bound is removed, or if

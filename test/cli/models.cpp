@@ -68,7 +68,8 @@ TEST_CASE_FIXTURE(Shell, "a big-M leak is reported, and never repaired in silenc
   CHECK_GT(model.row_upper[2], 0);
   const Outcome json = run("feasor maxfs leak.mps --repaired r.mps --json --quiet");
   CHECK_EQ(json.text("/borderline/2/name"), "shut");
-  CHECK(contains(json.text("/further_moves/0"), "row shut"));
+  CHECK_EQ(json.text("/further_moves/0/name"), "shut");
+  CHECK_EQ(json.number("/further_moves/0/excess"), model.row_upper[2]);
 }
 
 TEST_CASE_FIXTURE(Model, "the summary says when the bound is far below the answer") {
