@@ -54,9 +54,12 @@ target_sources(feasor_objects PRIVATE
   maxfs/published/eas.cpp
   maxfs/published/sgp.cpp
   maxfs/relaxation/elastic_simplex.cpp
+  maxfs/relaxation/elastic_solver.cpp
+  maxfs/relaxation/greedy.cpp
   maxfs/relaxation/least_excess.cpp
-  maxfs/relaxation/relaxation.cpp
+  maxfs/relaxation/prices.cpp
   maxfs/relaxation/reweighting.cpp
+  maxfs/relaxation/whole_trials.cpp
   maxfs/smoothing/annealing.cpp
   maxfs/smoothing/descent.cpp
   maxfs/smoothing/graduation.cpp

@@ -12,10 +12,6 @@ constexpr double likely_noise = 1e-13;
 // An extended product, with its scattered accesses, in plain multiply-adds.
 constexpr double work_per_entry = 12;
 
-double bound_met(const Bounds& bounds, std::size_t index, double multiplier) {
-  return multiplier > 0 ? bounds.upper[index] : bounds.lower[index];
-}
-
 }  // namespace
 
 CertificateChecker::CertificateChecker(const System& system, double tolerance)

@@ -12,6 +12,11 @@
 
 namespace feasor::detail::linear {
 
+/// The bound that a multiplier of this sign leans on. For a multiplier of 0 it is the lower one.
+inline double bound_met(const Bounds& bounds, std::size_t index, double multiplier) {
+  return multiplier > 0 ? bounds.upper[index] : bounds.lower[index];
+}
+
 struct Polyhedron {
   std::size_t rows() const { return a.rows(); }
   std::size_t cols() const { return a.cols; }

@@ -9,7 +9,9 @@
 #include "solvers/maxfs/proof/borderline.hpp"
 #include "solvers/maxfs/proof/conflict_search.hpp"
 #include "solvers/maxfs/proof/feasibility.hpp"
+#include "solvers/maxfs/relaxation/greedy.hpp"
 #include "solvers/maxfs/relaxation/least_excess.hpp"
+#include "solvers/maxfs/relaxation/reweighting.hpp"
 #include "solvers/maxfs/smoothing/ray.hpp"
 #include "solvers/maxfs/smoothing/smoothing.hpp"
 
@@ -77,8 +79,10 @@ class PlainPipeline {
         system_(LinearSystem::of(search.model, options.tolerance, search.monitor.threads())),
         linear_(system_, search.monitor, search.best.x, options.seed),
         runner_(linear_),
-        relaxation_(linear_),
-        conflicts_(linear_, runner_, relaxation_) {}
+        solver_(linear_),
+        whole_(linear_, solver_),
+        reweighting_(linear_, solver_, whole_),
+        conflicts_(linear_, runner_, whole_) {}
 
   void run() {
     search_.proof_tried = true;
@@ -92,7 +96,7 @@ class PlainPipeline {
     if (whole || linear_.finished() || !solve_components(linear_, search_, options_)) {
       solve_connected();
       take_proof();
-      if (relaxation_.lacked_time()) search_.monitor.stop(Status::time_limit);
+      if (solver_.lacked_time()) search_.monitor.stop(Status::time_limit);
     }
     finish();
   }
@@ -109,32 +113,35 @@ class PlainPipeline {
       smoothed_ = true;
     };
     const bool on_data = smoothed_;
-    if (!on_data && !linear_.finished() && relaxation_.is_slow()) in_search(smoothing);
+    if (!on_data && !linear_.finished() && solver_.is_slow()) in_search(smoothing);
     if (smoothed_ && is_entangled()) return improve(0);
     if (on_data) propagate_bounds(linear_);
     // Where smoothing went first, it has set a mark that reweighting must soon beat.
     for (int idle = 0; !smoothed_ || idle < most_idle_rounds; ++idle) {
       const double weight = linear_.best.weight();
-      if (!relaxation_.reweight()) break;
+      if (!reweighting_.run_round()) break;
       if (linear_.best.weight() < weight) idle = -1;
       conflicts_.run_briefly(brief_work());
     }
     // Equations seldom let smoothing gain, so with many it is only the last resort.
     const bool smooths_last = !smoothed_ && equation_share(system_) > many_equations;
     if (!smoothed_ && !smooths_last) in_search(smoothing);
-    const double proof_work =
-        std::max(patient_work(), patience_per_relaxation * relaxation_.work());
+    const double proof_work = std::max(patient_work(), patience_per_relaxation * whole_.work());
     improve(proof_work);
     const double weight = linear_.best.weight();
     if (smooths_last) in_search(smoothing);
     if (linear_.best.weight() < weight) improve(proof_work);
   }
 
+  void share_best() {
+    search_.best = {{linear_.best.x().begin(), linear_.best.x().end()}, linear_.best.weight()};
+  }
+
   // Runs a stage that works on the kernels' copy of the rows.
   template <class Stage>
   void in_search(Stage stage) {
     if (linear_.finished()) return;
-    search_.best = {{linear_.best.x().begin(), linear_.best.x().end()}, linear_.best.weight()};
+    share_best();
     search_.lower_bound = linear_.conflicts.lower_bound();
     stage();
     linear_.best.consider(search_.best.x, Incumbent::Accept::no_heavier);
@@ -199,13 +206,13 @@ class PlainPipeline {
       const double weight = linear_.best.weight();
       if (weight - linear_.conflicts.lower_bound() <= small_gap * system_.typical_weight)
         proof.raise_base(effort * small_gap_patience * std::min(proof_work, patient_work()));
-      const double lps = std::min(weight / system_.typical_weight, most_greedy_lps);
+      const double run_work =
+          solver_.solve_work() * std::min(weight / system_.typical_weight, most_greedy_lps);
       const double walk_turn = walks.worth_a_round() ? walks.work() / walk_share : infinity;
       const double proof_turn = has_trials && proof.left() > 0 ? proof.spent() : infinity;
-      const double greedy_turn =
-          greedy.left() > lps * relaxation_.solve_work()
-              ? (greedy.spent() + lps * relaxation_.solve_work()) / greedy_share
-              : infinity;
+      const double greedy_turn = run_work > 0 && greedy.left() > run_work
+                                     ? (greedy.spent() + run_work) / greedy_share
+                                     : infinity;
       const double first = std::min({walk_turn, proof_turn, greedy_turn});
       if (first == infinity) return;
       if (first == proof_turn) {
@@ -219,9 +226,9 @@ class PlainPipeline {
       } else if (first == walk_turn) {
         walks.run_round();
       } else {
-        const double before = relaxation_.work();
-        relaxation_.drop_greedily();
-        greedy.spend(std::max(relaxation_.work() - before, system_.size()));
+        const double before = whole_.work();
+        drop_greedily(linear_, solver_, greedy.spent() > 0);
+        greedy.spend(std::max(whole_.work() - before, system_.size()));
         if (linear_.best.weight() < weight) greedy.note_gain();
       }
       has_trials = has_trials || linear_.best.weight() < weight;
@@ -243,7 +250,7 @@ class PlainPipeline {
     if (!search_.hard_conflict) {
       // Smoothing pulls its own point in, but the walks may have left one far out.
       if (smoothed_ && linear_.best.weight() < first_weight_) {
-        search_.best = {{linear_.best.x().begin(), linear_.best.x().end()}, linear_.best.weight()};
+        share_best();
         pull_in_best(search_);
         linear_.best.consider(search_.best.x, Incumbent::Accept::no_heavier);
       }
@@ -252,7 +259,7 @@ class PlainPipeline {
         search_.borderline = find_borderline(linear_);
       }
     }
-    search_.best = {{linear_.best.x().begin(), linear_.best.x().end()}, linear_.best.weight()};
+    share_best();
   }
 
   Search& search_;
@@ -262,7 +269,9 @@ class PlainPipeline {
   LinearSystem system_;
   LinearSearch linear_;
   TrialRunner runner_;
-  Relaxation relaxation_;
+  ElasticSolver solver_;
+  WholeTrials whole_;
+  Reweighting reweighting_;
   ConflictSearch conflicts_;
   double first_weight_ = linear_.best.weight();
 };

@@ -12,11 +12,6 @@ using linear::CentralPath;
 
 constexpr std::string_view name = "interior point";
 
-double bound_met(const Bounds& bounds, std::size_t index, double multiplier) {
-  if (multiplier == 0) return 0;
-  return multiplier > 0 ? bounds.upper[index] : bounds.lower[index];
-}
-
 }  // namespace
 
 InteriorPoint::InteriorPoint(Polyhedron polyhedron, int threads)
@@ -41,7 +36,8 @@ double InteriorPoint::take_row_multipliers(std::span<const double> given) {
       kernels::sum_over_parts(given.size(), 4, threads_, [&](kernels::Range part) {
         double sum = 0;
         for (std::size_t i = part.begin; i < part.end; ++i) {
-          const double bound = bound_met(polyhedron_.row_bounds, i, given[i]);
+          const double bound =
+              given[i] == 0 ? 0 : linear::bound_met(polyhedron_.row_bounds, i, given[i]);
           row_multipliers_[i] = std::isfinite(bound) ? given[i] : 0;
           if (std::isfinite(bound)) sum += given[i] * bound;
         }
@@ -91,7 +87,8 @@ double InteriorPoint::relative_violation(std::span<const double> x, double size)
 double InteriorPoint::try_ray(Task& task, std::span<const double> ray, Iterate& iterate) {
   double excess = -take_row_multipliers(ray);
   for (std::size_t j = 0; j < normal_.size(); ++j) {
-    const double bound = bound_met(polyhedron_.bounds, j, -normal_[j]);
+    const double bound =
+        normal_[j] == 0 ? 0 : linear::bound_met(polyhedron_.bounds, j, -normal_[j]);
     bound_multipliers_[j] = std::isfinite(bound) ? -normal_[j] : 0;
     excess += normal_[j] * (std::isfinite(bound) ? bound : task.point[j]);
     normal_[j] += bound_multipliers_[j];

@@ -14,7 +14,8 @@ namespace feasor::detail::maxfs {
 
 /// Modellers write 1e20 or 1e30 for no bound. Such a bound still holds, but the search does not aim
 /// at it.
-inline bool is_real_bound(double bound) { return std::abs(bound) < 1e20; }
+inline constexpr double largest_real_bound = 1e20;
+inline bool is_real_bound(double bound) { return std::abs(bound) < largest_real_bound; }
 
 /// A checked problem, with its matrices packed. Of the rows, it holds this process's alone.
 struct Model {

@@ -53,10 +53,10 @@ std::uint64_t hash_of(const Trial& trial) {
 
 }  // namespace
 
-ConflictSearch::ConflictSearch(LinearSearch& search, TrialRunner& runner, Relaxation& relaxation)
+ConflictSearch::ConflictSearch(LinearSearch& search, TrialRunner& runner, WholeTrials& whole)
     : search_(search),
       runner_(runner),
-      relaxation_(relaxation),
+      whole_(whole),
       weight_gain_(least_weight_gain, -search.best.weight()),
       bound_gain_(least_bound_gain, 0) {}
 
@@ -311,9 +311,9 @@ void ConflictSearch::run_on_whole(double until) {
         (trial.release.empty() || dives == dives_on_whole || levels_[hash] == hopeless_level))
       continue;
     dives += dive ? 1 : 0;
-    const double before = relaxation_.work();
-    if (!relaxation_.run(trial)) levels_[hash] = hopeless_level;
-    trial_work_ += relaxation_.work() - before;
+    const double before = whole_.work();
+    if (!whole_.run(trial)) levels_[hash] = hopeless_level;
+    trial_work_ += whole_.work() - before;
     review();
   }
 }
@@ -337,7 +337,7 @@ bool ConflictSearch::run_round(double work_allowed, Reach reach) {
         cluster, std::max(cluster.violated.size(), static_cast<std::size_t>(dives) / open_.size()));
   }
   const double before = trial_work_;
-  const double whole_work = relaxation_.trial_work();
+  const double whole_work = whole_.trial_work();
   for (std::size_t level = 0; level < whole_level && !search_.finished(); ++level) {
     if (level < first_costly_level || large_basis_cost * level_work[level] < whole_work) {
       run_level(level, until);

@@ -17,13 +17,13 @@
 #include <unordered_map>
 
 #include "solvers/maxfs/model/patience.hpp"
-#include "solvers/maxfs/relaxation/relaxation.hpp"
+#include "solvers/maxfs/relaxation/whole_trials.hpp"
 
 namespace feasor::detail::maxfs {
 
 class ConflictSearch {
  public:
-  ConflictSearch(LinearSearch& search, TrialRunner& runner, Relaxation& relaxation);
+  ConflictSearch(LinearSearch& search, TrialRunner& runner, WholeTrials& whole);
 
   enum class Reach { local, whole };
 
@@ -64,7 +64,7 @@ class ConflictSearch {
 
   LinearSearch& search_;
   TrialRunner& runner_;
-  Relaxation& relaxation_;
+  WholeTrials& whole_;
   std::vector<OpenCluster> open_;
   std::vector<double> fractional_;
   std::vector<char> packed_, kept_out_;  // For each row.

@@ -5,6 +5,7 @@
 #include "solvers/maxfs/local_search/sweep.hpp"
 #include "solvers/maxfs/presolve/propagation.hpp"
 #include "solvers/maxfs/proof/conflict_search.hpp"
+#include "solvers/maxfs/relaxation/reweighting.hpp"
 
 namespace feasor::detail::maxfs {
 namespace {
@@ -36,14 +37,16 @@ Decision search_among(LinearSearch& outer, std::span<const std::size_t> rows, Wo
 Decision decide(LinearSearch& outer, std::span<const std::size_t> rows) {
   assert(std::ranges::is_sorted(rows));
   return search_among(outer, rows, [](LinearSearch& search, TrialRunner& runner) {
-    Relaxation relaxation(search);
-    ConflictSearch conflicts(search, runner, relaxation);
+    ElasticSolver solver(search);
+    WholeTrials whole(search, solver);
+    Reweighting reweighting(search, solver, whole);
+    ConflictSearch conflicts(search, runner, whole);
     if (sweep(search, runner))
       conflicts.run_briefly(least_local_work + local_passes * search.system.size());
     propagate_bounds(search);
-    relaxation.reweight();
+    reweighting.run_round();
     if (!search.finished())
-      relaxation.run_by_simplex({.insert = search.best.violated_rows()}, reduction_work);
+      whole.run_by_simplex({.insert = search.best.violated_rows()}, reduction_work);
   });
 }
 
@@ -54,7 +57,8 @@ linear::Certificate reduce(LinearSearch& outer, linear::Certificate conflict) {
   Decision decision = search_among(outer, rows, [](LinearSearch& search, TrialRunner& runner) {
     const Trial all{.insert = search.best.violated_rows()};
     runner.run(std::span(&all, 1), least_local_work);
-    if (!search.finished()) Relaxation(search).run_by_simplex(all, reduction_work);
+    ElasticSolver solver(search);
+    if (!search.finished()) WholeTrials(search, solver).run_by_simplex(all, reduction_work);
     if (search.step("reduce")) runner.run(std::span(&all, 1), reduction_work);
   });
   return std::move(decision.conflict).value_or(std::move(conflict));

@@ -10,8 +10,6 @@
 namespace feasor::detail::maxfs {
 namespace {
 
-// Clp takes larger magnitudes for infinity, and may abort on them.
-constexpr double largest_number = 1e20;
 // Clp's own tolerance on the rows.
 constexpr double precision = 1e-9;
 // Costs stay within this factor of 1, well clear of Clp's tolerance on them.
@@ -41,14 +39,15 @@ ElasticSimplex::ElasticSimplex(const LinearSystem& system, std::function<bool()>
   bounds.lower.resize(columns.rows(), 0);
   bounds.upper.resize(columns.rows(), infinity);
   Bounds row_bounds = system.row_bounds;
+  // Clp takes larger magnitudes for infinity, and may abort on them.
   for (Bounds* loose : {&bounds, &row_bounds}) {
     std::ranges::replace_if(
-        loose->lower, [](double bound) { return bound <= -largest_number; }, -infinity);
+        loose->lower, [](double bound) { return bound <= -largest_real_bound; }, -infinity);
     std::ranges::replace_if(
-        loose->upper, [](double bound) { return bound >= largest_number; }, infinity);
+        loose->upper, [](double bound) { return bound >= largest_real_bound; }, infinity);
   }
   const auto fits = [](double value) {
-    return std::abs(value) < largest_number || std::isinf(value);
+    return std::abs(value) < largest_real_bound || std::isinf(value);
   };
   const bool in_range =
       std::ranges::all_of(columns.values, fits) && std::ranges::all_of(bounds.lower, fits) &&

@@ -1,5 +1,6 @@
-// The choice of solver for a trial, and the part of `Relaxation` that runs the simplex method.
-#include "solvers/maxfs/relaxation/relaxation.hpp"
+#include "solvers/maxfs/relaxation/whole_trials.hpp"
+
+#include "solvers/maxfs/relaxation/prices.hpp"
 
 namespace feasor::detail::maxfs {
 namespace {
@@ -15,32 +16,39 @@ constexpr int most_pauses = 3;
 constexpr double passes_per_row = 3;
 // A long solve reports after this many pivots, so that it can be stopped.
 constexpr std::int64_t pivots_between_reports = 1000;
-// Refining a certificate may factor a matrix at this many times the cost of an iteration.
-constexpr double refinement_to_iteration = 30;
-constexpr double least_refinement_flops = 1e10;
+// For a trial, δ as a share of the least violation to remove.
+constexpr double trial_delta = 0.1;
 
 }  // namespace
 
-Relaxation::Relaxation(LinearSearch& search)
-    : search_(search),
-      system_(search.system),
-      checker_(system_, system_.tolerance),
-      start_(search.best.x().begin(), search.best.x().end()) {}
+double WholeTrials::work() const { return solver_.work() + (simplex_ ? simplex_->work() : 0); }
 
-double Relaxation::work() const {
-  return program_work_ + checker_.work() + (simplex_ ? simplex_->work() : 0);
+// A trial starts near its solution, and takes about half as long as a first LP.
+double WholeTrials::trial_work() const {
+  return trial_work_ < infinity || solver_.solve_work() == 0 ? trial_work_
+                                                             : solver_.solve_work() / 2;
 }
 
-linear::Certificate Relaxation::refine(std::span<const Entry> multipliers) {
-  const double iteration_flops = program_ ? linear::flops_per_work * program_->iteration_work() : 0;
-  linear::Certificate certificate = checker_.refine(
-      multipliers, {least_refinement_flops + refinement_to_iteration * iteration_flops,
-                    search_.threads, [this] { return search_.has_time(); }});
-  return certificate;
+// The rows to insert are cheap, so they are the ones to give if the rest cannot hold.
+bool WholeTrials::run_by_interior_point(const Trial& trial) {
+  if (!solver_.available()) return false;
+  const Incumbent& best = search_.best;
+  Violations inserted;
+  for (const std::size_t row : trial.insert)
+    inserted.push_back({row, system_.violation(row, best.activities()[row])});
+  std::vector<double> prices =
+      reweighted_prices(search_, inserted, trial_delta * scaled_quantile(system_, inserted, 0));
+  for (const std::size_t row : best.violated_rows()) {
+    if (std::ranges::count(trial.insert, row) == 0) prices[row] = 0;
+  }
+  for (const std::size_t row : trial.release) prices[row] = 0;
+  const std::pair before(best.weight(), search_.conflicts.added());
+  solver_.solve(std::vector(best.x().begin(), best.x().end()), prices, true);
+  return before != std::pair(best.weight(), search_.conflicts.added());
 }
 
 // Brings the basis to the best point's rows, less those released. Returns whether that succeeded.
-bool Relaxation::keep_satisfied_rows(const Trial& trial) {
+bool WholeTrials::keep_satisfied_rows(const Trial& trial) {
   ElasticSimplex& lp = *simplex_;
   for (std::size_t i = 0; i < system_.rows(); ++i) {
     if (search_.best.violates(i)) {
@@ -63,12 +71,12 @@ bool Relaxation::keep_satisfied_rows(const Trial& trial) {
   return true;
 }
 
-bool Relaxation::put_back(std::size_t row) {
+bool WholeTrials::put_back(std::size_t row) {
   ElasticSimplex& lp = *simplex_;
   lp.set_role(row, Role::soft);
   bool solved = lp.holds(row) || lp.solve();
   while (solved && !lp.holds(row)) {
-    linear::Certificate certificate = refine(lp.multipliers());
+    linear::Certificate certificate = solver_.refine(lp.multipliers());
     certificate.irreducible = true;
     const bool proven = certificate.proven();
     search_.record(std::move(certificate));
@@ -79,7 +87,7 @@ bool Relaxation::put_back(std::size_t row) {
   return solved;
 }
 
-bool Relaxation::run_by_simplex(const Trial& trial, double most_work) {
+bool WholeTrials::run_by_simplex(const Trial& trial, double most_work) {
   if (!simplex_) {
     simplex_.emplace(system_, [this] {
       return ++pivots_ % pivots_between_reports != 0 ? search_.monitor.running()
@@ -107,19 +115,20 @@ bool Relaxation::run_by_simplex(const Trial& trial, double most_work) {
 
 // Clp first needs a basis, which takes about a pivot for each row. That is spent once the
 // interior-point trials have cost as much, so neither choice can lose by more than half.
-bool Relaxation::prefers_simplex() {
+bool WholeTrials::prefers_simplex() {
   if (simplex_pauses_ >= most_pauses) return false;
-  return program() == nullptr || first_basis_work() <= interior_trial_work_ + solve_work_;
+  return !solver_.available() || first_basis_work() <= interior_trial_work_ + solver_.solve_work();
 }
 
-double Relaxation::first_basis_work() const {
+double WholeTrials::first_basis_work() const {
   return passes_per_row * static_cast<double>(system_.rows()) * system_.size();
 }
 
-bool Relaxation::run(const Trial& trial) {
+bool WholeTrials::run(const Trial& trial) {
   const double before = work();
+  const double expected = trial_work();
   const auto by_simplex = [&] {
-    const double allowed = std::max(least_simplex_work, solves_for_simplex * solve_work_);
+    const double allowed = std::max(least_simplex_work, solves_for_simplex * solver_.solve_work());
     return !search_.finished() && simplex_pauses_ < most_pauses &&
            run_by_simplex(trial, allowed + (simplex_ ? 0 : interior_trial_work_));
   };
@@ -131,7 +140,7 @@ bool Relaxation::run(const Trial& trial) {
   };
   const bool news =
       prefers_simplex() ? by_simplex() || by_interior_point() : by_interior_point() || by_simplex();
-  trial_work_ = trial_work_ < infinity ? (trial_work_ + work() - before) / 2 : work() - before;
+  trial_work_ = expected < infinity ? (expected + work() - before) / 2 : work() - before;
   return news;
 }
 

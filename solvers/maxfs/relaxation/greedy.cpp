@@ -1,0 +1,38 @@
+#include "solvers/maxfs/relaxation/greedy.hpp"
+
+#include <cmath>
+
+#include "solvers/maxfs/relaxation/prices.hpp"
+
+namespace feasor::detail::maxfs {
+namespace {
+
+// The share of the violated rows that is dropped after each LP. More saves LPs and chooses worse.
+constexpr double dropped_share = 0.05;
+constexpr double varied_noise = 0.5;
+
+}  // namespace
+
+void drop_greedily(LinearSearch& search, ElasticSolver& solver, bool varied) {
+  if (!solver.available()) return;
+  const LinearSystem& system = search.system;
+  std::vector<double> prices = plain_prices(search, varied ? varied_noise : least_price_noise);
+  ElasticSolver::Solution solution{.x = {search.best.x().begin(), search.best.x().end()}};
+  for (double dropped = 0; dropped < search.best.weight() && !search.finished();) {
+    solution = solver.solve(solution.x, prices, false);
+    Violations& violated = solution.violated;
+    if (violated.empty()) return;
+    std::ranges::sort(violated, std::greater(), [&](const Entry& row) {
+      return row.value * system.row_scale[row.index] * prices[row.index] /
+             std::pow(system.weights[row.index], 2);
+    });
+    violated.resize(1 +
+                    static_cast<std::size_t>(dropped_share * static_cast<double>(violated.size())));
+    for (const Entry& row : violated) {
+      prices[row.index] = 0;
+      dropped += system.weights[row.index];
+    }
+  }
+}
+
+}  // namespace feasor::detail::maxfs

@@ -1,0 +1,13 @@
+// Chinneck's heuristic, "Fast heuristics for the maximum feasible subsystem problem": solve the
+// elastic LP, drop its most violated rows, and repeat. Dropping a few at a time lets the others
+// relax before they are judged. A run takes dozens of LPs.
+#pragma once
+
+#include "solvers/maxfs/relaxation/elastic_solver.hpp"
+
+namespace feasor::detail::maxfs {
+
+/// One run from all the rows. If `varied`, prices differ widely at random, so it takes a new way.
+void drop_greedily(LinearSearch& search, ElasticSolver& solver, bool varied);
+
+}  // namespace feasor::detail::maxfs
