@@ -13,14 +13,12 @@ import scipy.sparse as sp
 from harness import Bench, Row
 from polyhedra import clarabel_settings, fastest
 
-ROWS = 50_000
-
 
 class Planted:
     """Puts x on the boundary of every set, and moves the point out along their normals."""
 
-    def __init__(self, blocks: int, variables: int, exponents: list[float], push: float) -> None:
-        random, rows = np.random.default_rng(blocks), ROWS // blocks
+    def __init__(self, blocks: int, variables: int, exponents: list[float], all_rows: int) -> None:
+        random, rows = np.random.default_rng(blocks), all_rows // blocks
         self.x = random.standard_normal(variables)
         self.point = self.x.copy()
         self.blocks: list[tuple[Any, Row]] = []
@@ -37,7 +35,7 @@ class Planted:
                 signs = np.sign(self.x[a.indices[last]])
                 a.data[last] = signs * norm / (signs @ self.x[a.indices[last]])
                 normal[-1] = -1
-            self.point += push * (a.T @ normal)
+            self.point += a.T @ normal
             size = {"type": "cone"} if is_cone else {"type": "ball", "radius": norm}
             self.blocks.append((a, {**size, "p": p}))
 
@@ -72,11 +70,12 @@ def with_clarabel(bench: Bench, planted: Planted) -> Row:
 
 
 def compare(bench: Bench) -> Iterator[Row]:
-    has_clarabel = bool(bench.installed("clarabel")) and not bench.quick
+    has_clarabel = bool(bench.installed("clarabel")) and bench.pick(True, False, True)
     output, limit = bench.scratch / "x.mtx", 3 if bench.quick else 20
-    for blocks, variables in ((6, 20_000), (500, 2_000), (5_000, 20_000)):
+    usual = [(6, 20_000), (500, 2_000), (5_000, 20_000)]
+    for blocks, variables in bench.pick(usual, usual, [(6, 100)]):
         for exponents in ([2.0],) if bench.quick else ([2.0], [1.5, 2, 4]):
-            planted = Planted(blocks, variables, exponents, push=1)
+            planted = Planted(blocks, variables, exponents, bench.pick(50_000, 50_000, 300))
             path = planted.write(bench.scratch)
             row: Row = {
                 "blocks": blocks,

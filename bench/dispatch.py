@@ -105,7 +105,7 @@ def reweighted_highs(model: Model, goal: int, threads: int) -> tuple[object, flo
 
 def compare(bench: Bench) -> Iterator[Row]:
     smaller: Row | None = None
-    for rows in (2_000, 20_000) if bench.quick else (20_000, 200_000, 2_000_000):
+    for rows in bench.pick([20_000, 200_000, 2_000_000], [2_000, 20_000], [1_000, 2_000]):
         model, faults = dispatch(rows // ROWS_PER_HOUR)
         run = bench.fastest("maxfs", *write(bench, model))
         dropped = run["rows"] - run["satisfied"]

@@ -26,11 +26,15 @@ def memory(bench: Bench, name: str, words: list[str]) -> Row:
 
 
 def run(bench: Bench) -> None:
-    sparse = bench.generate("maxfs", "--family", "sparse", "--rows", 50_000)
-    problems = {"sparse 50000 x 5000": sparse, "dense 3000 x 600": bench.generate("maxfs")}
+    rows, dense_rows = bench.pick((50_000, 3_000), (50_000, 3_000), (1_000, 200))
+    sparse = bench.generate("maxfs", "--family", "sparse", "--rows", rows)
+    problems = {
+        f"sparse {rows} x {rows // 10}": sparse,
+        f"dense {dense_rows} x {dense_rows // 5}": bench.generate("maxfs", "--rows", dense_rows),
+    }
     bench.table(
         "reading",
         (row for name, words in problems.items() for row in reading(bench, name, Path(words[1]))),
     )
-    problems["sparse, with --sparsity"] = [*sparse, "--sparsity", "500"]
+    problems["sparse, with --sparsity"] = [*sparse, "--sparsity", str(rows // 100)]
     bench.table("memory", (memory(bench, name, words) for name, words in problems.items()))

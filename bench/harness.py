@@ -10,23 +10,46 @@ import tempfile
 import time
 from collections.abc import Iterable
 from dataclasses import dataclass
+from enum import Enum, auto
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-BUILD = Path(__file__).resolve().parent.parent / "build" / "release"
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = ROOT / "build" / "release"
 Row = dict[str, Any]
+Choice = TypeVar("Choice")
+
+
+class Size(Enum):
+    """How much a run does. A tiny one only shows that every suite still runs."""
+
+    FULL = auto()
+    QUICK = auto()
+    TINY = auto()
+
+
+class SuiteError(Exception):
+    """A program failed, or gave an answer that does not hold."""
 
 
 @dataclass
 class Bench:
     out: Path
     scratch: Path
-    quick: bool
+    size: Size
     threads: int
     models: list[Path]
     least_squares: list[Path]
     matrices: list[Path]
     instances: int
+    against: str
+
+    @property
+    def quick(self) -> bool:
+        return self.size is not Size.FULL
+
+    def pick(self, full: Choice, quick: Choice, tiny: Choice) -> Choice:
+        return {Size.FULL: full, Size.QUICK: quick, Size.TINY: tiny}[self.size]
 
     @property
     def thread_counts(self) -> list[int]:
@@ -36,7 +59,7 @@ class Bench:
 
     @property
     def repeats(self) -> int:
-        return 2 if self.quick else 5
+        return self.pick(5, 2, 1)
 
     def run(self, *words: object) -> Row:
         """The command's JSON, with its wall time and peak memory added."""
@@ -47,7 +70,7 @@ class Bench:
             done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
             wall = time.perf_counter() - began
             if done.returncode not in (0, 1):
-                raise SystemExit(done.stderr)
+                raise SuiteError(done.stderr)
             return {**json.loads(done.stdout), "wall": wall, "peak": 1024 * int(memory.read())}
 
     def fastest(self, *words: object, key: str = "seconds") -> Row:
@@ -97,7 +120,7 @@ def pinned(program: str, *words: object) -> str:
     command = list(map(str, [BUILD / "bench" / program, *words]))
     done = subprocess.run(command, capture_output=True, text=True, env=os.environ | binding())
     if done.returncode != 0:
-        raise SystemExit(done.stderr or f"{program} ended with code {done.returncode}")
+        raise SuiteError(done.stderr or f"{program} ended with code {done.returncode}")
     return done.stdout
 
 

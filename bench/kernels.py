@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import plots
-from harness import Bench, Row, pinned
-from shapes import SIZES, Shape, add_gains, shapes
+from harness import Bench, Row, SuiteError, pinned
+from shapes import Shape, add_gains, shapes, sizes
 
 
 def measure(bench: Bench, shape: Shape) -> dict[tuple[str, str, int], Row]:
@@ -46,7 +46,7 @@ def compare(shape: Shape, runs: dict[tuple[str, str, int], Row]) -> Iterator[Row
                 if not math.isclose(
                     run["checksum"], theirs["checksum"], rel_tol=1e-6, abs_tol=1e-6
                 ):
-                    raise SystemExit(f"{kernel} and {rival} disagree")
+                    raise SuiteError(f"{kernel} and {rival} disagree")
                 row[f"speed over {rival}"] = theirs["real_time"] / run["real_time"]
         yield row
 
@@ -55,7 +55,7 @@ def draw(bench: Bench, rows: list[Row]) -> None:
     named = [{**row, "name": f"{row['kernel']}, {Path(row['matrix']).name}"} for row in rows]
     strong = [row for row in named if row["scaling"] == "strong"]
     by_size = [row for row in strong if row["cols"] == row["rows"] // 10 and not bench.matrices]
-    largest = [row for row in strong if row not in by_size or row["rows"] == SIZES[-1]]
+    largest = [row for row in strong if row not in by_size or row["rows"] == sizes(bench)[-1]]
     largest = [{**row, "name": f"{row['name']}, {row['cols']} cols"} for row in largest]
     share = "share of bandwidth"
     strong_panels = [
@@ -77,7 +77,7 @@ def draw(bench: Bench, rows: list[Row]) -> None:
 def run(bench: Bench) -> None:
     cases = list(shapes(bench))
     if not bench.matrices:
-        cases.append(Shape("dense", 25_000, 1_000, bench.thread_counts))
+        cases.append(Shape("dense", sizes(bench)[-1] // 20, 1_000, bench.thread_counts))
     rows = [row for shape in cases for row in compare(shape, measure(bench, shape))]
     add_gains(rows, "kernel", "ms")
     draw(bench, bench.table("kernels", rows))

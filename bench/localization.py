@@ -26,7 +26,7 @@ def trials(
 ) -> Row:
     method, uses_range, spread = VARIANTS[variant]
     runs = []
-    for seed in range(2 if bench.quick else 10):
+    for seed in range(bench.pick(10, 2, 1)):
         words = bench.generate("network", "--range", reach, "--anchors", anchors, "--seed", seed)
         if spread:
             start = np.loadtxt(words[-1], delimiter=",", skiprows=1)
@@ -34,7 +34,9 @@ def trials(
             np.savetxt(bench.scratch / "start.csv", start, "%.17g", ",")
             words += ["--start", str(bench.scratch / "start.csv")]
         words += ["--range", str(reach)] * uses_range
-        runs.append(bench.run(*words, "--method", method, "--step", step, "--time-limit", 2))
+        words += ["--step", str(step)] * (method != "auto")
+        limit = bench.pick(2, 2, 0.02)
+        runs.append(bench.run(*words, "--method", method, "--time-limit", limit))
     errors = [float("inf") if run["rmsd"] is None else run["rmsd"] for run in runs]
     return {
         "method": variant,
@@ -64,7 +66,7 @@ def beside_ceres(bench: Bench) -> Iterator[Row]:
     rival = BUILD / "bench" / "ceres_localize"
     if not rival.exists():
         print("skipped: Ceres (libceres-dev) is not installed")
-    for sensors in (10_000,) if bench.quick else (10_000, 100_000):
+    for sensors in bench.pick([10_000, 100_000], [10_000], [500]):
         size = "--sensors", sensors, "--anchors", sensors // 100
         folder = Path(bench.generate("network", *size, "--degree", 25, "--noise", 0.05)[1]).parent
         ranges, anchors, truth = (

@@ -8,7 +8,8 @@ from harness import Bench, Row
 def compare(bench: Bench) -> Iterator[Row]:
     for family in ("halfspaces", "unions"):
         for share in (0.5,) if bench.quick else (0.5, 0.6, 0.7):
-            words = bench.generate("maxfs", "--family", family, "--planted-share", share)
+            recipe = "--family", family, "--planted-share", share
+            words = bench.generate("maxfs", *recipe, "--rows", bench.pick(3000, 3000, 200))
             row: Row = {"family": family, "planted": share}
             for method in ("eas", "auto"):
                 run = bench.run(*words, "--method", method)

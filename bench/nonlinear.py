@@ -17,7 +17,7 @@ from polyhedra import fastest
 
 def ill_conditioned(bench: Bench) -> list[Path]:
     """Stands in for the user's own problems: a blur, whose columns are nearly dependent."""
-    random, size = np.random.default_rng(0), 500
+    random, size = np.random.default_rng(0), bench.pick(500, 500, 40)
     offsets = range(-6, 7)
     a = sp.diags([np.exp(-k * k / 8) for k in offsets], list(offsets), (size, size))
     b = a @ np.maximum(random.standard_normal(size), 0) + 0.01 * random.standard_normal(size)
@@ -32,7 +32,7 @@ def lsq_linear(a: Any, b: Any, method: str) -> float:
 
 
 def least_squares(bench: Bench) -> Iterator[Row]:
-    paths, limit = bench.least_squares or ill_conditioned(bench), 2 if bench.quick else 20
+    paths, limit = bench.least_squares or ill_conditioned(bench), bench.pick(20, 2, 0.1)
     for matrix, right_side in zip(paths[::2], paths[1::2], strict=True):
         row: Row = {"problem": matrix.name.split(".")[0]}
         words = "minimize", matrix, right_side, "--lower", 0, "--tol", 1e-9, "--time-limit", limit
@@ -77,7 +77,7 @@ def write_quadratics(bench: Bench, count: int) -> Path:
 
 
 def quadratics(bench: Bench) -> Iterator[Row]:
-    for count in (5_000,) if bench.quick else (5_000, 50_000):
+    for count in bench.pick([5_000, 50_000], [5_000], [100]):
         path = write_quadratics(bench, count)
         for method in ("finite", "lpa"):
             run = bench.fastest(

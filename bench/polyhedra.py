@@ -12,7 +12,7 @@ import numpy as np
 import scipy.io
 import scipy.sparse as sp
 
-from harness import Bench, Row
+from harness import Bench, Row, SuiteError
 from mps import Model, read_model
 
 TOLERANCE = 1e-6
@@ -115,7 +115,7 @@ def fastest(bench: Bench, solve: Solve) -> tuple[float, Any]:
 
 def transport_model(bench: Bench) -> Path:
     """Stands in for the user's own models: a random transportation polytope."""
-    random, side = np.random.default_rng(0), 2000
+    random, side = np.random.default_rng(0), bench.pick(2000, 2000, 100)
     arcs = np.unique(
         np.c_[np.repeat(np.arange(side), 5), random.integers(0, side, 5 * side)], axis=0
     )
@@ -141,7 +141,7 @@ def compare(bench: Bench, paths: list[Path]) -> Iterator[Row]:
             print(f"{path.name}: {ours['status']}, so it is left out")
             continue
         if not task.accepts(scipy.io.mmread(output).ravel(), ours["distance"]):
-            raise SystemExit(f"{path}: feasor's point fails the check")
+            raise SuiteError(f"{path}: feasor's point fails the check")
         row = {"model": path.name.split(".")[0], "feasor s": ours["seconds"]}
         for name, peer in peers.items():
             seconds, x = fastest(bench, PEERS[name](peer, task))

@@ -2,9 +2,13 @@
 
 import argparse
 import os
+import sys
 import tempfile
+import traceback
+from dataclasses import replace
 from pathlib import Path
 
+import build_time
 import conic
 import dispatch
 import files
@@ -17,7 +21,7 @@ import nonlinear
 import polyhedra
 import scaling
 import table1
-from harness import BUILD, Bench
+from harness import BUILD, Bench, Size, SuiteError
 
 SUITES = {
     "kernels": kernels.run,
@@ -32,14 +36,36 @@ SUITES = {
     "localization": localization.large,
     "nonlinear": nonlinear.run,
     "table1": table1.run,
+    "build": build_time.run,
 }
-ONLY_BY_NAME = {"table1"}
+ONLY_BY_NAME = {"table1", "build"}
+
+
+def succeeds(suite: str, bench: Bench) -> bool:
+    """Runs one suite in a scratch folder of its own, and reports a failure without ending the run."""
+    try:
+        with tempfile.TemporaryDirectory(dir=bench.scratch) as scratch:
+            SUITES[suite](replace(bench, scratch=Path(scratch)))
+    except SuiteError as error:
+        print(f"\n{suite} failed: {error}", file=sys.stderr)
+    except Exception:
+        print(f"\n{suite} failed:\n{traceback.format_exc()}", file=sys.stderr)
+    else:
+        return True
+    return False
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"of {', '.join(SUITES)}")
-    parser.add_argument("--quick", action="store_true", help="fewer repeats and cases")
+    sizes = parser.add_mutually_exclusive_group()
+    for flag, size, text in (
+        ("--quick", Size.QUICK, "fewer repeats and cases"),
+        ("--tiny", Size.TINY, "every suite, on problems too small to time"),
+    ):
+        sizes.add_argument(flag, dest="size", action="store_const", const=size, help=text)
+    parser.set_defaults(size=Size.FULL)
+    parser.add_argument("--against", default="HEAD", metavar="COMMIT", help="for build")
     parser.add_argument("--out", type=Path, default=BUILD.parent / "bench", metavar="DIR")
     parser.add_argument(
         "--models", type=Path, nargs="+", default=[], metavar="FILE", help="MPS files"
@@ -70,18 +96,22 @@ def main() -> None:
         bench = Bench(
             arguments.out,
             Path(scratch),
-            arguments.quick,
+            arguments.size,
             arguments.threads,
             arguments.models,
             arguments.least_squares,
             arguments.matrices,
             arguments.instances,
+            arguments.against,
         )
         bench.table("machine", ({"part": k, "value": v} for k, v in machine.describe().items()))
-        everything = [suite for suite in SUITES if suite not in ONLY_BY_NAME]
-        for suite in arguments.suites or (["kernels", "solvers"] if bench.matrices else everything):
-            SUITES[suite](bench)
+        left_out = set() if bench.size is Size.TINY else ONLY_BY_NAME
+        everything = [suite for suite in SUITES if suite not in left_out]
+        chosen = arguments.suites or (["kernels", "solvers"] if bench.matrices else everything)
+        failed = [suite for suite in chosen if not succeeds(suite, bench)]
     print(f"\nThe tables and plots are in {arguments.out}")
+    if failed:
+        sys.exit(f"These suites failed: {', '.join(failed)}")
 
 
 if __name__ == "__main__":

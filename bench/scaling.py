@@ -6,7 +6,7 @@ from pathlib import Path
 
 import plots
 from harness import Bench, Row, pinned
-from shapes import SIZES, Shape, add_gains, on_one_thread, shapes
+from shapes import Shape, add_gains, on_one_thread, shapes, sizes
 
 STEP = "ms an iteration"
 
@@ -46,9 +46,9 @@ def draw(bench: Bench, rows: list[Row]) -> None:
         panel = plots.Panel("Strong scaling", named, "threads", "gain")
         return plots.lines(bench, "solvers-threads", "solver", [panel])
     strong = [row for row in rows if row["scaling"] == "strong"]
-    largest = [row for row in strong if row["rows"] == SIZES[-1]]
+    largest = [row for row in strong if row["rows"] == sizes(bench)[-1]]
     by_threads = [
-        plots.Panel(f"Strong scaling, {SIZES[-1]:,} rows", largest, "threads", "gain"),
+        plots.Panel(f"Strong scaling, {sizes(bench)[-1]:,} rows", largest, "threads", "gain"),
         plots.Panel(
             "Weak scaling", [row for row in rows if row["scaling"] == "weak"], "threads", "gain"
         ),

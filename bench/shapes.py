@@ -5,8 +5,11 @@ from dataclasses import dataclass
 
 from harness import Bench, Row
 
-SIZES = 5_000, 50_000, 500_000
-ROWS_A_THREAD = 50_000
+
+def sizes(bench: Bench) -> tuple[int, int, int]:
+    """The rows of the matrices. Under weak scaling, each thread gets the middle size."""
+    usual = 5_000, 50_000, 500_000
+    return bench.pick(usual, usual, (500, 1_000, 2_000))
 
 
 @dataclass
@@ -31,16 +34,17 @@ class Shape:
 
 def shapes(bench: Bench) -> Iterator[Shape]:
     """The user's matrices, or else each size on all thread counts and then rows for each thread."""
+    _, middle, largest = sizes(bench)
     for path in bench.matrices:
         size = bench.run("info", path)
         yield Shape(str(path.resolve()), size["rows"], size["cols"], bench.thread_counts)
     for source in () if bench.matrices else ("sparse", "banded"):
-        for rows in SIZES:
+        for rows in sizes(bench):
             yield Shape(source, rows, rows // 10, bench.thread_counts)
         if source == "sparse" and not bench.quick:
-            yield Shape(source, SIZES[-1], SIZES[-2] // 10, bench.thread_counts, "strong, narrow")
+            yield Shape(source, largest, middle // 10, bench.thread_counts, "strong, narrow")
         for threads in bench.thread_counts:
-            yield Shape(source, ROWS_A_THREAD * threads, ROWS_A_THREAD // 10, [threads], "weak")
+            yield Shape(source, middle * threads, middle // 10, [threads], "weak")
 
 
 def on_one_thread(rows: list[Row], row: Row, name: str) -> Row:

@@ -9,7 +9,6 @@ from statistics import mean
 from harness import Bench, Row
 
 STARTS = 5
-CASES = list(product(("halfspaces", "unions"), (3000, 5000), (0.5, 0.6, 0.7)))
 
 
 def solve(bench: Bench, words: list[str], *flags: object) -> Row:
@@ -44,8 +43,10 @@ def one_instance(bench: Bench, family: str, rows: int, share: float, seed: int) 
 
 def run(bench: Bench) -> None:
     """The table is written anew after each round of instances, so a run may be cut short."""
-    done: dict[tuple[str, int, float], list[Row]] = {case: [] for case in CASES}
-    for seed in range(bench.instances):
+    sizes = bench.pick([3000, 5000], [3000, 5000], [100])
+    cases = product(("halfspaces", "unions"), sizes, (0.5, 0.6, 0.7))
+    done: dict[tuple[str, int, float], list[Row]] = {case: [] for case in cases}
+    for seed in range(bench.pick(bench.instances, bench.instances, 1)):
         for case, results in done.items():
             results.append(one_instance(bench, *case, seed))
         averages = (
