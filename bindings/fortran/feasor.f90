@@ -139,7 +139,7 @@ contains
     call take(problem%lower, lower, size(x), "lower", result)
     call take(problem%upper, upper, size(x), "upper", result)
     call take(problem%weights, weights, int(a%rows), "weights", result)
-    call take(raw%excess, excess, int(a%rows), "excess", result)
+    call take_output(raw%excess, excess, int(a%rows), "excess", result)
     if (present(sparsity)) problem%sparsity = sparsity
     call run(c_maxfs, c_loc(problem), options, x, raw, result)
   end subroutine
@@ -251,8 +251,8 @@ contains
     if (size(anchor_positions) > 0) problem%anchor_positions = c_loc(anchor_positions)
     call take(problem%distances, distances, size(from), "distances", result)
     call take(problem%sigmas, sigmas, size(from), "sigmas", result)
-    call take(raw%residuals, residuals, size(x, 2), "residuals", result)
-    call take(raw%standard_errors, standard_errors, size(x, 2), "standard_errors", result)
+    call take_output(raw%residuals, residuals, size(x, 2), "residuals", result)
+    call take_output(raw%standard_errors, standard_errors, size(x, 2), "standard_errors", result)
     if (present(radio_range)) problem%radio_range = radio_range
     if (present(relative_noise)) problem%relative_noise = merge(1, 0, relative_noise)
     if (present(robust)) problem%robust = merge(1, 0, robust)
@@ -271,7 +271,8 @@ contains
     type(feasor_result), intent(inout) :: result
     type(feasor_matrix), intent(in), target, optional :: a
     real(c_double), intent(in), contiguous, target, optional :: row_lower(:), row_upper(:), &
-      lower(:), upper(:), multipliers(:), contacts(:)
+      lower(:), upper(:)
+    real(c_double), intent(inout), contiguous, target, optional :: multipliers(:), contacts(:)
     type(feasor_constraint), intent(in), target, optional :: constraints(:)
     type(feasor_options), intent(in), optional :: options
     type(c_constrained_problem), target :: problem
@@ -294,8 +295,8 @@ contains
       call take_constraint(list(k), constraints(k), size(x), rows, result)
       if (present(options)) list(k)%user = options%user
     end do
-    call take(raw%multipliers, multipliers, rows, "multipliers", result)
-    call take(raw%contacts, contacts, rows, "contacts", result)
+    call take_output(raw%multipliers, multipliers, rows, "multipliers", result)
+    call take_output(raw%contacts, contacts, rows, "contacts", result)
     call run(solver, c_loc(problem), options, x, raw, result)
   end subroutine
 
@@ -353,6 +354,19 @@ contains
   subroutine take(address, values, length, name, result)
     type(c_ptr), intent(out) :: address
     real(c_double), intent(in), target, optional :: values(:)
+    integer, intent(in) :: length
+    character(*), intent(in) :: name
+    type(feasor_result), intent(inout) :: result
+    address = c_null_ptr
+    if (.not. present(values)) return
+    call require(size(values), length, name, result)
+    if (size(values) > 0) address = c_loc(values)
+  end subroutine
+
+  ! The same for an array that C writes to. Under intent(in), a compiler may assume it unchanged.
+  subroutine take_output(address, values, length, name, result)
+    type(c_ptr), intent(out) :: address
+    real(c_double), intent(inout), target, optional :: values(:)
     integer, intent(in) :: length
     character(*), intent(in) :: name
     type(feasor_result), intent(inout) :: result
