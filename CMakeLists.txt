@@ -6,7 +6,9 @@ option(FEASOR_BUILD_CLI "Build the feasor command" ${PROJECT_IS_TOP_LEVEL})
 option(FEASOR_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(FEASOR_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(FEASOR_BUILD_FUZZERS "Build the libFuzzer targets, which need Clang" OFF)
-option(FEASOR_PRECOMPILE_HEADERS "Precompile the standard headers, for a quicker first build" OFF)
+option(FEASOR_UNITY_BUILD "Compile the sources in groups, for a much quicker first build" ON)
+option(FEASOR_PRECOMPILE_HEADERS "Precompile the standard headers, when not compiling in groups" OFF)
+option(FEASOR_USE_CCACHE "Compile through ccache, if it is installed" ${PROJECT_IS_TOP_LEVEL})
 option(FEASOR_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -15,14 +17,24 @@ endif()
 list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
 include(GNUInstallDirs)
 include(FeasorTargets)
+if(FEASOR_USE_CCACHE AND NOT DEFINED CMAKE_CXX_COMPILER_LAUNCHER)
+  find_program(FEASOR_CCACHE ccache)
+  if(FEASOR_CCACHE)
+    set(CMAKE_CXX_COMPILER_LAUNCHER "${FEASOR_CCACHE}")
+  endif()
+endif()
 
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(ZLIB REQUIRED)
 find_package(fmt REQUIRED)
 find_package(hwy 1.0 REQUIRED)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+# Eigen 5 rejects a request for 3.4, and 3.4.0 rejects a range.
+find_package(Eigen3 REQUIRED NO_MODULE)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "feasor needs Eigen 3.4 or later, but ${Eigen3_DIR} has ${Eigen3_VERSION}")
+endif()
 find_package(nanoflann 1.4 REQUIRED)
-find_package(LAPACK REQUIRED)
+find_package(FeasorLapack REQUIRED)
 find_package(FeasorCholmod REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
 find_package(ISAL QUIET)
@@ -46,8 +58,8 @@ option(FEASOR_WITH_MPI "Provide feasor::mpi" ${MPI_CXX_FOUND})
 # The tests and benchmarks link these objects, since the library hides its private names.
 add_library(feasor_objects OBJECT)
 feasor_configure(feasor_objects)
-set(feasor_dependencies OpenMP::OpenMP_CXX ZLIB::ZLIB fmt::fmt hwy::hwy LAPACK::LAPACK
-                        feasor::cholmod)
+set(feasor_dependencies OpenMP::OpenMP_CXX ZLIB::ZLIB fmt::fmt hwy::hwy feasor::lapack
+                        feasor::cholmod ${CMAKE_DL_LIBS})
 if(FEASOR_WITH_ISAL)
   find_package(ISAL REQUIRED)
   list(APPEND feasor_dependencies ISAL::ISAL)
@@ -56,20 +68,28 @@ endif()
 if(FEASOR_WITH_CLP)
   find_package(FeasorClp REQUIRED)
   list(APPEND feasor_dependencies feasor::clp)
-  set_source_files_properties(lib/linear/simplex.cpp PROPERTIES COMPILE_DEFINITIONS FEASOR_WITH_CLP)
+  target_compile_definitions(feasor_objects PRIVATE FEASOR_WITH_CLP)
 endif()
 target_link_libraries(feasor_objects PUBLIC ${feasor_dependencies}
                       PRIVATE Eigen3::Eigen nanoflann::nanoflann nlohmann_json::nlohmann_json)
 target_include_directories(feasor_objects PUBLIC lib/include bindings/c/include)
 # Under another name, our Eigen code cannot be merged with a caller's, whose alignment may differ.
-target_compile_definitions(feasor_objects PRIVATE
-  FEASOR_VERSION="${PROJECT_VERSION}" Eigen=FeasorEigen)
+target_compile_definitions(feasor_objects PRIVATE Eigen=FeasorEigen)
+feasor_describe_build(lib/control/build_info.cpp)
 set_target_properties(feasor_objects PROPERTIES
   POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
 add_subdirectory(kernels)
 add_subdirectory(lib)
 add_subdirectory(solvers)
 add_subdirectory(bindings/c)
+feasor_compile_in_groups(feasor_objects lib/io lib/linear lib solvers/localize
+                         "solvers/maxfs/(model|published|smoothing)" "solvers/maxfs/(proof|relaxation)"
+                         solvers/maxfs)
+# Highway includes each kernel's source again for every SIMD target, which GCC cannot do behind
+# other sources or a precompiled header.
+file(GLOB kernel_sources kernels/*.cpp)
+set_source_files_properties(${kernel_sources} PROPERTIES
+  SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
 
 add_library(feasor $<TARGET_OBJECTS:feasor_objects>)
 add_library(feasor::feasor ALIAS feasor)
@@ -80,6 +100,7 @@ target_include_directories(feasor PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/bindings/c/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 feasor_version_library(feasor)
+set_target_properties(feasor PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 # Hidden visibility does not reach the standard library's templates; the script does.
 if(BUILD_SHARED_LIBS AND NOT APPLE)
   target_link_options(feasor PRIVATE "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map")
@@ -106,15 +127,11 @@ endif()
 if(FEASOR_BUILD_BENCHMARKS)
   add_subdirectory(bench)
 endif()
-# Off in the release preset, whose commands clang-tidy reads, and which must notice a missing include.
 foreach(target feasor_objects feasor_cli feasor_tests)
-  if(FEASOR_PRECOMPILE_HEADERS AND TARGET ${target})
+  if(FEASOR_PRECOMPILE_HEADERS AND NOT FEASOR_UNITY_BUILD AND TARGET ${target})
     target_precompile_headers(${target} PRIVATE <algorithm> <chrono> <cmath> <filesystem>
       <functional> <map> <memory> <numeric> <optional> <random> <ranges> <span> <string> <variant>
-      <vector> <fmt/core.h>)
+      <vector> <fmt/format.h>)
   endif()
 endforeach()
-# GCC cannot compile Highway's code for other SIMD targets behind a precompiled header.
-file(GLOB kernel_sources kernels/*.cpp)
-set_source_files_properties(${kernel_sources} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 include(FeasorInstall)

@@ -12,11 +12,9 @@ target_link_libraries(feasor_kernel_bench PRIVATE
 add_executable(feasor_solver_bench solvers.cpp probes.cpp)
 feasor_configure(feasor_solver_bench)
 target_link_libraries(feasor_solver_bench PRIVATE feasor_bench_system feasor_objects ${CMAKE_DL_LIBS})
-target_compile_definitions(feasor_solver_bench PRIVATE
-  FEASOR_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   target_compile_definitions(feasor_solver_bench PRIVATE FEASOR_WRAPS_GOMP)
-  target_link_options(feasor_solver_bench PRIVATE LINKER:--wrap=GOMP_parallel,--wrap=GOMP_teams_reg)
+  target_link_options(feasor_solver_bench PRIVATE LINKER:--export-dynamic-symbol=GOMP_parallel)
 endif()
 
 find_package(Ceres 2.0 QUIET)

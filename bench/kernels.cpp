@@ -9,7 +9,7 @@
 
 #include "bench/system.hpp"
 #include "kernels/vector.hpp"
-#include "lib/newton/lapack.hpp"
+#include "lib/newton/library_threads.hpp"
 #include "lib/newton/newton_system.hpp"
 #include "lib/sets/row_sets.hpp"
 

@@ -6,35 +6,24 @@
 
 #include <fstream>
 
-// The linker sends GCC's calls here. The teams region is where CHOLMOD and BLAS get threads.
+// GCC's code, OpenBLAS and CHOLMOD all enter a parallel region through this function of the
+// runtime. The program's own definition comes first, and times it.
 #ifdef FEASOR_WRAPS_GOMP
 namespace {
 
 double seconds_in_regions = 0;
 
-template <class Region>
-void timed(Region region) {
-  const double began = omp_get_wtime();
-  region();
-  if (omp_get_level() == 0) seconds_in_regions += omp_get_wtime() - began;
-}
-
 }  // namespace
 
-// NOLINTBEGIN(readability-identifier-naming)
-extern "C" {
-using Body = void (*)(void*);
-void __real_GOMP_parallel(Body, void*, unsigned, unsigned);
-void __real_GOMP_teams_reg(Body, void*, unsigned, unsigned, unsigned);
-
-void __wrap_GOMP_parallel(Body body, void* data, unsigned threads, unsigned flags) {
-  timed([&] { __real_GOMP_parallel(body, data, threads, flags); });
+// NOLINTNEXTLINE(readability-identifier-naming)
+extern "C" void GOMP_parallel(void (*body)(void*), void* data, unsigned threads, unsigned flags) {
+  static const auto real =
+      reinterpret_cast<decltype(&GOMP_parallel)>(dlsym(RTLD_NEXT, "GOMP_parallel"));
+  const bool counts = omp_get_level() == 0 && omp_get_max_active_levels() > 0 && threads != 1;
+  const double began = omp_get_wtime();
+  real(body, data, threads, flags);
+  if (counts) seconds_in_regions += omp_get_wtime() - began;
 }
-void __wrap_GOMP_teams_reg(Body body, void* data, unsigned teams, unsigned limit, unsigned flags) {
-  timed([&] { __real_GOMP_teams_reg(body, data, teams, limit, flags); });
-}
-}
-// NOLINTEND(readability-identifier-naming)
 #endif
 
 namespace feasor::bench {
@@ -60,11 +49,6 @@ double peak_bytes() {
   double kilobytes = 0;
   status >> kilobytes;
   return 1024 * kilobytes;
-}
-
-std::string blas_name() {
-  void* config = dlsym(RTLD_DEFAULT, "openblas_get_config");
-  return config != nullptr ? reinterpret_cast<char* (*)()>(config)() : "not OpenBLAS";
 }
 
 }  // namespace feasor::bench

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <optional>
-#include <string>
 
 namespace feasor::bench {
 
@@ -11,7 +10,5 @@ std::optional<double> parallel_seconds();
 
 void reset_peak_memory();
 double peak_bytes();
-
-std::string blas_name();
 
 }  // namespace feasor::bench

@@ -1,7 +1,7 @@
 // Times every solver for a bounded number of iterations, and prints a line of JSON for each run.
 // Usage: feasor_solver_bench SOURCE ROWS COLUMNS REPEATS THREADS...
 // With no argument it prints its compiler and BLAS. FEASOR_ONLY may name one solver, for a profile.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdlib>
 #include <deque>
@@ -11,6 +11,7 @@
 #include <feasor/generate.hpp>
 #include <feasor/minimize.hpp>
 #include <feasor/project.hpp>
+#include <feasor/version.hpp>
 
 #include "bench/probes.hpp"
 #include "bench/system.hpp"
@@ -159,9 +160,10 @@ void run(std::span<char*> words) {
 int main(int argc, char** argv) {
   try {
     if (argc < 6) {
-      fmt::print(R"({{"compiler": "{}", "BLAS": "{}"}})"
+      const BuildInfo build = build_info();
+      fmt::print(R"({{"compiler": "{}", "BLAS": "{}", "SIMD": "{}"}})"
                  "\n",
-                 FEASOR_COMPILER, bench::blas_name());
+                 build.compiler, build.blas, build.simd);
     } else {
       run({argv, static_cast<std::size_t>(argc)});
     }

@@ -20,10 +20,12 @@ add_executable(feasor_cli
   project.cpp
   repaired_model.cpp
   run.cpp
+  standard_output.cpp
   svg.cpp
   system.cpp
   watcher.cpp)
 feasor_configure(feasor_cli)
+feasor_compile_in_groups(feasor_cli)
 # The command does no heavy arithmetic, and compiles much faster so.
 target_compile_options(feasor_cli PRIVATE $<$<CONFIG:Release>:-O1>)
 target_link_libraries(feasor_cli PRIVATE
@@ -31,5 +33,5 @@ target_link_libraries(feasor_cli PRIVATE
 file(RELATIVE_PATH bin_to_lib "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
 set_target_properties(feasor_cli PROPERTIES
   OUTPUT_NAME feasor RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}"
-  INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+  INSTALL_RPATH "$ORIGIN/${bin_to_lib}" INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS feasor_cli)

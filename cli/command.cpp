@@ -1,5 +1,7 @@
 #include "cli/command.hpp"
 
+#include <fmt/format.h>
+
 #include <CLI/CLI.hpp>
 #include <charconv>
 #include <cmath>
@@ -7,6 +9,8 @@
 
 #include <feasor/error.hpp>
 #include <feasor/version.hpp>
+
+#include "cli/standard_output.hpp"
 
 namespace feasor::cli {
 namespace {
@@ -33,11 +37,21 @@ void parse(const std::string& name, const std::string& text, std::optional<T>& v
   parse(name, text, value.emplace());
 }
 
+std::string describe_version() {
+  const BuildInfo build = build_info();
+  return fmt::format(
+      "feasor {}\ncompiler     {}\nOpenMP       {}\nBLAS         {}\n"
+      "CHOLMOD      {}\nSIMD         {}\noptions      {}",
+      version(), build.compiler, build.openmp, build.blas, build.cholmod, build.simd,
+      build.options);
+}
+
 }  // namespace
 
 int Command::run_program(int argc, char** argv, void (*define)(Command& program)) {
   CLI::App app("Large sparse feasibility problems on multi-core CPUs.", "feasor");
-  app.set_version_flag("--version", "feasor " + std::string(version()));
+  app.set_version_flag("--version", describe_version,
+                       "Print the version, and the libraries in use");
   app.require_subcommand(0, 1);
   app.get_formatter()->column_width(34);
   std::function<int()> chosen;
@@ -78,6 +92,16 @@ template Command& Command::option(Text, std::uint64_t&, Text, Text);
 template Command& Command::option(Text, std::optional<int>&, Text, Text);
 template Command& Command::option(Text, std::optional<double>&, Text, Text);
 template Command& Command::option(Text, std::optional<std::uint64_t>&, Text, Text);
+
+Command& Command::output(const std::string& name, std::string& target, const std::string& kind,
+                         const std::string& help) {
+  const std::string long_name = name.substr(name.find("--"));
+  const auto store = [name, long_name, &target](const std::string& text) {
+    parse(name, text == "-" ? claim_standard_output(long_name) : text, target);
+  };
+  app_->add_option_function<std::string>(name, store, help)->type_name(kind);
+  return *this;
+}
 
 Command& Command::list(const std::string& name, std::vector<std::string>& target, int count,
                        const std::string& kind, const std::string& help) {

@@ -29,6 +29,9 @@ class Command {
   template <class T>
   Command& option(const std::string& name, T& target, const std::string& kind,
                   const std::string& help);
+  /// An option that names a file to write, or "-" for standard output.
+  Command& output(const std::string& name, std::string& target, const std::string& kind,
+                  const std::string& help);
   /// An option that takes `count` values each time, and may be repeated.
   Command& list(const std::string& name, std::vector<std::string>& target, int count,
                 const std::string& kind, const std::string& help);

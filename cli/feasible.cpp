@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 #include <memory>
@@ -12,12 +12,13 @@
 namespace feasor::cli {
 namespace {
 
-const std::map<std::string, FeasibleMethod> methods{{"auto", FeasibleMethod::automatic},
-                                                    {"lpa", FeasibleMethod::lpa},
-                                                    {"finite", FeasibleMethod::finite},
-                                                    {"averaged", FeasibleMethod::averaged}};
+const std::map<std::string, FeasibleMethod> feasible_methods{
+    {"auto", FeasibleMethod::automatic},
+    {"lpa", FeasibleMethod::lpa},
+    {"finite", FeasibleMethod::finite},
+    {"averaged", FeasibleMethod::averaged}};
 
-struct Arguments {
+struct FeasibleArguments {
   SystemArguments system;
   RunArguments run;
   std::string point, multipliers, cuts;
@@ -36,7 +37,7 @@ void print_summary(const Run& run, const FeasibleResult& result) {
   run.print_effort();
 }
 
-int solve(const Arguments& arguments) {
+int solve(const FeasibleArguments& arguments) {
   if (!arguments.point.empty() && !arguments.run.start.empty())
     throw Error("--point and --start both give the start: give one");
   if (!arguments.cuts.empty() && arguments.method != "finite")
@@ -50,7 +51,7 @@ int solve(const Arguments& arguments) {
   problem.variables = system.json.point.size();
   const std::string start = arguments.point + arguments.run.start;
   const FeasibleOptions options{
-      .method = methods.at(arguments.method),
+      .method = feasible_methods.at(arguments.method),
       .start = start.empty() ? system.json.point : inputs.vector("start", start, "the start"),
       .starts = arguments.starts,
       .finite = {.cuts = arguments.cuts == "worst" ? Cuts::worst : Cuts::all}};
@@ -76,7 +77,7 @@ int solve(const Arguments& arguments) {
 }  // namespace
 
 void define_feasible(Command& program) {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<FeasibleArguments>();
   Command command = program.subcommand("feasible", "Find any point of a system, convex or not");
   arguments->system.define(command, SystemArguments::Forms::linear_or_json);
   command
@@ -89,7 +90,7 @@ void define_feasible(Command& program) {
       .option("--starts", arguments->starts, "N",
               "The most starting points to try (default 20 for auto, else 1)");
   arguments->run.define(command, "The violation allowed, in its own units (default 1e-6)");
-  command.option("--multipliers", arguments->multipliers, "FILE",
+  command.output("--multipliers", arguments->multipliers, "FILE",
                  "Write the certificate, if there is one");
   command.on_run([arguments] { return solve(*arguments); });
 }

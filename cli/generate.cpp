@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 #include <memory>
@@ -45,13 +45,13 @@ class Folder {
   std::filesystem::path path_;
 };
 
-struct MaxfsArguments {
+struct MaxfsRecipeArguments {
   std::string folder;
   std::string family = "halfspaces";
   MaxfsRecipe recipe;
 };
 
-int write_maxfs(MaxfsArguments arguments) {
+int write_maxfs(MaxfsRecipeArguments arguments) {
   if (arguments.family == "unions") arguments.recipe.family = MaxfsFamily::unions;
   if (arguments.family == "sparse") arguments.recipe.family = MaxfsFamily::sparse;
   const MaxfsInstance instance = generate_maxfs(arguments.recipe);
@@ -76,7 +76,7 @@ int write_maxfs(MaxfsArguments arguments) {
 }
 
 void define_maxfs_generator(Command& generate) {
-  const auto arguments = std::make_shared<MaxfsArguments>();
+  const auto arguments = std::make_shared<MaxfsRecipeArguments>();
   MaxfsRecipe& recipe = arguments->recipe;
   generate.subcommand("maxfs", "An infeasible system with a planted point")
       .option("FOLDER", arguments->folder, "", "Where the files go")
@@ -93,7 +93,7 @@ void define_maxfs_generator(Command& generate) {
       .on_run([arguments] { return write_maxfs(*arguments); });
 }
 
-struct NetworkArguments {
+struct NetworkRecipeArguments {
   std::string folder;
   std::string shape = "square";
   NetworkRecipe recipe;
@@ -111,7 +111,7 @@ std::string positions_as_csv(const NetworkInstance& instance, std::size_t nodes)
   return csv;
 }
 
-int write_network(NetworkArguments arguments) {
+int write_network(NetworkRecipeArguments arguments) {
   if (arguments.shape == "c") arguments.recipe.shape = NetworkShape::c_shape;
   const NetworkInstance instance = generate_network(arguments.recipe);
   const Network& network = instance.network;
@@ -132,7 +132,7 @@ int write_network(NetworkArguments arguments) {
 }
 
 void define_network_generator(Command& generate) {
-  const auto arguments = std::make_shared<NetworkArguments>();
+  const auto arguments = std::make_shared<NetworkRecipeArguments>();
   NetworkRecipe& recipe = arguments->recipe;
   generate.subcommand("network", "Random sensors and anchors, with their ranges")
       .option("FOLDER", arguments->folder, "", "Where the files go")

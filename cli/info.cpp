@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <memory>
@@ -11,7 +11,7 @@
 namespace feasor::cli {
 namespace {
 
-struct Arguments {
+struct InfoArguments {
   std::string file;
   int threads = 0;
   bool json = false;
@@ -36,7 +36,7 @@ Tally tally(std::span<const double> values) {
   return found;
 }
 
-int describe_problem(const Arguments& arguments, const ProblemFile& problem) {
+int describe_problem(const InfoArguments& arguments, const ProblemFile& problem) {
   if (arguments.json) {
     Json()
         .number("constraints", problem.constraints.size())
@@ -49,7 +49,7 @@ int describe_problem(const Arguments& arguments, const ProblemFile& problem) {
   return exit_answer;
 }
 
-int describe(const Arguments& arguments) {
+int describe(const InfoArguments& arguments) {
   const FileFormat format = detect_format(arguments.file);
   Inputs inputs(arguments.threads);
   if (format == FileFormat::problem_json)
@@ -80,7 +80,7 @@ int describe(const Arguments& arguments) {
 }  // namespace
 
 void define_info(Command& program) {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<InfoArguments>();
   program.subcommand("info", "Check a file and describe its matrix")
       .option("FILE", arguments->file, "", "A Matrix Market, MPS or problem.json file")
       .required()

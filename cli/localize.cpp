@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -17,10 +17,10 @@
 namespace feasor::cli {
 namespace {
 
-const std::map<std::string, LocalizeMethod> methods{{"auto", LocalizeMethod::automatic},
-                                                    {"lpa-i", LocalizeMethod::lpa_i},
-                                                    {"lpa-ii", LocalizeMethod::lpa_ii},
-                                                    {"lpa-sn", LocalizeMethod::lpa_sn}};
+const std::map<std::string, LocalizeMethod> localize_methods{{"auto", LocalizeMethod::automatic},
+                                                             {"lpa-i", LocalizeMethod::lpa_i},
+                                                             {"lpa-ii", LocalizeMethod::lpa_ii},
+                                                             {"lpa-sn", LocalizeMethod::lpa_sn}};
 
 const std::map<Placement, const char*> reasons{
     {Placement::cut_off, "cut off from every anchor, and so without a position"},
@@ -30,7 +30,7 @@ const std::map<Placement, const char*> reasons{
     {Placement::misfit, "with ranges that do not fit the position found"},
     {Placement::ambiguous, "not proven free of a mirror image or a hinge"}};
 
-struct Arguments {
+struct LocalizeArguments {
   RunArguments run;
   std::string ranges, anchors, truth, rejected;
   std::optional<double> radio_range;
@@ -145,7 +145,7 @@ struct Report {
   }
 };
 
-int solve(const Arguments& arguments) {
+int solve(const LocalizeArguments& arguments) {
   if (arguments.step && arguments.method == "auto")
     throw Error("--step applies to the lpa methods alone");
   if (!arguments.rejected.empty() && !arguments.options.robust)
@@ -162,7 +162,7 @@ int solve(const Arguments& arguments) {
   LocalizeProblem problem = network.problem();
   problem.radio_range = arguments.radio_range;
   LocalizeOptions options = arguments.options;
-  options.method = methods.at(arguments.method);
+  options.method = localize_methods.at(arguments.method);
   options.noise = arguments.noise == "relative" ? RangeNoise::relative : RangeNoise::absolute;
   options.step = arguments.step.value_or(options.step);
   if (!start.empty()) options.start = start;
@@ -192,7 +192,7 @@ int solve(const Arguments& arguments) {
 }  // namespace
 
 void define_localize(Command& program) {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<LocalizeArguments>();
   Command command = program.subcommand("localize", "Find sensor positions from ranges");
   command
       .option("RANGES", arguments->ranges, "FILE",
@@ -214,7 +214,7 @@ void define_localize(Command& program) {
   command
       .flag("--standard-errors", arguments->options.standard_errors,
             "Add each node's standard error to the output")
-      .option("--rejected", arguments->rejected, "FILE.csv",
+      .output("--rejected", arguments->rejected, "FILE.csv",
               "Write the ranges that --robust rejected");
   command.on_run([arguments] { return solve(*arguments); });
 }

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <memory>
@@ -11,7 +11,7 @@
 namespace feasor::cli {
 namespace {
 
-struct Arguments {
+struct MaxfsArguments {
   SystemArguments system;
   RunArguments run;
   std::vector<std::string> alternatives, hard, priorities, explain;
@@ -21,7 +21,7 @@ struct Arguments {
   std::optional<int> starts;
 };
 
-VectorView load_weights(const Arguments& arguments, const Labels& rows, Inputs& inputs) {
+VectorView load_weights(const MaxfsArguments& arguments, const Labels& rows, Inputs& inputs) {
   const VectorView given = inputs.vector("weights", arguments.weights, "--weights");
   // The library reports a wrong length.
   if ((arguments.hard.empty() && arguments.priorities.empty()) ||
@@ -43,7 +43,7 @@ VectorView load_weights(const Arguments& arguments, const Labels& rows, Inputs& 
   return inputs.keep(std::move(weights));
 }
 
-MaxfsProblem load_problem(const Arguments& arguments, const System& system, const Labels& rows,
+MaxfsProblem load_problem(const MaxfsArguments& arguments, const System& system, const Labels& rows,
                           Inputs& inputs) {
   auto problem = system.as<MaxfsProblem>();
   problem.sparsity = arguments.sparsity;
@@ -88,7 +88,7 @@ std::vector<Explanation> explain(MaxfsProblem problem, const MaxfsResult& result
   return explanations;
 }
 
-void check_flags(const Arguments& arguments) {
+void check_flags(const MaxfsArguments& arguments) {
   if (!arguments.loss.empty() && arguments.method != "eas")
     throw Error("--loss applies to --method eas alone");
   if (!arguments.repair.empty() && arguments.repaired.empty())
@@ -99,7 +99,7 @@ void check_flags(const Arguments& arguments) {
   }
 }
 
-int solve(const Arguments& arguments) {
+int solve(const MaxfsArguments& arguments) {
   check_flags(arguments);
   Inputs inputs(arguments.run.threads);
   std::vector<std::string> files = arguments.alternatives;
@@ -155,7 +155,7 @@ int solve(const Arguments& arguments) {
 }  // namespace
 
 void define_maxfs(Command& program) {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<MaxfsArguments>();
   Command command = program.subcommand("maxfs", "Satisfy as many rows of a system as possible");
   arguments->system.define(command, SystemArguments::Forms::linear);
   command
@@ -171,10 +171,10 @@ void define_maxfs(Command& program) {
       .choice("--loss", arguments->loss, {"logarithmic", "rational"}, "The loss of eas")
       .option("--starts", arguments->starts, "N", "The most starting points to try (default 1)");
   arguments->run.define(command, "The violation at which a row still holds (default 1e-6)");
-  command.option("--violations", arguments->violations, "FILE.csv", "Write the dropped rows")
+  command.output("--violations", arguments->violations, "FILE.csv", "Write the dropped rows")
       .list("--explain", arguments->explain, 1, "PATTERN",
             "Show what these dropped rows conflict with")
-      .option("--repaired", arguments->repaired, "FILE.mps", "Write a feasible model")
+      .output("--repaired", arguments->repaired, "FILE.mps", "Write a feasible model")
       .choice("--repair", arguments->repair, {"drop", "relax"},
               "Remove each violated bound (the default), or move it");
   command.on_run([arguments] { return solve(*arguments); });

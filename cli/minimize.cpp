@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <memory>
@@ -11,7 +11,7 @@
 namespace feasor::cli {
 namespace {
 
-struct Arguments {
+struct MinimizeArguments {
   RunArguments run;
   std::string a, b, lower, upper;
   std::string l1 = "0";
@@ -19,7 +19,7 @@ struct Arguments {
   double relaxation = 1;
 };
 
-int solve(const Arguments& arguments) {
+int solve(const MinimizeArguments& arguments) {
   arguments.run.check_outputs(
       {arguments.a, arguments.b, arguments.l1, arguments.lower, arguments.upper});
   Inputs inputs(arguments.run.threads);
@@ -68,7 +68,7 @@ int solve(const Arguments& arguments) {
 }  // namespace
 
 void define_minimize(Command& program) {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<MinimizeArguments>();
   Command command = program.subcommand("minimize", "Least squares with bounds and an l1 penalty");
   command.option("A", arguments->a, "FILE", "Minimize |Ax - b|^2/2 + l1*|x|_1")
       .required()

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <memory>
 
@@ -11,7 +11,7 @@
 namespace feasor::cli {
 namespace {
 
-struct Arguments {
+struct ProjectArguments {
   SystemArguments system;
   RunArguments run;
   std::string point, multipliers, start_multipliers;
@@ -45,7 +45,7 @@ void print_summary(const Run& run, const ProjectResult& result) {
   run.print_effort();
 }
 
-int solve(const Arguments& arguments) {
+int solve(const ProjectArguments& arguments) {
   // A warm start may be replaced by its successor, and by nothing else.
   arguments.run.check_outputs({arguments.start_multipliers});
   Inputs inputs(arguments.run.threads);
@@ -92,7 +92,7 @@ int solve(const Arguments& arguments) {
 }  // namespace
 
 void define_project(Command& program) {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<ProjectArguments>();
   Command command =
       program.subcommand("project", "Find the nearest point that satisfies convex constraints");
   arguments->system.define(command, SystemArguments::Forms::linear_or_json);
@@ -104,7 +104,7 @@ void define_project(Command& program) {
       .option("--start-multipliers", arguments->start_multipliers, "FILE",
               "A warm start, from --multipliers");
   arguments->run.define(command, "On the relative violation and gap (default 1e-6)");
-  command.option("--multipliers", arguments->multipliers, "FILE",
+  command.output("--multipliers", arguments->multipliers, "FILE",
                  "Write the multipliers, or the certificate");
   command.on_run([arguments] { return solve(*arguments); });
 }

@@ -1,10 +1,12 @@
 #include "cli/run.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 
 #include <feasor/io.hpp>
+
+#include "cli/standard_output.hpp"
 
 namespace feasor::cli {
 namespace {
@@ -28,15 +30,16 @@ void RunArguments::define(Command& command, const std::string& tolerance_help) {
       .option("--seed", seed, "N", "Seed of all random choices (default 0)")
       .option("--start", start, "FILE", "A starting point, in the form that --output writes")
       .group("Output")
-      .option("-o,--output", output, "FILE", "Write the point")
+      .output("-o,--output", output, "FILE", "Write the point; - is standard output")
       .flag("--json", json, "Print one JSON object in place of the summary")
       .flag("-q,--quiet", quiet, "Print no summary, progress or warning")
-      .option("--trace", trace, "FILE.csv", "Write a line for each iteration")
-      .option("--plot", plot, "FILE.svg", "Draw the run and its result");
+      .output("--trace", trace, "FILE.csv", "Write a line for each iteration")
+      .output("--plot", plot, "FILE.svg", "Draw the run and its result");
 }
 
 void RunArguments::check_outputs(const std::vector<std::string>& inputs,
                                  std::vector<std::string> more_outputs) const {
+  if (json) require_standard_output("--json");
   std::vector<std::string> taken = inputs;
   more_outputs.insert(more_outputs.begin(), {output, trace, plot});
   for (const std::string& path : more_outputs) {

@@ -11,6 +11,7 @@ configure_package_config_file(cmake/feasorConfig.cmake.in feasorConfig.cmake
 # A program written for one release builds with every later one.
 write_basic_package_version_file(feasorConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES cmake/FindFeasorCholmod.cmake cmake/FindFeasorClp.cmake cmake/FindISAL.cmake
+              cmake/FindFeasorLapack.cmake
               "${PROJECT_BINARY_DIR}/feasorConfig.cmake"
               "${PROJECT_BINARY_DIR}/feasorConfigVersion.cmake" DESTINATION "${package_dir}")
 if(FEASOR_WITH_MPI)
@@ -19,12 +20,13 @@ if(FEASOR_WITH_MPI)
 endif()
 
 # pkg-config. A static library's dependencies go where a plain `--libs` finds them.
-set(libraries ${LAPACK_LIBRARIES} ${OpenMP_CXX_LIBRARIES} -lstdc++ -lm)
+set(libraries ${FEASOR_LAPACK_LIBRARIES} ${OpenMP_CXX_LIBRARIES} ${CMAKE_DL_LIBS} stdc++ m)
+list(TRANSFORM libraries PREPEND -l REGEX "^[^-/]")
 foreach(dependency IN LISTS feasor_dependencies)
   if(dependency STREQUAL "feasor::cholmod" AND NOT FEASOR_CHOLMOD_LIBRARY)
     set(dependency SuiteSparse::CHOLMOD)
   endif()
-  if(NOT dependency MATCHES "^(LAPACK|OpenMP)::")
+  if(TARGET ${dependency} AND NOT dependency MATCHES "^(feasor::lapack|OpenMP::)")
     list(PREPEND libraries "$<TARGET_LINKER_FILE:${dependency}>")
   endif()
 endforeach()

@@ -19,3 +19,46 @@ function(feasor_version_library target)
   set_target_properties(${target} PROPERTIES
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 endfunction()
+
+# feasor_compile_in_groups(TARGET [FOLDER...]): compiles the sources under each folder as one unit,
+# and the rest as another. Most of a file's compile time goes to the standard headers and templates,
+# which a unit pays for once. A file's private names must then differ from those of its group.
+function(feasor_compile_in_groups target)
+  if(NOT FEASOR_UNITY_BUILD)
+    return()
+  endif()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    get_filename_component(source "${source}" ABSOLUTE)
+    file(RELATIVE_PATH relative "${CMAKE_CURRENT_SOURCE_DIR}" "${source}")
+    set(group rest)
+    foreach(folder IN LISTS ARGN)
+      if(relative MATCHES "^${folder}/")
+        string(MAKE_C_IDENTIFIER "${folder}" group)
+        break()
+      endif()
+    endforeach()
+    # Clang's analyzer looks into included sources only under this name.
+    set_source_files_properties("${source}" PROPERTIES UNITY_GROUP "UnifiedSource_${group}")
+  endforeach()
+endfunction()
+
+# Tells one source what `build_info` reports.
+function(feasor_describe_build source)
+  set(options "")
+  foreach(name Clp ISA-L Fortran MPI)
+    string(TOUPPER "FEASOR_WITH_${name}" option)
+    string(REPLACE "-" "" option "${option}")
+    if(${option})
+      list(APPEND options "${name}")
+    endif()
+  endforeach()
+  list(JOIN options ", " options)
+  if(NOT options)
+    set(options none)
+  endif()
+  set_property(SOURCE "${source}" PROPERTY COMPILE_DEFINITIONS
+    FEASOR_VERSION="${PROJECT_VERSION}" "FEASOR_OPTIONS=\"${options}\""
+    "FEASOR_COMPILER=\"${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}\"")
+endfunction()

@@ -23,7 +23,7 @@ add_example(feasible_averaged.cpp "\\(3.000, 4.000\\)")
 add_example(minimize.cpp "\\(0.500, 0.250\\)")
 add_example(c_project.c "solved: \\(0.500, 0.500\\)")
 
-find_package(Eigen3 3.4 QUIET NO_MODULE)
+find_package(Eigen3 QUIET NO_MODULE)
 if(Eigen3_FOUND)
   add_example(eigen.cpp "residual 2.03")
   target_link_libraries(eigen PRIVATE Eigen3::Eigen)

@@ -13,6 +13,8 @@ HWY_BEFORE_NAMESPACE();
 namespace feasor::kernels::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
+const char* target_name() { return hwy::TargetName(HWY_TARGET); }
+
 double dot_part(const double* x, const double* y, std::size_t size) {
   const hn::ScalableTag<double> d;
   const std::size_t lanes = hn::Lanes(d);
@@ -50,6 +52,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace feasor::kernels {
 
+HWY_EXPORT(target_name);
 HWY_EXPORT(dot_part);
 HWY_EXPORT(combine_part);
 
@@ -59,6 +62,8 @@ double dot(std::span<const double> x, std::span<const double> y, int threads) {
                                           part.size());
   });
 }
+
+const char* simd_target() { return HWY_DYNAMIC_DISPATCH(target_name)(); }
 
 double norm(std::span<const double> x, int threads) {
   const double squares = dot(x, x, threads);

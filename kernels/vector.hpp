@@ -28,4 +28,7 @@ inline void scale(double a, std::span<double> x) {
   for (double& entry : x) entry *= a;
 }
 
+/// The instruction set that all kernels use on this processor.
+const char* simd_target();
+
 }  // namespace feasor::kernels

@@ -1,4 +1,5 @@
 target_sources(feasor_objects PRIVATE
+  control/build_info.cpp
   control/checks.cpp
   control/machine.cpp
   control/monitor.cpp
@@ -40,9 +41,11 @@ target_sources(feasor_objects PRIVATE
   matrix/packed_matrix.cpp
   matrix/shard_sums.cpp
   matrix/spectral_bound.cpp
+  newton/blas.cpp
   newton/changing_system.cpp
   newton/cholesky.cpp
   newton/lapack.cpp
+  newton/library_threads.cpp
   newton/newton_system.cpp
   newton/saddle_system.cpp
   optimize/anderson.cpp

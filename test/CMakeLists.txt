@@ -25,6 +25,7 @@ add_executable(feasor_tests
   cli/maxfs.cpp
   cli/models.cpp
   cli/nonlinear.cpp
+  cli/outputs.cpp
   cli/project.cpp
   cli/shell.cpp
   kernels/power.cpp
@@ -34,12 +35,14 @@ add_executable(feasor_tests
   lib/eigen.cpp
   lib/encodings.cpp
   lib/lbfgs.cpp
+  lib/library_threads.cpp
   lib/linear.cpp
   lib/matrix.cpp
   lib/matrix_market.cpp
   lib/mps.cpp
   lib/network_files.cpp
   lib/newton_system.cpp
+  lib/output_file.cpp
   lib/problem_file.cpp
   lib/sets.cpp
   lib/sparse_set.cpp
@@ -59,6 +62,7 @@ add_executable(feasor_tests
   solvers/properties.cpp
   support/allocations.cpp)
 feasor_add_settings(feasor_tests)
+feasor_compile_in_groups(feasor_tests lib solvers/maxfs solvers)
 target_link_libraries(feasor_tests PRIVATE
   feasor_test_support feasor_test_main Eigen3::Eigen nlohmann_json::nlohmann_json)
 target_compile_definitions(feasor_tests PRIVATE FEASOR_COMMAND="$<TARGET_FILE:feasor_cli>")

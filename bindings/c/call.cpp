@@ -1,6 +1,7 @@
 #include "bindings/c/call.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <feasor/version.hpp>
 

@@ -1,6 +1,6 @@
 #include "lib/control/checks.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

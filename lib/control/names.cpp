@@ -1,9 +1,6 @@
 #include <feasor/control.hpp>
-#include <feasor/version.hpp>
 
 namespace feasor {
-
-std::string_view version() { return FEASOR_VERSION; }
 
 std::string_view to_string(Status status) {
   switch (status) {

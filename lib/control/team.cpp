@@ -1,6 +1,6 @@
 #include "lib/control/team.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

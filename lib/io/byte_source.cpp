@@ -1,6 +1,6 @@
 #include "lib/io/byte_source.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

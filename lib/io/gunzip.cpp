@@ -65,8 +65,7 @@ class Gunzip final : public ByteSource {
     while (stream_.avail_out > 0) {
       top_up();
       if (!in_member_) {
-        // Like gzip itself, ignore padding after the last member.
-        if (stream_.avail_in == 0 || stream_.next_in[0] != 0x1F) break;
+        if (!find_member()) break;
         stream_.begin_member();
       }
       const std::size_t before = stream_.avail_in + stream_.avail_out;
@@ -84,6 +83,21 @@ class Gunzip final : public ByteSource {
   }
 
  private:
+  // Whether another member follows. Zeros are padding, as tapes add it. Anything else would be
+  // lost.
+  bool find_member() {
+    while (stream_.avail_in > 0 && stream_.next_in[0] == 0) {
+      ++stream_.next_in;
+      --stream_.avail_in;
+      top_up();
+    }
+    if (stream_.avail_in == 0) return false;
+    if (stream_.avail_in < 2 || stream_.next_in[0] != 0x1F || stream_.next_in[1] != 0x8B) {
+      fail("followed by bytes that are not compressed; to append text, pipe it through gzip");
+    }
+    return true;
+  }
+
   // Refills early, so that a member's header is never split between two reads.
   void top_up() {
     const std::size_t kept = stream_.avail_in;

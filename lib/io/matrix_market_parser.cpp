@@ -1,6 +1,6 @@
 #include "lib/io/matrix_market_parser.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <initializer_list>

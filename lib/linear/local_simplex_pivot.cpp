@@ -14,13 +14,13 @@ namespace feasor::detail::linear {
 namespace {
 
 // A sum this small beside its terms has cancelled.
-constexpr double cancelled = 1e-14;
+constexpr double cancelled_sum = 1e-14;
 // Harris's tolerance on the duals, in scaled units: among near ties it prefers the large pivot.
 constexpr double dual_tolerance = 1e-6;
 // A range below this share of the tolerance is an equation that the point misses by rounding.
 constexpr double negligible_range = 0.1;
 // Refinement shrinks an entry that should be zero to less than this share.
-constexpr double vanishing = 1e-3;
+constexpr double refined_away = 1e-3;
 // Devex weights only ever grow, so they start again from here.
 constexpr double largest_devex = 1e8;
 // In multiply-adds: an entry that goes through a record, and a breakpoint with its sorting.
@@ -77,7 +77,8 @@ void LocalSimplex::refine_pivot_row(std::uint32_t leaving) {
     for (std::size_t t = 0; t < tight_.size(); ++t) {
       double& entry = pivot_row_[t];
       const double refined = entry + correction_[t];
-      const bool zero = std::abs(refined) < vanishing * std::abs(entry) || (entry == 0 && step > 0);
+      const bool zero =
+          std::abs(refined) < refined_away * std::abs(entry) || (entry == 0 && step > 0);
       entry = zero ? 0 : refined;
     }
   }
@@ -114,7 +115,7 @@ double LocalSimplex::form_pivot_row(std::uint32_t leaving) {
     Variable& variable = variables_[id];
     largest = std::max(largest, variable.terms / variable.scale);
     if (variable.basic()) left = std::max(left, std::abs(variable.alpha) / variable.scale);
-    if (variable.basic() || std::abs(variable.alpha) <= cancelled * variable.terms)
+    if (variable.basic() || std::abs(variable.alpha) <= cancelled_sum * variable.terms)
       variable.alpha = 0;
   }
   return largest > 0 ? left / largest : 0;

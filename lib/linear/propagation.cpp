@@ -22,7 +22,7 @@ constexpr double least_gain = 0.05;
 // Bounds beyond this many scaled units say nothing useful, and would soon overflow.
 constexpr double largest_bound = 1e30;
 // A row is contradicted only beyond this share of its terms.
-constexpr double rounding = 1e-12;
+constexpr double contradiction_share = 1e-12;
 
 class Propagator {
  public:
@@ -85,7 +85,8 @@ class Propagator {
       terms += std::abs(term);
     });
     work_ += static_cast<double>(system_.a.row(row).size());
-    if (unbounded == 0 && least > limit) return least - limit <= tolerance_ + rounding * terms;
+    if (unbounded == 0 && least > limit)
+      return least - limit <= tolerance_ + contradiction_share * terms;
     if (unbounded > 1) return true;
     system_.a.for_each_in_row(row, [&](std::size_t j, double value) {
       const double c = sign * value;

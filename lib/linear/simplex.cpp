@@ -9,7 +9,7 @@
 #include <utility>
 #endif
 
-#include "lib/newton/lapack.hpp"
+#include "lib/newton/library_threads.hpp"
 
 namespace feasor::detail {
 

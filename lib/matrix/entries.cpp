@@ -1,6 +1,6 @@
 #include "lib/matrix/entries.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <numeric>

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>
@@ -83,70 +83,75 @@ MatrixView MatrixView::transposed() const {
   return view;
 }
 
+struct Matrix::Storage {
+  void sort_and_merge_rows();
+
+  std::vector<std::int64_t> offsets{};  // Empty when dense.
+  std::vector<std::int32_t> indices{};
+  std::vector<double> values{};
+};
+
+Matrix::Matrix(std::size_t rows, std::size_t cols, Storage&& storage)
+    : rows_(rows), cols_(cols), storage_(std::make_shared<const Storage>(std::move(storage))) {}
+
 Matrix Matrix::from_triplets(std::size_t rows, std::size_t cols, std::span<const Triplet> entries) {
   check_shape(rows, cols);
-  Matrix matrix;
-  matrix.rows_ = rows;
-  matrix.cols_ = cols;
+  Storage storage;
   // Counted two ahead, so that filling moves each offset into its place.
-  matrix.offsets_.assign(rows + 2, 0);
+  storage.offsets.assign(rows + 2, 0);
   for (const Triplet& entry : entries) {
     if (entry.row < 0 || entry.col < 0 || std::cmp_greater_equal(entry.row, rows) ||
         std::cmp_greater_equal(entry.col, cols)) {
       throw Error(fmt::format("the entry ({}, {}) lies outside a {} by {} matrix", entry.row,
                               entry.col, rows, cols));
     }
-    ++matrix.offsets_[static_cast<std::size_t>(entry.row) + 2];
+    ++storage.offsets[static_cast<std::size_t>(entry.row) + 2];
   }
-  std::partial_sum(matrix.offsets_.begin(), matrix.offsets_.end(), matrix.offsets_.begin());
-  kernels::reserve_huge(matrix.indices_, entries.size());
-  kernels::reserve_huge(matrix.values_, entries.size());
-  matrix.indices_.resize(entries.size());
-  matrix.values_.resize(entries.size());
+  std::partial_sum(storage.offsets.begin(), storage.offsets.end(), storage.offsets.begin());
+  kernels::reserve_huge(storage.indices, entries.size());
+  kernels::reserve_huge(storage.values, entries.size());
+  storage.indices.resize(entries.size());
+  storage.values.resize(entries.size());
   for (const Triplet& entry : entries) {
-    const std::int64_t k = matrix.offsets_[static_cast<std::size_t>(entry.row) + 1]++;
-    matrix.indices_[k] = entry.col;
-    matrix.values_[k] = entry.value;
+    const std::int64_t k = storage.offsets[static_cast<std::size_t>(entry.row) + 1]++;
+    storage.indices[k] = entry.col;
+    storage.values[k] = entry.value;
   }
-  matrix.offsets_.pop_back();
-  matrix.sort_and_merge_rows();
-  return matrix;
+  storage.offsets.pop_back();
+  storage.sort_and_merge_rows();
+  return {rows, cols, std::move(storage)};
 }
 
-void Matrix::sort_and_merge_rows() {
+void Matrix::Storage::sort_and_merge_rows() {
   std::vector<std::pair<std::int32_t, double>> row;
   std::int64_t kept = 0;
-  for (std::size_t i = 0; i < rows_; ++i) {
-    const std::int64_t begin = std::exchange(offsets_[i], kept);
-    const std::int64_t end = offsets_[i + 1];
-    if (!std::is_sorted(indices_.begin() + begin, indices_.begin() + end)) {
+  for (std::size_t i = 0; i + 1 < offsets.size(); ++i) {
+    const std::int64_t begin = std::exchange(offsets[i], kept);
+    const std::int64_t end = offsets[i + 1];
+    if (!std::is_sorted(indices.begin() + begin, indices.begin() + end)) {
       row.clear();
-      for (auto k = begin; k < end; ++k) row.emplace_back(indices_[k], values_[k]);
+      for (auto k = begin; k < end; ++k) row.emplace_back(indices[k], values[k]);
       std::ranges::sort(row, {}, &std::pair<std::int32_t, double>::first);
-      for (auto k = begin; k < end; ++k) std::tie(indices_[k], values_[k]) = row[k - begin];
+      for (auto k = begin; k < end; ++k) std::tie(indices[k], values[k]) = row[k - begin];
     }
     for (auto k = begin; k < end; ++k) {
-      if (kept > offsets_[i] && indices_[kept - 1] == indices_[k]) {
-        values_[kept - 1] += values_[k];
+      if (kept > offsets[i] && indices[kept - 1] == indices[k]) {
+        values[kept - 1] += values[k];
       } else {
-        indices_[kept] = indices_[k];
-        values_[kept++] = values_[k];
+        indices[kept] = indices[k];
+        values[kept++] = values[k];
       }
     }
   }
-  offsets_[rows_] = kept;
-  indices_.resize(kept);
-  values_.resize(kept);
+  offsets.back() = kept;
+  indices.resize(kept);
+  values.resize(kept);
 }
 
 Matrix Matrix::from_columns(std::size_t rows, std::size_t cols, std::vector<double> values) {
   check_shape(rows, cols);
   detail::require_extent({values.size(), "values"}, {rows * cols, "the matrix"});
-  Matrix matrix;
-  matrix.rows_ = rows;
-  matrix.cols_ = cols;
-  matrix.values_ = std::move(values);
-  return matrix;
+  return {rows, cols, Storage{.values = std::move(values)}};
 }
 
 Matrix Matrix::from_rows(const std::vector<std::vector<double>>& rows) {
@@ -162,8 +167,12 @@ Matrix Matrix::from_rows(const std::vector<std::vector<double>>& rows) {
 }
 
 MatrixView Matrix::view() const {
-  if (offsets_.empty()) return MatrixView::column_major(rows_, cols_, values_);
-  return MatrixView::csr(rows_, cols_, offsets_, indices_, values_);
+  if (!storage_) return MatrixView::column_major(0, 0, {});
+  const auto& [offsets, indices, values] = *storage_;
+  MatrixView view = offsets.empty() ? MatrixView::column_major(rows_, cols_, values)
+                                    : MatrixView::csr(rows_, cols_, offsets, indices, values);
+  view.owner_ = storage_;
+  return view;
 }
 
 }  // namespace feasor

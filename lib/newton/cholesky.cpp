@@ -1,8 +1,10 @@
 #include "lib/newton/cholesky.hpp"
 
 #include <cholmod.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <new>
 #include <numeric>
 #include <stdexcept>
@@ -10,11 +12,17 @@
 #include <utility>
 
 #include "kernels/parallel.hpp"
-#include "lib/newton/lapack.hpp"
+#include "lib/newton/library_threads.hpp"
 
 namespace feasor::detail {
 
 static_assert(sizeof(SuiteSparse_long) == sizeof(std::int64_t));
+
+std::string cholmod_release() {
+  std::array<int, 3> parts{};
+  cholmod_version(parts.data());
+  return fmt::format("{}.{}.{}", parts[0], parts[1], parts[2]);
+}
 
 // A common of its own makes each factorization safe beside others on other threads.
 struct Cholesky::State {

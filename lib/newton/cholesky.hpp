@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "kernels/buffer.hpp"
@@ -52,5 +53,8 @@ class Cholesky {
   double factor_nonzeros_ = 0;
   std::unique_ptr<State> state_;
 };
+
+/// The version of the loaded CHOLMOD, as "major.minor.patch".
+std::string cholmod_release();
 
 }  // namespace feasor::detail

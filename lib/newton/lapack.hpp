@@ -2,14 +2,9 @@
 #pragma once
 
 #include <cstddef>
-#include <functional>
 #include <span>
 
 namespace feasor::detail {
-
-/// Runs `work` so that the OpenMP regions of CHOLMOD and OpenBLAS inside it use at most `threads`
-/// threads. The caller's OpenMP settings are as before afterwards.
-void with_library_threads(int threads, const std::function<void()>& work);
 
 /// Overwrites the lower triangle with its Cholesky factor. Returns false unless positive definite.
 bool dense_cholesky(std::size_t order, std::span<double> a);

@@ -1,6 +1,6 @@
 #include "lib/sets/mapped_sets.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 // Algorithm 3.1 of Pang: project onto the cuts g + sᵀd ≤ −εᵢ until no inequality is violated at
 // all.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

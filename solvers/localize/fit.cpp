@@ -5,7 +5,7 @@
 namespace feasor::detail::localize {
 namespace {
 
-constexpr Node fixed = ~Node{0};
+constexpr Node held_node = ~Node{0};
 
 // The residuals of an assembly and their Jacobian. Under Cauchy's loss a misfit r enters as
 // ±√(2·loss(r)), so that half the squared norm is the cost. A length of zero gets a row for each
@@ -16,7 +16,7 @@ class Residuals {
       : assembly_(assembly),
         settings_(settings),
         width_(static_cast<std::size_t>(assembly.dimension) + (settings.flattening > 0 ? 1 : 0)),
-        slots_(assembly.points.size(), fixed),
+        slots_(assembly.points.size(), held_node),
         jacobian_(width_ * assembly.free.size()) {
     for (Node k = 0; k < assembly.free.size(); ++k) slots_[assembly.free[k]] = k;
     first_rows_.reserve(assembly.terms.size());
@@ -26,7 +26,7 @@ class Residuals {
       const auto [low, high] = std::minmax(slots_[term.i], slots_[term.j]);
       for (std::size_t row = 0; row < rows_of(term); ++row) {
         for (const Node slot : {low, high}) {
-          for (std::size_t a = 0; a < width_ && slot != fixed; ++a)
+          for (std::size_t a = 0; a < width_ && slot != held_node; ++a)
             jacobian_.indices.push_back(static_cast<Node>(slot * width_ + a));
         }
         jacobian_.offsets.push_back(jacobian_.indices.size());

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <feasor/project.hpp>
 
@@ -26,6 +26,8 @@ MappedSets convex_sets(const ProjectProblem& problem, int threads) {
 }
 
 // The sets, and the set-up of each method once it has been needed.
+}  // namespace
+
 class Solver {
  public:
   Solver(const ProjectProblem& problem, const ProjectOptions& options, int threads)
@@ -114,7 +116,6 @@ class Solver {
   std::unique_ptr<DualMethod> dual_;
 };
 
-}  // namespace
 }  // namespace detail::project
 
 ProjectResult project(const ProjectProblem& problem, const ProjectOptions& options) {

@@ -45,4 +45,27 @@ TEST_CASE("a malformed matrix is refused by name") {
   CHECK_ERROR(Matrix::from_triplets(1, 1, {{{0, 1, 1}}}), "lies outside");
 }
 
+TEST_CASE("views keep a temporary matrix or vector alive") {
+  const MatrixView dense = Matrix::from_rows({{1, 2}, {3, 4}});
+  const MatrixView turned =
+      Matrix::from_triplets(1, 2, std::vector<Triplet>{{0, 1, 5}}).view().transposed();
+  const VectorView vector = Vector{6, 7};
+  const VectorView array = std::array{8.0, 9.0};
+  // These would take the place of anything that had been freed.
+  const std::vector<Vector> others{Vector(1, -1), Vector(2, -1), Vector(2, -1), Vector(4, -1)};
+  CHECK_EQ(to_rows(dense), Rows{{1, 2}, {3, 4}});
+  CHECK_EQ(to_rows(turned), Rows{{0}, {5}});
+  CHECK_EQ(vector.value_or(0, 0), 6);
+  CHECK_EQ(array.value_or(1, 0), 9);
+}
+
+TEST_CASE("a view of a named vector is no copy, and leaves a moved one whole") {
+  Vector values{1, 2};
+  const VectorView view = values;
+  values[0] = 3;
+  CHECK_EQ(view.value_or(0, 0), 3);
+  const VectorView moved = static_cast<Vector&&>(values);
+  CHECK_EQ(moved.size(), values.size());
+}
+
 }  // namespace feasor::test

@@ -156,21 +156,14 @@ TEST_CASE("written files read back to the same bits, gzipped too") {
   CHECK_ERROR(read_vector(scratch / "a.mtx"), "a.mtx:2: expected a vector");
 }
 
-TEST_CASE("a write keeps links and modes, and a failed one changes nothing") {
-  namespace fs = std::filesystem;
+TEST_CASE("text appended to a gzip file is refused, not dropped") {
   const Scratch scratch;
-  fs::permissions(scratch.write("real", "old"), fs::perms::owner_read | fs::perms::owner_write);
-  fs::create_symlink("real", scratch / "link");
-  check_writable(scratch / "link");
-  CHECK_EQ(scratch.read("real"), "old");
-  write_text(scratch / "link", "new");
-  CHECK_EQ(scratch.read("real"), "new");
-  CHECK_EQ(fs::status(scratch / "real").permissions(),
-           fs::perms::owner_read | fs::perms::owner_write);
-  CHECK_ERROR(check_writable(scratch / "no/folder"), "cannot write: No such file");
-  CHECK_ERROR(check_writable(scratch / ""), "Is a directory");
-  CHECK_ERROR(write_text("/dev/full", "text"), "No space left");
-  CHECK_EQ(scratch.files(), 2);
+  write_text(scratch / "head.gz", "%%MatrixMarket matrix coordinate real general\n1 1 1\n1 1 7\n");
+  const std::string member = scratch.read("head.gz");
+  const std::string padding(1U << 19U, '\0');
+  CHECK_EQ(read_vector(scratch.write("padded", member + padding)), Vector{7});
+  for (const std::string& rest : {std::string("1 1 2\n"), std::string("\x1F"), padding + "x"})
+    CHECK_ERROR(read_vector(scratch.write("more", member + rest)), "bytes that are not compressed");
 }
 
 }  // namespace feasor::test

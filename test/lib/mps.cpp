@@ -8,11 +8,11 @@ namespace {
 
 using Names = std::vector<std::string>;
 
-MpsModel read(const std::string& text) { return read_mps(Scratch().write("m.mps", text)); }
+MpsModel read_model(const std::string& text) { return read_mps(Scratch().write("m.mps", text)); }
 
 MpsModel read_with(char row_type, const std::string& rest) {
-  return read(std::string("NAME\nROWS\n ") + row_type + " r\nCOLUMNS\n x r 1\n" + rest +
-              "\nENDATA\n");
+  return read_model(std::string("NAME\nROWS\n ") + row_type + " r\nCOLUMNS\n x r 1\n" + rest +
+                    "\nENDATA\n");
 }
 
 const std::string rich = R"(* A comment
@@ -84,13 +84,13 @@ void check_fixed(const MpsModel& model) {
 
 TEST_CASE("free and fixed MPS are read whole, and survive being written") {
   const Scratch scratch;
-  check_rich(read(rich));
-  CHECK_EQ(read(rich).warnings.size(), 2);
-  write_mps(scratch / "rich.mps.gz", read(rich));
+  check_rich(read_model(rich));
+  CHECK_EQ(read_model(rich).warnings.size(), 2);
+  write_mps(scratch / "rich.mps.gz", read_model(rich));
   check_rich(read_mps(scratch / "rich.mps.gz"));
   CHECK_EQ(detect_format(scratch / "rich.mps.gz"), FileFormat::mps);
-  check_fixed(read(fixed));
-  write_mps(scratch / "fixed", read(fixed));
+  check_fixed(read_model(fixed));
+  write_mps(scratch / "fixed", read_model(fixed));
   check_fixed(read_mps(scratch / "fixed"));
 }
 
@@ -116,15 +116,15 @@ TEST_CASE("each kind of range and bound has its usual meaning") {
 
 TEST_CASE("Latin-1 names are read as the same text as UTF-8 ones") {
   for (const std::string name : {"K\xF6ln", "Köln"}) {
-    CHECK_EQ(read("ROWS\n L " + name + "\nENDATA").row_names, Names{"Köln"});
+    CHECK_EQ(read_model("ROWS\n L " + name + "\nENDATA").row_names, Names{"Köln"});
   }
 }
 
 TEST_CASE("a bad MPS file is refused with its line and cause") {
-  CHECK_ERROR(read(""), "the file is empty");
-  CHECK_ERROR(read("Minimize\n"), "m.mps:1: not an MPS file");
-  CHECK_ERROR(read("NAME\nROWS\n L r\n"), "before ENDATA");
-  CHECK_ERROR(read("ROWS\n L r\n G r\n"), "m.mps:3: the row 'r' is declared twice");
+  CHECK_ERROR(read_model(""), "the file is empty");
+  CHECK_ERROR(read_model("Minimize\n"), "m.mps:1: not an MPS file");
+  CHECK_ERROR(read_model("NAME\nROWS\n L r\n"), "before ENDATA");
+  CHECK_ERROR(read_model("ROWS\n L r\n G r\n"), "m.mps:3: the row 'r' is declared twice");
   CHECK_ERROR(read_with('X', ""), "m.mps:3: the row type 'X'");
   CHECK_ERROR(read_with('L', " y q 1"), "m.mps:6: the row 'q' is not declared");
   CHECK_ERROR(read_with('L', " y r 1,5"), "'1,5' is not a number");

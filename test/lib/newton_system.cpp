@@ -1,10 +1,7 @@
-#include <omp.h>
-
 #include <algorithm>
 
 #include "lib/matrix/spectral_bound.hpp"
 #include "lib/newton/changing_system.hpp"
-#include "lib/newton/lapack.hpp"
 #include "lib/newton/saddle_system.hpp"
 #include "test/support/shapes.hpp"
 
@@ -122,20 +119,6 @@ TEST_CASE("an indefinite matrix is not factored") {
   CHECK_FALSE(cholesky.factor());
   cholesky.values()[2] = 5;
   CHECK(cholesky.factor());
-}
-
-TEST_CASE("a library's request for four threads is held to the call's number") {
-  const int before = omp_get_max_threads();
-  for (const int threads : {1, 2}) {
-    int team = 0;
-    detail::with_library_threads(threads, [&] {
-#pragma omp parallel num_threads(4) reduction(+ : team)
-      team += 1;
-    });
-    CHECK_EQ(team, threads);
-  }
-  CHECK_EQ(omp_get_max_threads(), before);
-  CHECK_GE(omp_get_max_active_levels(), 1);
 }
 
 TEST_CASE("the eigenvalue bound lies just above the largest eigenvalue") {

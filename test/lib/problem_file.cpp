@@ -6,11 +6,13 @@
 namespace feasor::test {
 namespace {
 
-ProblemFile read(const std::string& text) { return read_problem(Scratch().write("p.json", text)); }
+ProblemFile read_json(const std::string& text) {
+  return read_problem(Scratch().write("p.json", text));
+}
 
 Vector onto(const std::string& set) {
   Vector point{3, 0, 0, -4};
-  read(R"({"point": [0, 0, 0, 0], "constraints": [{"set": {"type": )" + set + "}}]}")
+  read_json(R"({"point": [0, 0, 0, 0], "constraints": [{"set": {"type": )" + set + "}}]}")
       .constraints[0]
       .set->project(point);
   return point;
@@ -46,15 +48,15 @@ TEST_CASE("paths in a problem.json are relative to it") {
 }
 
 TEST_CASE("a bad problem.json is refused with the path of the key") {
-  CHECK_ERROR(read("{\n\"point\": [1,]}"), "p.json: parse error at line 2");
-  CHECK_ERROR(read("[]"), "the top level: expected an object");
-  CHECK_ERROR(read(R"({"points": 1})"), "points: unknown key");
-  CHECK_ERROR(read(R"({"point": 1, "point": 2})"), "'point' is repeated");
-  CHECK_ERROR(read(R"({"point": [1, null]})"), "point[1]: expected a number");
-  CHECK_ERROR(read(R"({"point": "none.mtx"})"), "none.mtx: cannot read");
-  CHECK_ERROR(read(R"({"inequalities": [{"quadratic": [[1], [1, 2]]}]})"),
+  CHECK_ERROR(read_json("{\n\"point\": [1,]}"), "p.json: parse error at line 2");
+  CHECK_ERROR(read_json("[]"), "the top level: expected an object");
+  CHECK_ERROR(read_json(R"({"points": 1})"), "points: unknown key");
+  CHECK_ERROR(read_json(R"({"point": 1, "point": 2})"), "'point' is repeated");
+  CHECK_ERROR(read_json(R"({"point": [1, null]})"), "point[1]: expected a number");
+  CHECK_ERROR(read_json(R"({"point": "none.mtx"})"), "none.mtx: cannot read");
+  CHECK_ERROR(read_json(R"({"inequalities": [{"quadratic": [[1], [1, 2]]}]})"),
               "inequalities[0].quadratic: rows[1]");
-  CHECK_ERROR(read(std::string(100'000, '[')), "nesting");
+  CHECK_ERROR(read_json(std::string(100'000, '[')), "nesting");
   CHECK_ERROR(onto(R"("ball")"), "constraints[0].set: the key 'radius' is missing");
   CHECK_ERROR(onto(R"("ball", "radius": -1)"), "constraints[0].set.radius: radius is -1");
   CHECK_ERROR(onto(R"("cube")"), "constraints[0].set.type: expected box");

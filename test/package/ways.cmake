@@ -5,7 +5,7 @@ file(REMOVE_RECURSE "${work}")
 
 function(build_parent name)
   run("${CMAKE_COMMAND}" -S "${CMAKE_CURRENT_LIST_DIR}/parent" -B "${work}/${name}" -G Ninja
-      --log-level=WARNING -DFEASOR_WARNINGS_AS_ERRORS=ON -DFEASOR_PRECOMPILE_HEADERS=ON ${ARGN})
+      --log-level=WARNING -DFEASOR_WARNINGS_AS_ERRORS=ON ${ARGN})
   cmake_host_system_information(RESULT cores QUERY NUMBER_OF_LOGICAL_CORES)
   run("${CMAKE_COMMAND}" --build "${work}/${name}" --parallel ${cores})
   run("${CMAKE_CTEST_COMMAND}" --test-dir "${work}/${name}" --output-on-failure --no-tests=error)

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <memory>
 #include <ranges>
 #include <span>
 #include <vector>
@@ -40,7 +41,8 @@ class IndexView {
 
 enum class Layout { csr, csc, row_major, column_major };
 
-/// A view of a matrix in the caller's memory, which must outlive it. The factories check array
+/// A view of a matrix in the caller's memory, which must outlive it. A view of a `Matrix` keeps
+/// that storage alive, so the `Matrix` may be a temporary. The factories check array
 /// lengths; the solver that receives the view checks its contents.
 class FEASOR_API MatrixView {
  public:
@@ -74,6 +76,8 @@ class FEASOR_API MatrixView {
   std::size_t stride() const { return stride_; }
 
  private:
+  friend class Matrix;
+
   std::size_t rows_ = 0;
   std::size_t cols_ = 0;
   Layout layout_ = Layout::row_major;
@@ -82,6 +86,7 @@ class FEASOR_API MatrixView {
   std::span<const double> values_;
   int base_ = 0;
   std::size_t stride_ = 0;
+  std::shared_ptr<const void> owner_;
 };
 
 /// One entry of a sparse matrix. Indices count from zero.
@@ -91,7 +96,8 @@ struct Triplet {
   double value = 0;
 };
 
-/// A matrix that owns its storage: CSR with sorted columns, or dense by columns.
+/// A matrix that owns its storage: CSR with sorted columns, or dense by columns. It never changes,
+/// so its copies and views share the storage.
 class FEASOR_API Matrix {
  public:
   Matrix() = default;
@@ -109,13 +115,13 @@ class FEASOR_API Matrix {
   operator MatrixView() const { return view(); }
 
  private:
-  void sort_and_merge_rows();
+  struct Storage;
+
+  Matrix(std::size_t rows, std::size_t cols, Storage&& storage);
 
   std::size_t rows_ = 0;
   std::size_t cols_ = 0;
-  std::vector<std::int64_t> offsets_;  // Empty when dense.
-  std::vector<std::int32_t> indices_;
-  std::vector<double> values_;
+  std::shared_ptr<const Storage> storage_;
 };
 
 }  // namespace feasor

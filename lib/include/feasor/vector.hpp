@@ -1,17 +1,20 @@
 #pragma once
 
+#include <array>
 #include <concepts>
 #include <cstddef>
+#include <memory>
 #include <optional>
 #include <ranges>
 #include <span>
 #include <variant>
+#include <vector>
 
 namespace feasor {
 
 /// A vector argument: a view of the caller's doubles, one number for every entry, or nothing, which
-/// leaves the field at its documented default. A temporary array lasts only for the call that it
-/// is written in.
+/// leaves the field at its documented default. A temporary `std::vector` or `std::array` is copied
+/// and kept. Any other array must outlive the view.
 class VectorView {
  public:
   VectorView() = default;
@@ -20,6 +23,14 @@ class VectorView {
   requires std::same_as < std::ranges::range_value_t<Values>,
   double > VectorView(const Values& values)
       : data_(std::span<const double>(std::ranges::data(values), std::ranges::size(values))) {}
+  template <class Allocator>
+  VectorView(const std::vector<double, Allocator>&& temporary) {
+    keep_copy(temporary);
+  }
+  template <std::size_t Size>
+  VectorView(const std::array<double, Size>&& temporary) {
+    keep_copy(temporary);
+  }
 
   bool has_value() const { return !std::holds_alternative<std::monostate>(data_); }
 
@@ -37,6 +48,13 @@ class VectorView {
   }
 
  private:
+  // A copy and not a move, because the argument of std::move may still be in use.
+  void keep_copy(std::span<const double> values) {
+    copy_ = std::make_shared<const std::vector<double>>(values.begin(), values.end());
+    data_ = std::span<const double>(*copy_);
+  }
+
+  std::shared_ptr<const std::vector<double>> copy_;
   std::variant<std::monostate, double, std::span<const double>> data_;
 };
 

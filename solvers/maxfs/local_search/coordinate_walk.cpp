@@ -9,15 +9,15 @@ namespace feasor::detail::maxfs {
 namespace {
 
 // The first cooling moves each column this often. Temperatures are in typical weights.
-constexpr double first_sweeps = 10;
-constexpr double most_heat = 0.6;
-constexpr double coldest = 0.08;
+constexpr double first_column_sweeps = 10;
+constexpr double hottest_column_move = 0.6;
+constexpr double coldest_column_move = 0.08;
 // Rows are widened by this share of the tolerance, so that an equation has a piece of its own.
 constexpr double widening = 0.01;
 // The new value keeps this share of its piece from either end.
 constexpr double end_margin = 0.02;
 // In multiply-adds: a move, an entry of its column, and a breakpoint with its sorting.
-constexpr double move_work = 100;
+constexpr double column_move_work = 100;
 constexpr double entry_work = 25;
 constexpr double breakpoint_work = 100;
 
@@ -25,9 +25,9 @@ class CoordinateWalk final : public AnnealedWalk {
  public:
   CoordinateWalk(const LinearSystem& system, Random random)
       : AnnealedWalk(system, random,
-                     {.first_steps = first_sweeps * static_cast<double>(system.cols()),
-                      .most_heat = most_heat,
-                      .coldest = coldest}) {}
+                     {.first_steps = first_column_sweeps * static_cast<double>(system.cols()),
+                      .most_heat = hottest_column_move,
+                      .coldest = coldest_column_move}) {}
 
  private:
   struct Breakpoint {
@@ -58,7 +58,8 @@ class CoordinateWalk final : public AnnealedWalk {
 
   double move(double temperature) override {
     const std::size_t j = moves_++ % system_.cols();
-    double work = move_work + entry_work * static_cast<double>(system_.by_columns.row(j).size());
+    double work =
+        column_move_work + entry_work * static_cast<double>(system_.by_columns.row(j).size());
     if (j == 0) refresh();
     const double low = system_.bounds.lower[j];
     const double high = system_.bounds.upper[j];

@@ -1,6 +1,6 @@
 #include "solvers/maxfs/model/droppable_bounds.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <utility>

@@ -1,6 +1,6 @@
 #include "solvers/maxfs/model/objective.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

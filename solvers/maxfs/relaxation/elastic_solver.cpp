@@ -5,7 +5,7 @@
 namespace feasor::detail::maxfs {
 namespace {
 
-using Verdict = linear::Certificate::Verdict;
+using Proof = linear::Certificate::Verdict;
 
 // The LPs are slow if an iteration takes this many passes over the system, which is as much as all
 // of smoothing, or if the usual number of them cannot fit in the time, at this pace on each thread.
@@ -93,8 +93,8 @@ void ElasticSolver::polish(const Solution& solution, std::span<const double> pri
 
 linear::Certificate::Verdict ElasticSolver::certify(const Solution& solution) {
   linear::Certificate certificate = refine(solution.multipliers);
-  if (certificate.verdict == Verdict::nothing) certificate = refine(solution.inner_multipliers);
-  const Verdict verdict = certificate.verdict;
+  if (certificate.verdict == Proof::nothing) certificate = refine(solution.inner_multipliers);
+  const Proof verdict = certificate.verdict;
   search_.record(std::move(certificate));
   return verdict;
 }
@@ -106,15 +106,14 @@ ElasticSolver::Solution ElasticSolver::solve(std::span<const double> centre,
   solve_work_ = solution.work;
   bool went_far = false;
   while (!solution.feasible && !search_.finished()) {
-    const Verdict verdict = with_proof ? certify(solution) : Verdict::conflict;
+    const Proof verdict = with_proof ? certify(solution) : Proof::conflict;
     polish(solution, prices);
     const auto near_misses = std::ranges::count_if(
         solution.violated, [&](const Entry& row) { return row.value <= 2 * system_.tolerance; });
     const bool slight = static_cast<double>(near_misses) >
                         slight_share * static_cast<double>(solution.violated.size());
-    const bool far = verdict == Verdict::nothing && !slight && !std::exchange(went_far, true);
-    const bool widens =
-        !far && (slight || verdict != Verdict::conflict) && slack_ < system_.slack();
+    const bool far = verdict == Proof::nothing && !slight && !std::exchange(went_far, true);
+    const bool widens = !far && (slight || verdict != Proof::conflict) && slack_ < system_.slack();
     if (!(far || widens) || search_.finished()) break;
     if (widens) slack_ = system_.slack();
     solution = solve_once(solution.x, prices, with_proof, far ? far_reach : 1);

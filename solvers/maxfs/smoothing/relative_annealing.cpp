@@ -16,8 +16,8 @@ constexpr int stages = 60;
 constexpr double first_width = 0.5;
 constexpr double last_width = 0.004;
 // The scales hold only near their point, so a stage is short, and moves a variable by this factor.
-constexpr int stage_steps = 8;
-constexpr double stage_gain = 1e-5;
+constexpr int rescaled_stage_steps = 8;
+constexpr double rescaled_stage_gain = 1e-5;
 constexpr double stage_ratio = 3;
 // A variable that reaches zero keeps a scale that fades by this factor, so that it can come back.
 constexpr double fading = 4;
@@ -69,8 +69,8 @@ void anneal_relatively(Search& search, Descent& descent) {
                  .loss = {RowLoss::Kind::sigmoid, width},
                  .weights = model.loss_weights,
                  .length = sigmoid_bend * width,
-                 .max_steps = stage_steps,
-                 .least_gain = stage_gain,
+                 .max_steps = rescaled_stage_steps,
+                 .least_gain = rescaled_stage_gain,
                  .max_ratio = stage_ratio},
                 z);
     x.assign(search.objective.x().begin(), search.objective.x().end());
