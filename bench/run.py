@@ -42,7 +42,7 @@ ONLY_BY_NAME = {"table1", "build"}
 
 
 def succeeds(suite: str, bench: Bench) -> bool:
-    """Runs one suite in a scratch folder of its own, and reports a failure without ending the run."""
+    """Runs one suite in a scratch folder of its own. A failure is reported, and ends no other."""
     try:
         with tempfile.TemporaryDirectory(dir=bench.scratch) as scratch:
             SUITES[suite](replace(bench, scratch=Path(scratch)))

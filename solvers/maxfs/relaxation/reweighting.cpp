@@ -32,7 +32,7 @@ constexpr double near_best = 1.1;
 // With no more than this many rows whose fate is open, an LP for each is the surer way.
 constexpr std::size_t few_open_rows = 6;
 // With more, they are tried in groups of this size, until so many in a row have gained nothing.
-constexpr std::size_t group_size = 5;
+constexpr std::size_t group_size = 8;
 constexpr int most_idle_groups = 3;
 
 bool has_fallen(double after, double before) { return after < (1 - least_gain) * before; }
@@ -107,7 +107,10 @@ void Reweighting::continue_chain(std::span<const char> kept_out) {
   const bool descends =
       is_bold() ? weight_of(system_, chain_.violated) < (1 - least_bold_gain) * chain_weight
                 : has_fallen(log_merit(system_, chain_.violated, chain_.delta), merit);
-  chain_.gaining = !chain_.violated.empty() && (descends || has_fallen(best.weight(), weight));
+  // A bold chain that has caught up gains more from groups than from another LP.
+  const bool caught_up = is_bold() && !left_out.empty();
+  chain_.gaining =
+      !chain_.violated.empty() && (descends || (!caught_up && has_fallen(best.weight(), weight)));
   chain_.delta *= delta_factor;
 }
 
@@ -132,6 +135,10 @@ bool Reweighting::run_round() {
   const std::vector<char> kept_out = search_.conflicts.kept_out(search_.best);
   std::vector<std::size_t> open = search_.best.violated_rows();
   std::erase_if(open, [&](std::size_t row) { return kept_out[row] != 0; });
+  // The nearer a row is to holding, the likelier it is to fit.
+  std::ranges::stable_sort(open, {}, [&](std::size_t row) {
+    return system_.violation(row, search_.best.activities()[row]) * system_.row_scale[row];
+  });
   const bool few_open = !open.empty() && open.size() <= few_open_rows;
   if (rounds_++ == 0) {
     start_cautiously();
