@@ -5,6 +5,8 @@ function(feasor_configure target)
   target_compile_options(${target} PRIVATE
     -Wall -Wextra -Wpedantic -Wshadow -fno-math-errno
     $<$<BOOL:${FEASOR_WARNINGS_AS_ERRORS}>:-Werror>)
+  # On Arm, GCC notes each function whose arguments GCC 9 passed in another way.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-psabi>)
   # GCC 12 reports overlaps that are not there whenever a std::string is concatenated.
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
     target_compile_options(${target} PRIVATE -Wno-restrict)

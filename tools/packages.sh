@@ -100,7 +100,12 @@ unpack() {
     -o Debug::NoLocking=true -o "APT::Sandbox::User=$(id -un)")
   "${apt[@]}" update
   "${apt[@]}" install -y --download-only --no-install-recommends "${@:3}"
-  for package in "$state"/archives/*.deb; do dpkg-deb --extract "$package" "$root"; done
+  for package in "$state"/archives/*.deb; do
+    case ${package##*/} in
+      libc6* | libc-dev* | linux-libc-dev* | libstdc++* | libgcc* | libgomp*) ;; # The compiler's own.
+      *) dpkg-deb --extract "$package" "$root" ;;
+    esac
+  done
   rm -r "$state"
   touch "$root/.unpacked"
 }

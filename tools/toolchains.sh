@@ -82,7 +82,7 @@ test_mkl() {
     echo "A mixed pair of OpenMP runtimes was not refused with its cure" >&2
     exit 1
   fi
-  export CMAKE_PREFIX_PATH=$mkl
+  export CMAKE_PREFIX_PATH=$mkl LD_LIBRARY_PATH=$mkl/lib
   build mkl
   expect_version "$work/mkl" 'BLAS +MKL [0-9.]+$'
   run_tests "$work/mkl"
@@ -126,6 +126,7 @@ TEXT
   ln -sf /usr/include/coin/Clp* "$root/include/clp/coin"
   ln -sf /usr/include/coin/Coin* "$root/include/coinutils/coin"
   export CMAKE_PREFIX_PATH=${prefix[0]}:$root PATH=$root/bin:$PATH
+  export LD_LIBRARY_PATH=${prefix[0]}/lib:$root/lib
   build newest -DFEASOR_WITH_MPI=ON -DFEASOR_WITH_CLP=ON
   grep -E '^(fmt_DIR|Eigen3_DIR|MPIEXEC_EXECUTABLE|FEASOR_COINUTILS_INCLUDE_DIR):' \
     "$work/newest/CMakeCache.txt" | grep -c "=$root/" | grep -qx 4

@@ -110,14 +110,20 @@ std::optional<std::size_t> find_line(const std::filesystem::path& path,
 void write_matrix(const std::filesystem::path& path, const MatrixView& matrix) {
   if (!matrix.dense()) detail::check_structure(matrix, "matrix");
   detail::OutputFile file(path);
-  std::array<char, 64> line{};
-  const auto put = [&](const char* end) { file.write({line.cbegin(), end}); };
+  fmt::memory_buffer text;
+  const auto write_from = [&](std::size_t bytes) {
+    if (text.size() < bytes) return;
+    file.write({text.data(), text.size()});
+    text.clear();
+  };
+  constexpr std::size_t batch = 1U << 16U;
   if (matrix.dense()) {
     file.write(fmt::format("%%MatrixMarket matrix array real general\n{} {}\n", matrix.rows(),
                            matrix.cols()));
     for (std::size_t j = 0; j < matrix.cols(); ++j) {
       detail::for_each_in_row(matrix.transposed(), j, [&](std::size_t /*row*/, double value) {
-        put(fmt::format_to(line.data(), FMT_COMPILE("{}\n"), value));
+        fmt::format_to(fmt::appender(text), FMT_COMPILE("{}\n"), value);
+        write_from(batch);
       });
     }
   } else {
@@ -125,9 +131,11 @@ void write_matrix(const std::filesystem::path& path, const MatrixView& matrix) {
     file.write(fmt::format("%%MatrixMarket matrix coordinate real general\n{} {} {}\n",
                            matrix.rows(), matrix.cols(), offsets[offsets.size() - 1] - offsets[0]));
     detail::for_each_entry(matrix, [&](std::size_t i, std::size_t j, double value) {
-      put(fmt::format_to(line.data(), FMT_COMPILE("{} {} {}\n"), i + 1, j + 1, value));
+      fmt::format_to(fmt::appender(text), FMT_COMPILE("{} {} {}\n"), i + 1, j + 1, value);
+      write_from(batch);
     });
   }
+  write_from(0);
   file.commit();
 }
 

@@ -15,7 +15,7 @@ constexpr double column_precision = 1e-12;
 // The rounding error of a value, as a share of the largest change that it has had.
 constexpr double rounding = 1e-15;
 // Entries of the pivot row below this share of the largest are no pivots unless nothing else is.
-constexpr double least_pivot = 1e-9;
+constexpr double smallest_pivot = 1e-9;
 // The pivot row should vanish on the moving columns. Past this share, the inverse is formed anew.
 constexpr double most_drift = 1e-8;
 // How often the values may be recomputed, only to show a new miss, before the point is taken.
@@ -262,7 +262,7 @@ LocalSimplex::Outcome LocalSimplex::solve() {
       solve_pivot_row(pivot.leaving);
       form_pivot_row(pivot.leaving);
     }
-    if (!ratio_test(pivot, least_pivot)) {
+    if (!ratio_test(pivot, smallest_pivot)) {
       refine_pivot_row(pivot.leaving);
       certify(pivot);
       if (certificate_.verdict != Certificate::Verdict::nothing) return Outcome::conflict;

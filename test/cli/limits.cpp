@@ -45,6 +45,8 @@ TEST_CASE_FIXTURE(Shell, "no address-space limit makes a library hang, or exit o
                                 "000; OMP_NUM_THREADS=2 "
                                 "timeout -s KILL 20 feasor project a.mtx 1 --point 1 --threads 6");
     INFO(megabytes, " MB: ", outcome.err);
+    // MKL's files alone exceed the lowest limits, so the program never starts.
+    if (megabytes < 200 && contains(outcome.err, "failed to map segment")) continue;
     CHECK((outcome.exit_code == 0 ||
            (outcome.exit_code == 2 && contains(outcome.err, "out of memory"))));
   }

@@ -23,7 +23,7 @@ run("${CMAKE_COMMAND}" --build "${work}/examples")
 run("${CMAKE_CTEST_COMMAND}" --test-dir "${work}/examples" --output-on-failure --no-tests=error)
 
 set(ENV{PKG_CONFIG_PATH} "${work}/moved/${LIBDIR}/pkgconfig")
-set(ENV{LD_LIBRARY_PATH} "${work}/moved/${LIBDIR}")
+set(ENV{LD_LIBRARY_PATH} "${work}/moved/${LIBDIR}:$ENV{LD_LIBRARY_PATH}")
 capture(flags pkg-config --cflags --libs feasor)
 separate_arguments(flags UNIX_COMMAND "${flags}")
 run(cc -std=c99 -Wall -pedantic -Werror "${SOURCE}/examples/c_project.c" ${flags} -o "${work}/from_c")
