@@ -13,8 +13,8 @@ int Call::method(std::initializer_list<std::string_view> names) const {
   if (given.method == nullptr) return 0;
   const auto* found = std::ranges::find(names, given.method);
   if (found == names.end()) {
-    throw Error(
-        fmt::format("method is '{}', but must be one of {}", given.method, fmt::join(names, ", ")));
+    throw Error(fmt::format("method is '{}', but must be one of {}", given.method,
+                            fmt::join(names.begin(), names.end(), ", ")));
   }
   return static_cast<int>(found - names.begin());
 }
