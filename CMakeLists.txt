@@ -84,7 +84,7 @@ add_subdirectory(solvers)
 add_subdirectory(bindings/c)
 feasor_compile_in_groups(feasor_objects lib/io lib/linear lib solvers/localize
                          "solvers/maxfs/(model|published|smoothing)" "solvers/maxfs/(proof|relaxation)"
-                         solvers/maxfs)
+                         solvers/maxfs solvers/minimize solvers/project)
 # Highway includes each kernel's source again for every SIMD target, which GCC cannot do behind
 # other sources or a precompiled header.
 file(GLOB kernel_sources kernels/*.cpp)

@@ -19,6 +19,7 @@ import maxfs
 import models
 import nonlinear
 import polyhedra
+import regression
 import scaling
 import table1
 from harness import BUILD, Bench, Size, SuiteError
@@ -35,6 +36,7 @@ SUITES = {
     "lpa": localization.paper,
     "localization": localization.large,
     "nonlinear": nonlinear.run,
+    "regression": regression.run,
     "table1": table1.run,
     "build": build_time.run,
 }

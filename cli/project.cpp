@@ -14,7 +14,7 @@ namespace {
 struct ProjectArguments {
   SystemArguments system;
   RunArguments run;
-  std::string point, multipliers, start_multipliers;
+  std::string point, weights, multipliers, start_multipliers;
   std::string method = "auto";
 };
 
@@ -49,8 +49,8 @@ int solve(const ProjectArguments& arguments) {
   // A warm start may be replaced by its successor, and by nothing else.
   arguments.run.check_outputs({arguments.start_multipliers});
   Inputs inputs(arguments.run.threads);
-  const System system =
-      arguments.system.load(inputs, arguments.run, {arguments.point}, {arguments.multipliers});
+  const System system = arguments.system.load(
+      inputs, arguments.run, {arguments.point, arguments.weights}, {arguments.multipliers});
   if (!system.json.inequalities.empty()) {
     throw Error(
         arguments.system.file +
@@ -60,6 +60,9 @@ int solve(const ProjectArguments& arguments) {
   problem.constraints = system.json.constraints;
   problem.point = arguments.point.empty() ? system.json.point
                                           : inputs.vector("point", arguments.point, "--point");
+  problem.weights = arguments.weights.empty()
+                        ? system.json.weights
+                        : inputs.vector("weights", arguments.weights, "--weights");
   problem.variables = problem.point.size() ? std::nullopt : system.json.point.size();
   ProjectOptions options{
       .start = inputs.vector("start", arguments.run.start, "--start"),
@@ -81,6 +84,7 @@ int solve(const ProjectArguments& arguments) {
         .number("lower_bound", result.lower_bound)
         .number("violation", result.violation)
         .number("gap", result.gap)
+        .number("local_error", result.local_error)
         .text("method", result.method)
         .print();
   } else if (!arguments.run.quiet) {
@@ -98,12 +102,14 @@ void define_project(Command& program) {
   arguments->system.define(command, SystemArguments::Forms::linear_or_json);
   command
       .option("--point", arguments->point, "V", "The point to project (default: the file's, or 0)")
+      .option("--weights", arguments->weights, "V",
+              "Minimize the sum of these times the squared moves")
       .group("Solver")
       .choice("--method", arguments->method, {"auto", "dykstra", "accelerated"},
               "dykstra is Wang and Pong's method")
       .option("--start-multipliers", arguments->start_multipliers, "FILE",
               "A warm start, from --multipliers");
-  arguments->run.define(command, "On the relative violation and gap (default 1e-6)");
+  arguments->run.define(command, "On the violation, the gap and the local error (default 1e-6)");
   command.output("--multipliers", arguments->multipliers, "FILE",
                  "Write the multipliers, or the certificate");
   command.on_run([arguments] { return solve(*arguments); });

@@ -51,6 +51,7 @@ target_sources(feasor_objects PRIVATE
   optimize/anderson.cpp
   optimize/lbfgs.cpp
   sets/box.cpp
+  sets/cones.cpp
   sets/mapped_sets.cpp
   sets/norm_projection.cpp
   sets/norm_sets.cpp

@@ -1,6 +1,8 @@
 target_sources(feasor_objects PRIVATE
   composite/composite.cpp
+  composite/function.cpp
   composite/jacobian_check.cpp
+  composite/judge.cpp
   composite/subproblem.cpp
   feasible/averaged.cpp
   feasible/feasible.cpp
@@ -67,17 +69,32 @@ target_sources(feasor_objects PRIVATE
   maxfs/smoothing/relative_annealing.cpp
   maxfs/smoothing/robust_starts.cpp
   maxfs/smoothing/smoothing.cpp
+  minimize/active_set.cpp
+  minimize/column_qr.cpp
+  minimize/columns.cpp
   minimize/entropy.cpp
-  minimize/least_squares.cpp
+  minimize/forward_backward.cpp
+  minimize/judge.cpp
+  minimize/linear_constraints.cpp
+  minimize/methods.cpp
   minimize/metric_prox.cpp
   minimize/metric_system.cpp
   minimize/minimize.cpp
+  minimize/objective.cpp
+  minimize/suboptimality.cpp
+  minimize/working_sets.cpp
   project/accelerated.cpp
   project/augmented.cpp
   project/cancellation.cpp
+  project/cone_scaling.cpp
+  project/conic_form.cpp
+  project/conic_path.cpp
+  project/conic_system.cpp
   project/dual_method.cpp
   project/dykstra.cpp
+  project/emptiness.cpp
   project/interior_point.cpp
+  project/local_error.cpp
   project/polyhedron.cpp
   project/project.cpp
   project/refutation.cpp

@@ -32,6 +32,7 @@ add_executable(feasor_tests
   kernels/products.cpp
   kernels/row_loss.cpp
   kernels/vector.cpp
+  lib/cones.cpp
   lib/eigen.cpp
   lib/encodings.cpp
   lib/lbfgs.cpp
@@ -56,8 +57,10 @@ add_executable(feasor_tests
   solvers/maxfs/proofs.cpp
   solvers/maxfs/sgp.cpp
   solvers/maxfs/structured.cpp
+  solvers/minimize/earned.cpp
   solvers/minimize/minimize.cpp
   solvers/project/dykstra.cpp
+  solvers/project/earned.cpp
   solvers/project/project.cpp
   solvers/properties.cpp
   support/allocations.cpp)

@@ -80,10 +80,17 @@ SetPtr set_of(const feasor_constraint& given, std::size_t size) {
       return sets::ball(given.scalar, p, vector);
     case FEASOR_SET_CONE:
       return sets::cone(p);
+    case FEASOR_SET_ROTATED_CONE:
+      return sets::rotated_cone();
+    case FEASOR_SET_EXPONENTIAL_CONE:
+      return sets::exponential_cone();
+    case FEASOR_SET_POWER_CONE:
+      return sets::power_cone(given.scalar);
     case FEASOR_SET_PSD:
+    case FEASOR_SET_PSD_WITH_FLOOR:
       if (order * order != size)
         throw Error(fmt::format("a psd set needs a square number of entries, not {}", size));
-      return sets::psd(order);
+      return sets::psd_with_floor(order, given.set == FEASOR_SET_PSD ? 0 : given.scalar);
     case FEASOR_SET_SIMPLEX:
       return sets::simplex(given.scalar == 0 ? 1 : given.scalar);
     case FEASOR_SET_SPHERE:

@@ -19,7 +19,8 @@ module feasor
   integer, parameter, public :: feasor_set_box = 1, feasor_set_halfspace = 2, &
     feasor_set_hyperplane = 3, feasor_set_ball = 4, feasor_set_cone = 5, feasor_set_psd = 6, &
     feasor_set_simplex = 7, feasor_set_sphere = 8, feasor_set_sparse = 9, &
-    feasor_set_own_convex = 10, feasor_set_own = 11
+    feasor_set_own_convex = 10, feasor_set_own = 11, feasor_set_rotated_cone = 12, &
+    feasor_set_exponential_cone = 13, feasor_set_power_cone = 14, feasor_set_psd_with_floor = 15
   integer, parameter, public :: feasor_outer_squares = 0, feasor_outer_l1 = 1, &
     feasor_outer_huber = 2
   integer, parameter, public :: feasor_node_anchor = 1, feasor_node_determined = 2, &

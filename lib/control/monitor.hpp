@@ -18,6 +18,8 @@ class Monitor {
   explicit Monitor(const Options& options)
       : Monitor(options.time_limit, options.max_iterations, options.threads, options.callback) {}
 
+  void set_callback(Callback callback) { callback_ = std::move(callback); }
+
   /// Counts an iteration and reports it; `iteration` and `seconds` are filled in here. Returns
   /// `running()`.
   bool step(Progress progress);

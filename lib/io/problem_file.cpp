@@ -77,6 +77,23 @@ std::string read_all(const std::filesystem::path& path) {
   return to_utf8(text);
 }
 
+// Python writes infinities as the bare word Infinity, which is no JSON. They become the strings
+// that this format has for them, of the same length, so that positions in messages stay true.
+void quote_infinities(std::string& text) {
+  constexpr std::string_view word = "Infinity";
+  if (text.find(word) == std::string::npos) return;
+  bool in_string = false;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    if (text[at] == '"') in_string = !in_string;
+    if (in_string && text[at] == '\\') ++at;
+    if (in_string || text.compare(at, word.size(), word) != 0) continue;
+    const bool negative = at > 0 && text[at - 1] == '-';
+    const std::string_view quoted = negative ? "\"-inf\"   " : "\"inf\"   ";
+    text.replace(negative ? at - 1 : at, quoted.size(), quoted);
+    at += word.size() - 1;
+  }
+}
+
 // A value, and the keys that lead to it.
 struct Node {
   const json& value;
@@ -155,10 +172,11 @@ class ProblemReader {
       : folder_(std::move(folder)), options_(options) {}
 
   ProblemFile read(const Node& root) {
-    root.allow({"point", "constraints", "inequalities"});
+    root.allow({"point", "constraints", "inequalities", "weights"});
     problem_.storage = storage_;
     problem_.point = vector(root, "point");
-    length_ = problem_.point.size();
+    problem_.weights = vector(root, "weights");
+    length_ = problem_.point.size() ? problem_.point.size() : problem_.weights.size();
     for_each(root, "inequalities", [&](const Node& node) {
       node.allow({"quadratic", "linear", "constant", "indices"});
       const std::optional<std::size_t> length = length_;
@@ -274,10 +292,20 @@ class ProblemReader {
       const double value = node.number_or(key, type == "cone" ? 2 : 1);
       return node.blamed([&] { return type == "cone" ? sets::cone(value) : sets::simplex(value); });
     }
+    if (type == "rotated" || type == "exponential") {
+      node.allow({"type"});
+      return type == "rotated" ? sets::rotated_cone() : sets::exponential_cone();
+    }
+    if (type == "power") {
+      node.allow({"type", "alpha"});
+      const double alpha = node["alpha"].number();
+      return node.blamed([&] { return sets::power_cone(alpha); });
+    }
     if (type == "psd") return psd_set(node, size);
     if (type != "union") {
       node["type"].expected(
-          "box, halfspace, hyperplane, ball, cone, psd, simplex, sphere, sparse or union");
+          "box, halfspace, hyperplane, ball, cone, rotated, exponential, power, psd, simplex, "
+          "sphere, sparse or union");
     }
     node.allow({"type", "sets"});
     std::vector<SetPtr> members;
@@ -298,12 +326,13 @@ class ProblemReader {
   }
 
   static SetPtr psd_set(const Node& node, std::optional<std::size_t> size) {
-    node.allow({"type"});
+    node.allow({"type", "floor"});
+    const double floor = node.number_or("floor", 0);
     if (!size) node.fail("nothing gives the size of this psd set: give the point as a list");
     const auto order = static_cast<std::size_t>(std::lround(std::sqrt(*size)));
     if (order * order != *size)
       node.fail(fmt::format("a psd set needs a square number of entries, not {}", *size));
-    return node.blamed([&] { return sets::psd(order); });
+    return node.blamed([&] { return sets::psd_with_floor(order, floor); });
   }
 
   std::filesystem::path folder_;
@@ -319,7 +348,8 @@ class ProblemReader {
 
 ProblemFile read_problem(const std::filesystem::path& path, const ReadOptions& options) {
   const ReadOptions checked{detail::resolve_threads(options.threads)};
-  const std::string text = detail::read_all(path);
+  std::string text = detail::read_all(path);
+  detail::quote_infinities(text);
   try {
     detail::StructureCheck check;
     nlohmann::json::sax_parse(text, &check);

@@ -367,4 +367,10 @@ bool CentralPath::jump_to_face(double accuracy) {
   return true;
 }
 
+std::vector<double> CentralPath::face_multipliers() const {
+  std::vector<double> y(row_multipliers().size());
+  kernels::combine(1, row_multipliers(), 1, std::span(candidate_.multiplier).subspan(n_), y);
+  return y;
+}
+
 }  // namespace feasor::detail::linear

@@ -66,6 +66,8 @@ class CentralPath {
   /// Takes the bounds that look active as equations, and solves for x. If the guess is right, that
   /// is the exact projection. The multipliers are kept, and no step may follow.
   bool jump_to_face(double accuracy);
+  /// The rows' multipliers on that face. Where rows are dependent, some may have the wrong sign.
+  std::vector<double> face_multipliers() const;
 
   std::span<const double> x() const { return std::span(value_).first(n_); }
   std::span<const double> row_multipliers() const { return std::span(multiplier_).subspan(n_); }

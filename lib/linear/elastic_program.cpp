@@ -5,13 +5,14 @@
 
 #include "lib/control/machine.hpp"
 #include "lib/optimize/quantile.hpp"
+#include "lib/optimize/stall.hpp"
 
 namespace feasor::detail::linear {
 namespace {
 
 constexpr int most_iterations = 150;
 // The path is lost, to rounding, once μ has not halved for this many iterations.
-constexpr int most_idle_iterations = 10;
+constexpr int most_idle_iterations = 9;
 // Above this μ, rounding is not to blame: slow steps are then the path turning.
 constexpr double early_mu = 1e-6;
 // Below it, the path is also lost if μ rises by this factor. The iterate with the least μ is the
@@ -186,9 +187,8 @@ ElasticProgram::Solution ElasticProgram::solve(const Request& request, const Wat
   Solution iterate = solution;
   std::vector<Entry> inner;
   double least_mu = infinity;
-  double marked_mu = infinity;
-  for (int iteration = 0, idle = 0; iteration < most_iterations && idle < most_idle_iterations;
-       ++iteration, ++idle) {
+  StallDetector stall(most_idle_iterations, 0.5);
+  for (int iteration = 0; iteration < most_iterations && !stall.stalled(); ++iteration) {
     iterate.work += iteration_work();
     if (!path.step(std::min(path.complementarity(), 1.0))) break;
     const double mu = path.complementarity();
@@ -213,11 +213,8 @@ ElasticProgram::Solution ElasticProgram::solve(const Request& request, const Wat
     if (request.with_multipliers && inner.empty() && gap <= inner_gap * objective)
       inner = read_multipliers(path, units, false);
     if (!watch(iterate.x, activities) || converged || mu < smallest_mu) break;
-    if (mu < marked_mu / 2) {
-      marked_mu = mu;
-      idle = 0;
-    }
-    if (mu > early_mu) idle = 0;
+    stall.observe(mu);
+    if (mu > early_mu) stall.forgive();
   }
   solution.work = iterate.work;
   solution.inner_multipliers = std::move(inner);

@@ -15,6 +15,32 @@
 #include "lib/sets/box.hpp"
 
 namespace feasor::detail {
+namespace {
+
+// A·diag(units)
+class RescaledOperator final : public Operator {
+ public:
+  RescaledOperator(OperatorPtr given, std::vector<double> units)
+      : given_(std::move(given)), units_(std::move(units)), work_(units_) {}
+
+  std::size_t rows() const override { return given_->rows(); }
+  std::size_t cols() const override { return given_->cols(); }
+  void multiply(std::span<const double> x, std::span<double> out) const override {
+    std::ranges::transform(x, units_, work_.begin(), std::multiplies());
+    given_->multiply(work_, out);
+  }
+  void multiply_transposed(std::span<const double> y, std::span<double> out) const override {
+    given_->multiply_transposed(y, out);
+    std::ranges::transform(out, units_, out.begin(), std::multiplies());
+  }
+
+ private:
+  OperatorPtr given_;
+  std::vector<double> units_;
+  mutable std::vector<double> work_;
+};
+
+}  // namespace
 
 Extent MappedInput::count_variables(LengthClaims claims) const {
   if (is_given(a)) claims.add(a.cols(), "a", "columns");
@@ -41,9 +67,11 @@ Extent MappedInput::count_variables(LengthClaims claims) const {
   return *claims.agreed;
 }
 
-MappedSets::MappedSets(const MappedInput& input, Extent variables, int threads)
+MappedSets::MappedSets(const MappedInput& input, Extent variables, int threads,
+                       std::vector<double> units)
     : variables_(std::move(variables)),
       threads_(threads),
+      units_(std::move(units)),
       bounds_(expand_bounds(input.lower, input.upper, "", variables_)),
       matrix_(cols()),
       row_bounds_(
@@ -70,6 +98,7 @@ MappedSets::MappedSets(const MappedInput& input, Extent variables, int threads)
   blocks_.push_back({{first, rows()}});
   image_.resize(rows());
   nearest_.resize(rows());
+  if (has_own_units()) change_units();
   measure_rows();
   plan_projections();
   kernels::place(threads, row_bounds_.lower, row_bounds_.upper, row_sizes_, image_, nearest_);
@@ -105,6 +134,28 @@ void MappedSets::add_identity() {
     matrix_.add(j, 1);
     matrix_.end_row();
   }
+}
+
+void MappedSets::change_units() {
+  for (std::size_t k = 0; k < matrix_.nonzeros(); ++k)
+    matrix_.values[k] *= units_[matrix_.indices[k]];
+  for (const std::size_t k : operator_blocks_)
+    blocks_[k].matrix_free = std::make_shared<RescaledOperator>(blocks_[k].matrix_free, units_);
+  bounds_ = {to_own_units(bounds_.lower), to_own_units(bounds_.upper)};
+}
+
+std::vector<double> MappedSets::to_own_units(std::vector<double> x) const {
+  if (has_own_units()) std::ranges::transform(x, units_, x.begin(), std::divides());
+  return x;
+}
+
+std::vector<double> MappedSets::to_given_units(std::vector<double> x) const {
+  if (!has_own_units() || x.empty()) return x;
+  std::ranges::transform(x, units_, x.begin(), std::multiplies());
+  const kernels::Range rows = blocks_.back().rows;
+  for (std::size_t j = 0; j < rows.size(); ++j)
+    x[j] = std::clamp(x[j], row_bounds_.lower[rows.begin + j], row_bounds_.upper[rows.begin + j]);
+  return x;
 }
 
 void MappedSets::measure_rows() {
@@ -231,7 +282,8 @@ double MappedSets::relative_violation(std::span<const double> x, double data_siz
       worst =
           std::max(worst, error / error_scale(i, std::max(terms, std::abs(image_[i])), data_size));
     }
-    return worst;
+    // Infinity is kept for a value that is not finite.
+    return std::min(worst, std::numeric_limits<double>::max());
   };
   return kernels::max_over_parts(rows(), 16, threads_, worst_of);
 }

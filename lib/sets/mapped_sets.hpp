@@ -43,7 +43,14 @@ class MappedSets {
     const Cone* cone = nullptr;  ///< `set`, if it is one and its matrix is known.
   };
 
-  MappedSets(const MappedInput& input, Extent variables, int threads);
+  /// With `units`, the variables here are xⱼ/unitsⱼ. The rows and their sets stay as they are.
+  MappedSets(const MappedInput& input, Extent variables, int threads,
+             std::vector<double> units = {});
+
+  bool has_own_units() const { return !units_.empty(); }
+  std::vector<double> to_own_units(std::vector<double> x) const;
+  /// In units of its own, it also clamps x to the given bounds.
+  std::vector<double> to_given_units(std::vector<double> x) const;
 
   std::size_t rows() const { return matrix_.rows(); }
   std::size_t cols() const { return variables_.size; }
@@ -85,12 +92,14 @@ class MappedSets {
  private:
   void add_block(const Constraint& constraint, const std::string& field);
   void add_identity();
+  void change_units();
   void measure_rows();
   void plan_projections();
   PackedMatrix& packed();
 
   Extent variables_;
   int threads_;
+  std::vector<double> units_;
   Bounds bounds_;
   Csr matrix_;
   Bounds row_bounds_;

@@ -4,6 +4,8 @@
 
 #include <feasor/set.hpp>
 
+#include "lib/sets/second_order.hpp"
+
 namespace feasor::detail {
 
 /// The nearest (z, r) with ‖z‖ₚ ≤ r, where a change of r counts as Δr²/growth. So growth 1 projects
@@ -12,7 +14,7 @@ double project_on_norm_set(double p, std::span<double> z, double radius, double 
                            int threads);
 
 /// The p-cone. It can project in a metric that weighs its last entry apart from the others.
-class Cone final : public Set {
+class Cone final : public Set, public SecondOrder {
  public:
   explicit Cone(double p);
 
@@ -22,6 +24,7 @@ class Cone final : public Set {
   }
   void project_weighted(std::span<double> point, double growth, int threads) const;
   bool convex() const override { return true; }
+  std::vector<Entry> cone_map(std::size_t size) const override;
 
  private:
   double p_;

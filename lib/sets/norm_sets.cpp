@@ -11,7 +11,7 @@ double checked_p(double p) {
   return p;
 }
 
-class Ball final : public Set {
+class Ball final : public Set, public detail::SecondOrder {
  public:
   Ball(double radius, double p, VectorView center)
       : radius_(radius), p_(checked_p(p)), center_(center, "center") {
@@ -26,6 +26,17 @@ class Ball final : public Set {
   }
   bool convex() const override { return true; }
   std::optional<std::size_t> dimension() const override { return center_.size(); }
+
+  std::vector<Entry> cone_map(std::size_t size) const override {
+    if (p_ != 2 || radius_ == 0) return {};
+    std::vector<Entry> map = with_tail({{.count = 0, .offset = radius_}}, size);
+    for (std::size_t k = 0; k < size; ++k) map[k + 1].offset = -center_[k];
+    return map;
+  }
+  void find_contact(std::span<const double> y, std::span<double> z) const override {
+    kernels::combine(radius_ / kernels::norm(y), y, 0, y, z);
+    center_.add_to(z, 1);
+  }
 
   /// The same set, for p = ∞.
   SetPtr as_box() const {
@@ -73,6 +84,10 @@ void detail::Cone::project_weighted(std::span<double> point, double growth, int 
   if (point.empty()) return;
   point.back() =
       project_on_norm_set(p_, point.first(point.size() - 1), point.back(), growth, threads);
+}
+
+std::vector<detail::SecondOrder::Entry> detail::Cone::cone_map(std::size_t size) const {
+  return p_ == 2 && size > 0 ? with_tail({{size - 1}}, size - 1) : std::vector<Entry>();
 }
 
 SetPtr sets::ball(double radius, double p, VectorView center) {

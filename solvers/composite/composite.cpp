@@ -1,3 +1,11 @@
+// The outer iteration of Hu, Li and Yang, "On convergence rates of linearized proximal algorithms
+// for convex composite optimization with applications":
+//
+//     d ≈ argmin h(F(x) + F′(x)·d) + ‖d‖²/2v,        x ← x + t·d.
+//
+// Their algorithms differ in how accurately they solve for d, and in t. The automatic method
+// measures each variable by its column, as Marquardt does, and adapts the damping 1/v to the ratio
+// of the gain to its promise: Nielsen, "Damping parameter in Marquardt's method".
 #include <algorithm>
 #include <cmath>
 
@@ -5,11 +13,39 @@
 
 #include "lib/control/checks.hpp"
 #include "lib/optimize/line_search.hpp"
-#include "solvers/composite/subproblem.hpp"
+#include "lib/optimize/stall.hpp"
+#include "solvers/composite/judge.hpp"
 
 namespace feasor {
 namespace detail::composite {
 namespace {
+
+// The first damping, as a share of the curvature. Without scaling, that mean curvature overstates
+// the one of the weaker variables. More is safer from far starts, and slower from near ones.
+constexpr double first_scaled_damping = 1e-3;
+constexpr double first_plain_damping = 1e-5;
+// It falls by at most this factor a step. After the kth rejection in a row it grows by 2ᵏ⁺¹, up to
+// this power, and after so many there is no step to be had.
+constexpr double fastest_fall = 0.1;
+constexpr int steepest_growth = 6;
+constexpr int most_rejections = 40;
+// The automatic method solves for d to this share of its promise. Its Newton systems get a relative
+// residual within these bounds, which is lower the faster h falls.
+constexpr double promise_accuracy = 0.1;
+constexpr double least_forcing = 1e-4;
+constexpr double first_forcing = 0.01;
+constexpr double most_forcing = 0.03;
+// A promise below this share of h is rounding.
+constexpr double least_promise = 1e-15;
+// Unconfirmed, a step counts as held back if its damping is this many times the curvature, and
+// without that it would promise this share of h.
+constexpr double heavy_damping = 100;
+constexpr double held_back_promise = 1e-10;
+// Without a line search the iterates may wander for ever, so they get this many to beat the best.
+constexpr int wandering_steps = 200;
+// The judge may refuse this often in a row without a gain to show for it.
+constexpr int most_refusals = 12;
+constexpr double shortest_length = 1e-16;
 
 void check(const CompositeProblem& problem, const CompositeOptions& options,
            const Enveloped& outer) {
@@ -30,25 +66,23 @@ void check(const CompositeProblem& problem, const CompositeOptions& options,
   }
 }
 
-// The outer iteration that all the algorithms share. They differ in how accurately they solve the
-// subproblem, and in how much of its step they take.
 class Iteration {
  public:
   Iteration(const CompositeProblem& problem, const CompositeOptions& options)
-      : problem_(problem),
-        options_(options),
+      : options_(options),
         monitor_(options),
-        outer_(enveloped(problem.outer ? problem.outer : convex::half_squared_norm())),
-        subproblem_(*outer_, problem.variables, monitor_),
-        x_(expand_finite(options.start, "start", {problem.variables, "x"}, 0)),
+        function_(problem, monitor_.threads()),
+        subproblem_(function_.outer(), problem.variables, monitor_),
+        start_(expand_finite(options.start, "start", {problem.variables, "x"}, 0)),
+        x_(start_),
         last_step_(
             expand_finite(options.previous_step, "previous_step", {problem.variables, "x"}, 0)),
         trial_(x_) {
-    check(problem, options, *outer_);
+    check(problem, options, function_.outer());
   }
 
   CompositeResult run() {
-    objective_ = evaluate(x_);
+    objective_ = function_.evaluate(x_);
     best_ = {.x = x_, .objective = objective_};
     std::optional<Status> end;
     if (!std::isfinite(objective_)) end = Status::not_finite;
@@ -63,58 +97,82 @@ class Iteration {
 
  private:
   bool uses(CompositeMethod method) const { return options_.method == method; }
+  bool adapts() const { return uses(CompositeMethod::automatic); }
 
-  double evaluate(std::span<const double> x) {
-    problem_.function(x, values_);
-    if (const auto size = outer_->dimension())
-      require_extent({values_.size(), "function", "values"}, {*size, "outer"});
-    return std::isfinite(kernels::norm(values_, monitor_.threads())) ? outer_->value(values_)
-                                                                     : std::nan("");
-  }
+  bool is_scaled() const { return adapts() && options_.scale_variables; }
 
   double evaluate_step(double length) {
     kernels::combine(1, x_, length, subproblem_.d(), trial_, monitor_.threads());
-    return evaluate(trial_);
+    return function_.evaluate(trial_);
   }
 
   // Returns the status if the run ends here.
   std::optional<Status> iterate() {
-    if (!linearized_ && !subproblem_.linearize(values_, problem_.jacobian(x_)))
-      return Status::not_finite;
+    const auto scaling =
+        is_scaled() ? Subproblem::Scaling::by_recent_columns : Subproblem::Scaling::none;
+    if (!linearized_ && !function_.linearize(x_, subproblem_, scaling)) return Status::not_finite;
     linearized_ = true;
     solve_subproblem();
     if (!monitor_.running()) return std::nullopt;
     const double length = kernels::norm(subproblem_.d());
     const double promised = objective_ - subproblem_.value();
     const bool tiny = length <= options_.tolerance * (options_.tolerance + kernels::norm(x_));
-    const bool flat =
-        std::abs(promised) <= std::max(options_.decrease_tolerance, 1e-15) * std::abs(objective_);
-    const bool stationary = (tiny || flat) && !is_held_back(promised);
-    const double reached = take_step(promised, stationary);
+    const bool flat = std::abs(promised) <=
+                      std::max(options_.decrease_tolerance, least_promise) * std::abs(objective_);
+    const bool held_back = is_held_back(promised);
+    const bool at_rest = (tiny || flat) && !held_back;
+    const double reached = take_step(promised, at_rest);
     const bool moved = !std::isnan(reached);
     if (moved) accept(reached);
     monitor_.step({.stage = "lpa", .objective = objective_, .merit = length, .x = x_});
-    if (stationary)
-      return objective_ <= best_.objective + 1e-9 * std::abs(objective_) ? Status::solved
-                                                                         : Status::stalled;
-    if (tiny || rejections_ > 40 || (!moved && !uses(CompositeMethod::automatic))) {
-      return met_not_finite_ ? Status::not_finite : Status::stalled;
+    wandering_.observe(objective_);
+    const bool stuck = rejections_ > most_rejections || wandering_.stalled() ||
+                       (!moved && (at_rest || tiny || !adapts()));
+    if (!options_.confirm && at_rest && objective_ <= best_.objective) return Status::solved;
+    if (options_.confirm && (stuck || (at_rest && judging_.due()))) return confirm(stuck);
+    return stuck || (!options_.confirm && (at_rest || tiny)) ? std::optional(failure())
+                                                             : std::nullopt;
+  }
+
+  Status failure() const { return met_not_finite_ ? Status::not_finite : Status::stalled; }
+
+  // Only the automatic method goes on from a point that the judge has found: the others are to
+  // take their paper's steps alone.
+  std::optional<Status> confirm(bool stuck) {
+    if (objective_ <= options_.target) return std::nullopt;
+    Verdict verdict = judge(function_, subproblem_, best_.x, start_, options_, monitor_);
+    if (verdict.solved) return Status::solved;
+    if (!monitor_.running()) return std::nullopt;
+    linearized_ = false;
+    if (adapts() && !verdict.better.empty()) {
+      trial_ = std::move(verdict.better);
+      accept(function_.evaluate(trial_));
+      damping_ = verdict.damping;
+      rejections_ = 0;
+    } else if (stuck) {
+      return failure();
+    } else {
+      function_.evaluate(x_);
+      judging_.note_failure();
     }
-    // Without a line search the iterates may wander for ever.
-    return ++steps_since_best_ > 200 ? std::optional(Status::stalled) : std::nullopt;
+    refusals_.observe(objective_);
+    return refusals_.stalled() ? std::optional(failure()) : std::nullopt;
   }
 
   // A step that only heavy damping has made short shows nothing about x.
   bool is_held_back(double promised) const {
     if (damping_ == 0) return false;
-    const double excess = damping_ / (subproblem_.typical_curvature() + 1e-200);
-    return excess > 100 &&
-           excess * promised > std::max(options_.decrease_tolerance, 1e-10) * std::abs(objective_);
+    const double excess = damping_ / (subproblem_.typical_curvature() + least_damping);
+    return excess > heavy_damping &&
+           excess * promised >
+               std::max(options_.decrease_tolerance, held_back_promise) * std::abs(objective_);
   }
 
-  // An error of η in the Newton system forgoes about η² of the decrease.
-  double least_forcing() const {
-    return std::min(0.3 * std::sqrt(options_.decrease_tolerance), 0.1);
+  // An error of η in the Newton system forgoes about η² of the decrease, and a tenth of the
+  // decrease tolerance may go.
+  double forcing() const {
+    return std::max(forcing_, std::min(std::sqrt(promise_accuracy * options_.decrease_tolerance),
+                                       promise_accuracy));
   }
 
   void solve_subproblem() {
@@ -122,9 +180,12 @@ class Iteration {
         options_.accuracy_factor * std::pow(kernels::norm(last_step_), options_.accuracy_power);
     switch (options_.method) {
       case CompositeMethod::automatic:
-        if (damping_ == 0) damping_ = std::max(1e-5 * subproblem_.typical_curvature(), 1e-200);
-        return subproblem_.solve(
-            1 / damping_, {.relative_gap = 0.1, .forcing = std::max(forcing_, least_forcing())});
+        if (damping_ == 0)
+          damping_ = std::max((is_scaled() ? first_scaled_damping : first_plain_damping) *
+                                  subproblem_.typical_curvature(),
+                              least_damping);
+        return subproblem_.solve(1 / damping_,
+                                 {.relative_gap = promise_accuracy, .forcing = forcing()});
       case CompositeMethod::inexact:
         return subproblem_.solve(options_.step, {.gap = allowed});
       case CompositeMethod::inexact_gradient:
@@ -146,17 +207,19 @@ class Iteration {
         if (t < 1) reached = evaluate_step(t);
         return reached - objective_ <= -options_.sufficient_decrease * t * promised;
       };
-      if (!backtrack(1, options_.shrink, 1e-16, enough)) return std::nan("");
-    } else if (uses(CompositeMethod::automatic) || last) {
+      if (!backtrack(1, options_.shrink, shortest_length, enough)) return std::nan("");
+    } else if (adapts() || last) {
       const double ratio = (objective_ - reached) / promised;
       if (!(promised > 0 && reached < objective_)) {
-        damping_ *= std::ldexp(2, std::min(++rejections_, 6));
+        damping_ *= std::ldexp(2, std::min(++rejections_, steepest_growth));
         return std::nan("");
       }
       rejections_ = 0;
       // Nielsen's rule, with a faster fall where the model is exact.
-      damping_ = std::max(damping_ * std::max(0.1, 1 - std::pow(2 * ratio - 1, 3)), 1e-200);
-      forcing_ = std::clamp(0.1 * std::sqrt(std::abs(reached / objective_)), 1e-4, 0.03);
+      damping_ = std::max(damping_ * std::max(fastest_fall, 1 - std::pow(2 * ratio - 1, 3)),
+                          least_damping);
+      forcing_ = std::clamp(promise_accuracy * std::sqrt(std::abs(reached / objective_)),
+                            least_forcing, most_forcing);
     }
     return std::isfinite(reached) ? reached : std::nan("");
   }
@@ -166,24 +229,25 @@ class Iteration {
     std::swap(x_, trial_);
     objective_ = reached;
     linearized_ = false;
-    if (objective_ >= best_.objective) return;
+    if (objective_ > best_.objective) return;
     best_.x = x_;
     best_.objective = objective_;
-    steps_since_best_ = 0;
   }
 
-  const CompositeProblem& problem_;
   const CompositeOptions& options_;
   Monitor monitor_;
-  std::shared_ptr<const Enveloped> outer_;
+  Function function_;
   Subproblem subproblem_;
-  std::vector<double> x_, last_step_, trial_, values_;
+  const std::vector<double> start_;
+  std::vector<double> x_, last_step_, trial_;
   CompositeResult best_;
   double objective_ = 0;
   double damping_ = 0;  // 1/v
-  double forcing_ = 0.01;
-  int rejections_ = 0;
-  int steps_since_best_ = 0;
+  double forcing_ = first_forcing;
+  int rejections_ = 0;  // In a row.
+  StallDetector wandering_{wandering_steps, 0};
+  StallDetector refusals_{most_refusals, promise_accuracy};
+  Backoff judging_;
   bool linearized_ = false;
   bool met_not_finite_ = false;
 };

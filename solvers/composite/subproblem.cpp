@@ -1,6 +1,7 @@
 #include "solvers/composite/subproblem.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 
 #include "kernels/placement.hpp"
@@ -8,8 +9,37 @@
 #include "lib/optimize/line_search.hpp"
 
 namespace feasor::detail::composite {
+namespace {
 
 using kernels::dot;
+
+// A remembered column norm falls by at most this factor an iteration.
+constexpr double norm_memory = 0.9;
+constexpr int most_multiplier_rounds = 30;
+constexpr int most_newton_steps = 50;
+// λ falls by this factor in each of so many rounds. A narrower envelope converges in fewer rounds,
+// and is harder to minimize.
+constexpr double narrowing = 5;
+constexpr int narrowing_rounds = 12;
+// The multipliers move once the gradient accounts for less than this share of the gap.
+constexpr double gradient_share = 0.1;
+// Below these shares of h and of the first gradient, only rounding is left.
+constexpr double least_gap = 1e-15;
+constexpr double least_gradient = 1e-13;
+// Where the diagonal is not the whole Hessian: the accuracy of its own solve, and of the conjugate
+// gradients that follow, their most steps, and the relative size of their differences.
+constexpr double diagonal_forcing = 1e-2;
+constexpr double difference_forcing = 1e-4;
+constexpr int most_difference_steps = 50;
+constexpr double difference_share = 1e-7;
+// The line search: Armijo's share of the slope, the factor between tries, and the shortest try.
+// Values that differ by less than the last share tell nothing.
+constexpr double armijo_share = 1e-4;
+constexpr double try_factor = 0.4;
+constexpr double shortest_try = 1e-14;
+constexpr double telling_rise = 1e-12;
+
+}  // namespace
 
 Subproblem::Subproblem(const Enveloped& outer, std::size_t variables, Monitor& monitor)
     : outer_(outer),
@@ -22,7 +52,8 @@ Subproblem::Subproblem(const Enveloped& outer, std::size_t variables, Monitor& m
       direction_(d_),
       diagonal_(d_) {}
 
-bool Subproblem::linearize(std::span<const double> values, const MatrixView& jacobian) {
+bool Subproblem::linearize(std::span<const double> values, const MatrixView& jacobian,
+                           Scaling scaling) {
   require_extent({jacobian.rows(), "jacobian", "rows"}, {values.size(), "function", "values"});
   require_extent({jacobian.cols(), "jacobian", "columns"}, {d_.size(), "x"});
   for (auto* vector :
@@ -33,7 +64,38 @@ bool Subproblem::linearize(std::span<const double> values, const MatrixView& jac
   }
   std::ranges::copy(values, values_.begin());
   at_zero_ = outer_.value(values_);
-  return linear_.set_matrix(jacobian, "jacobian");
+  if (!linear_.set_matrix(jacobian, "jacobian")) return false;
+  is_scaled_ = scaling != Scaling::none;
+  if (is_scaled_) scale_columns(scaling);
+  return true;
+}
+
+void Subproblem::scale_columns(Scaling scaling) {
+  NewtonSystem& system = linear_.system();
+  const Csr& columns = system.j_transposed();
+  for (auto* vector : {&units_, &recent_norms_, &step_}) vector->resize(d_.size());
+  kernels::for_each_index(
+      d_.size(), 1 + columns.nonzeros() / (d_.size() + 1), threads_, [&](std::size_t j) {
+        double norm = kernels::norm(columns.row(j).of(columns.values));
+        if (scaling == Scaling::by_recent_columns)
+          norm = recent_norms_[j] = std::max(norm, norm_memory * recent_norms_[j]);
+        units_[j] = std::isnormal(norm) ? 1 / norm : 1;
+      });
+  const Csr& j = system.j();
+  scaled_entries_.resize(j.nonzeros());
+  kernels::for_each_index(j.nonzeros(), 1, threads_, [&](std::size_t k) {
+    scaled_entries_[k] = j.values[k] * units_[j.indices[k]];
+  });
+  system.set_values(scaled_entries_);
+}
+
+std::vector<double> Subproblem::slope_terms() const {
+  std::vector<double> terms(d_.size());
+  for (std::size_t j = 0; j < terms.size(); ++j) {
+    linear_.system().j_transposed().for_each_in_row(
+        j, [&](std::size_t i, double value) { terms[j] += std::abs(value * y_[i]); });
+  }
+  return terms;
 }
 
 double Subproblem::typical_curvature() const {
@@ -67,12 +129,13 @@ void Subproblem::find_direction(double forcing) {
   system.set_weights(diagonal_, weights_);
   const double size = kernels::norm(gradient_, threads_);
   kernels::combine(-1, gradient_, 0, gradient_, direction_, threads_);
-  linear_.solve(direction_, std::max(forcing, is_whole_hessian ? 0 : 1e-2) * size);
+  linear_.solve(direction_, std::max(forcing, is_whole_hessian ? 0 : diagonal_forcing) * size);
   if (is_whole_hessian) return;
   // The diagonal only preconditions; the Hessian acts through differences of the gradient.
   const auto hessian_times = [&](std::span<const double> p, std::span<double> out) {
     system.j().multiply(p, image_, threads_);
-    const double step = 1e-7 * (kernels::norm(u_) + 1e-100) / (kernels::norm(image_) + 1e-200);
+    const double step =
+        difference_share * (kernels::norm(u_) + 1e-100) / (kernels::norm(image_) + 1e-200);
     kernels::combine(1, u_, step, image_, trial_u_);
     outer_.envelope(trial_u_, lambda_, trial_y_);
     kernels::combine(1 / step, trial_y_, -1 / step, y_, trial_y_);
@@ -81,8 +144,9 @@ void Subproblem::find_direction(double forcing) {
   };
   std::vector<double> refined(gradient_.size());
   kernels::add_scaled(-1, gradient_, refined);
-  const auto outcome = gradients_.solve(refined, 1e-4 * size, 50, hessian_times,
-                                        [&](std::span<double> r) { system.precondition(r); });
+  const auto outcome =
+      gradients_.solve(refined, difference_forcing * size, most_difference_steps, hessian_times,
+                       [&](std::span<double> r) { system.precondition(r); });
   if (outcome.steps > 0 && dot(refined, gradient_) < 0) direction_ = refined;
 }
 
@@ -94,11 +158,12 @@ bool Subproblem::search_line() {
   linear_.system().j().multiply(direction_, image_, threads_);
   const double along = dot(d_, direction_, threads_) / v_;
   const double bend = dot(direction_, direction_, threads_) / v_;
-  const auto step = backtrack(1, 0.4, 1e-14, [&](double t) {
+  const auto step = backtrack(1, try_factor, shortest_try, [&](double t) {
     kernels::combine(1, u_, t, image_, trial_u_, threads_);
     const double rise =
         outer_.envelope(trial_u_, lambda_, trial_y_) - envelope_ + t * along + t * t * bend / 2;
-    if (std::abs(rise) > 1e-12 * std::abs(envelope_)) return rise <= 1e-4 * t * slope;
+    if (std::abs(rise) > telling_rise * std::abs(envelope_))
+      return rise <= armijo_share * t * slope;
     return dot(trial_y_, image_, threads_) + along + t * bend <= -0.5 * slope;
   });
   if (!step) return false;
@@ -122,36 +187,43 @@ double Subproblem::gap() {
 
 void Subproblem::solve(double v, const Accuracy& accuracy) {
   begin(v);
+  minimize(accuracy);
+  if (is_scaled_) std::ranges::transform(d_, units_, step_.begin(), std::multiplies());
+}
+
+void Subproblem::minimize(const Accuracy& accuracy) {
   evaluate();
   const double first_gradient = kernels::norm(gradient_, threads_);
   value_ = at_zero_;
-  for (int round = 0; round < 30; ++round) {
-    for (int step = 0; step < 50 && monitor_.running(); ++step) {
+  for (int round = 0; round < most_multiplier_rounds; ++round) {
+    for (int step = 0; step < most_newton_steps && monitor_.running(); ++step) {
       const double before = value_;
       find_direction(accuracy.forcing);
       const bool moved = search_line();
       evaluate();
       const double whole_gap = gap();
       const double size = kernels::norm(gradient_, threads_);
-      const double allowed = std::max(
-          {accuracy.gap, accuracy.relative_gap * (at_zero_ - value_), 1e-15 * std::abs(at_zero_)});
+      const double allowed = std::max({accuracy.gap, accuracy.relative_gap * (at_zero_ - value_),
+                                       least_gap * std::abs(at_zero_)});
       if (outer_.quadratic() || (whole_gap <= allowed && value_ <= at_zero_)) return;
-      if (lambda_ == 0 && size <= std::max(accuracy.gradient, 1e-13 * first_gradient)) return;
+      if (lambda_ == 0 && size <= std::max(accuracy.gradient, least_gradient * first_gradient))
+        return;
       // The gap is a poor bound when v is large, so the gain of a whole Newton step decides.
       if (lambda_ == 0 && before - value_ < accuracy.relative_gap * (at_zero_ - value_)) return;
       // Past this, the multipliers limit the accuracy, or rounding does.
-      if (!moved || (lambda_ > 0 && v_ * size * size < 0.1 * whole_gap)) break;
+      if (!moved || (lambda_ > 0 && v_ * size * size < gradient_share * whole_gap)) break;
     }
     if (lambda_ == 0 || !monitor_.running()) return;
     kernels::add_scaled(-lambda_, multiplier_, u_);
     multiplier_ = y_;
-    if (round < 12) lambda_ /= 5;
+    if (round < narrowing_rounds) lambda_ /= narrowing;
     kernels::add_scaled(lambda_, multiplier_, u_);
     evaluate();
   }
 }
 
 void Subproblem::take_newton_step(double v, std::span<const double> from) {
+  assert(!is_scaled_);
   begin(v);
   std::ranges::copy(from, d_.begin());
   linear_.system().j().multiply(d_, image_, threads_);

@@ -8,8 +8,12 @@
 
 namespace feasor::detail::composite {
 
-/// Problem (3.1): min over d of h(F + J·d) + ‖d‖²/2v. A smooth h gets semismooth Newton steps. Any
-/// other is replaced by its envelope inside the method of multipliers.
+/// 1/v is never less, so that it stays positive where J is zero.
+inline constexpr double least_damping = 1e-200;
+
+/// Problem (3.1): min over d of h(F + J·d) + ‖d‖²/2v, with each dⱼ measured in its unit. A smooth h
+/// gets semismooth Newton steps, (I/v + Jᵀ·∇²h·J)·Δd = −(Jᵀ∇h + d/v). Any other is replaced by its
+/// Moreau envelope e, of width λ, inside the method of multipliers.
 class Subproblem {
  public:
   /// A solve ends when any of these is met, but not before one Newton step.
@@ -22,14 +26,27 @@ class Subproblem {
 
   Subproblem(const Enveloped& outer, std::size_t variables, Monitor& monitor);
 
+  enum class Scaling {
+    none,
+    by_columns,  ///< The unit of dⱼ is 1 over the norm of its column.
+    /// The same, but the norm falls only slowly. A variable whose column vanishes, as an
+    /// exponential's does far out, would otherwise run off.
+    by_recent_columns,
+  };
+
   /// Returns false if J is not finite.
-  bool linearize(std::span<const double> values, const MatrixView& jacobian);
+  bool linearize(std::span<const double> values, const MatrixView& jacobian, Scaling scaling);
 
   void solve(double v, const Accuracy& accuracy);
   /// One full Newton step from `from`, as in Algorithm 30.
   void take_newton_step(double v, std::span<const double> from);
 
-  std::span<const double> d() const { return d_; }
+  /// In the units of x.
+  std::span<const double> d() const { return is_scaled_ ? step_ : d_; }
+  std::span<const double> units() const { return units_; }
+  /// With y the subgradient of h that d has: ‖y‖, and |J|ᵀ|y| for the columns in their units.
+  double slope_size() const { return kernels::norm(y_); }
+  std::vector<double> slope_terms() const;
   /// h(F + J·d) + ‖d‖²/2v.
   double value() const { return value_; }
   /// The mean diagonal entry of JᵀJ, times h's typical curvature: 1/v damps steps near this.
@@ -37,6 +54,8 @@ class Subproblem {
   std::int64_t factorizations() const { return linear_.factorizations(); }
 
  private:
+  void scale_columns(Scaling scaling);
+  void minimize(const Accuracy& accuracy);
   void begin(double v);
   void evaluate();
   void find_direction(double forcing);
@@ -56,6 +75,8 @@ class Subproblem {
   // u = F + J·d + λ·multiplier, and y = ∇e(u).
   std::vector<double> values_, multiplier_, u_, y_, weights_, image_, trial_u_, trial_y_;
   std::vector<double> d_, gradient_, direction_, diagonal_;
+  bool is_scaled_ = false;  // Then `d_` and J are in the units, and `step_` is not.
+  std::vector<double> units_, recent_norms_, step_, scaled_entries_;
 };
 
 }  // namespace feasor::detail::composite

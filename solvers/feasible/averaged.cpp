@@ -9,6 +9,7 @@ namespace feasor::detail::feasible {
 // Gradient steps on f = ½Σ dist²(Aᵢx, Cᵢ)/sizeᵢ² + ½Σ (gⱼ₊/sizeⱼ)². When every Aᵢ = I and there is
 // no g, the gradient is Theorem 11's R(x) = Σ (x − Pᵢ(x)).
 void run_averaged(System& system, std::span<const double> start) {
+  constexpr int patience = 500;
   MappedSets& sets = system.sets;
   std::vector<double> pull = kernels::placed_zeros(sets.rows(), sets.threads());
   std::vector<double> sizes = kernels::placed_zeros(sets.rows(), sets.threads());
@@ -43,11 +44,12 @@ void run_averaged(System& system, std::span<const double> start) {
   };
   feasor::minimize(
       {.smooth = smooth, .penalty = convex::l1(0, sets.bounds().lower, sets.bounds().upper)},
-      {.tolerance = 0,
+      {.method = MinimizeMethod::scalar,
+       .tolerance = 0,
        .time_limit = system.monitor.time_left(),
        .threads = sets.threads(),
        .start = start,
-       .callback = system.watcher("averaged", 500)});
+       .callback = system.watcher("averaged", patience)});
 }
 
 }  // namespace feasor::detail::feasible

@@ -12,10 +12,28 @@ namespace {
 
 using detail::feasible::System;
 
+constexpr int automatic_starts = 20;
+// A projection gets this share of the tolerance, within these bounds, and this many steps.
+constexpr double projection_share = 0.01;
+constexpr double finest_projection = 1e-12;
+constexpr double roughest_projection = 1e-6;
+constexpr std::int64_t most_projection_steps = 100'000;
+// A restart moves each variable by this share of a typical one. That doubles each time, in a cycle.
+constexpr double first_restart_share = 0.1;
+constexpr int restart_cycle = 8;
+
 bool is_convex(const FeasibleProblem& problem) {
   return problem.inequalities.empty() && !problem.function &&
          std::ranges::all_of(problem.constraints,
                              [](const Constraint& c) { return c.set->convex(); });
+}
+
+// Where inequalities leave room, Pang's steps overshoot into it within a few, while other methods
+// creep up to its boundary. A set that is no box gives him only one cut.
+bool suits_finite(const detail::MappedSets& sets) {
+  return !sets.has_operators() && !detail::feasible::find_equation(sets) &&
+         std::ranges::none_of(sets.blocks(),
+                              [](const auto& block) { return block.set != nullptr; });
 }
 
 // The projection of the start is a feasible point, or there is provably none. Returns whether so.
@@ -26,9 +44,10 @@ bool refute_or_project(System& system, const FeasibleProblem& problem,
   };
   ProjectResult result = project({start, problem.a, problem.row_lower, problem.row_upper,
                                   problem.lower, problem.upper, problem.constraints},
-                                 {.tolerance = std::clamp(system.tolerance / 100, 1e-12, 1e-6),
+                                 {.tolerance = std::clamp(projection_share * system.tolerance,
+                                                          finest_projection, roughest_projection),
                                   .time_limit = system.monitor.time_left(),
-                                  .max_iterations = 100'000,
+                                  .max_iterations = most_projection_steps,
                                   .threads = system.monitor.threads(),
                                   .callback = watch});
   system.consider(result.x, "project");
@@ -42,7 +61,8 @@ bool refute_or_project(System& system, const FeasibleProblem& problem,
 std::vector<double> restart_point(System& system, int attempt) {
   std::vector<double> x = system.best.x;
   const double typical = kernels::norm(x) / std::sqrt(x.size() + 1);
-  const double radius = (typical > 0 ? typical : 1) * 0.1 * std::pow(2, attempt % 8);
+  const double radius =
+      (typical > 0 ? typical : 1) * first_restart_share * std::pow(2, attempt % restart_cycle);
   for (double& entry : x) entry += radius * system.random.normal();
   system.sets.clamp_to_bounds(x);
   return x;
@@ -68,7 +88,7 @@ void run_method(System& system, const FeasibleOptions& options, int attempt,
 
 FeasibleResult feasible(const FeasibleProblem& problem, const FeasibleOptions& options) {
   const bool automatic = options.method == FeasibleMethod::automatic;
-  const int starts = options.starts.value_or(automatic ? 20 : 1);
+  const int starts = options.starts.value_or(automatic ? automatic_starts : 1);
   detail::require_nonnegative("tolerance", options.tolerance);
   detail::require(starts >= 1, "starts", starts, "at least 1");
   System system(problem, options);
@@ -77,6 +97,7 @@ FeasibleResult feasible(const FeasibleProblem& problem, const FeasibleOptions& o
   system.consider(start, "none");
   const auto open = [&] { return !system.solved() && system.monitor.running(); };
   const bool convex = automatic && is_convex(problem);
+  if (automatic && open() && suits_finite(system.sets)) run_finite(system, start, {}, true);
   const bool refuted = convex && open() && refute_or_project(system, problem, start);
   if (convex) start = system.best.x;
   for (int attempt = 0; attempt < (convex ? 1 : starts) && !refuted && open(); ++attempt) {
@@ -85,7 +106,7 @@ FeasibleResult feasible(const FeasibleProblem& problem, const FeasibleOptions& o
   FeasibleResult result = std::move(system.best);
   result.status =
       system.monitor.status_or(system.met_not_finite ? Status::not_finite : Status::stalled);
-  if (result.violation <= system.tolerance) result.status = Status::solved;
+  if (system.solved()) result.status = Status::solved;
   if (refuted) result.status = Status::infeasible;
   system.monitor.stamp(result);
   return result;

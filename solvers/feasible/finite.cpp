@@ -1,5 +1,10 @@
-// Algorithm 3.1 of Pang: project onto the cuts g + sᵀd ≤ −εᵢ until no inequality is violated at
-// all.
+// Algorithm 3.1 of Pang, "Finitely convergent algorithm for nonconvex inequality problems". With s
+// a subgradient of g at x, each step is the shortest d that meets the cuts
+//
+//     g(x) + sᵀd ≤ −εᵢ.
+//
+// The steps converge superlinearly and εᵢ falls sublinearly, so they overshoot into the feasible
+// set after finitely many, if it has an inside.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -8,10 +13,39 @@
 #include <feasor/project.hpp>
 
 #include "kernels/vector.hpp"
+#include "lib/optimize/stall.hpp"
 #include "solvers/feasible/system.hpp"
 
 namespace feasor::detail::feasible {
 namespace {
+
+// By default ε₀ is this share of the first violation.
+constexpr double first_epsilon_share = 0.01;
+// ε may be deeper than the feasible set. It shrinks by the first factor when the cuts conflict, and
+// by the second when the violation has ceased to fall by the third's share. Below the last it is
+// rounding.
+constexpr double conflict_shrink = 4;
+constexpr double stall_shrink = 10;
+constexpr double least_fall = 0.1;
+constexpr double least_shrink = 1e-14;
+// That takes this many steps with all cuts. Single cuts zigzag, and get more, and more for each
+// variable.
+constexpr int patience_with_all = 10;
+constexpr int patience_with_one = 50;
+constexpr int patience_per_variable = 5;
+// A trial starts with ε at this share, since conflicting cuts are slow to detect, and ends at the
+// second conflict.
+constexpr double trial_shrink = 0.1;
+constexpr int patience_on_trial = 3;
+// With this many cuts and variables a projection need not be sharp, since the next step corrects
+// it. It gets first-order steps, and a factorization only if so many do not reach the tolerance.
+constexpr std::size_t large_projection = 500;
+constexpr double sharp_tolerance = 1e-8;
+constexpr double rough_tolerance = 1e-3;
+constexpr std::int64_t most_rough_steps = 1000;
+constexpr std::int64_t most_sharp_steps = 300;
+// Without a direction, x moves at random by this share of its size.
+constexpr double shake_share = 1e-2;
 
 // Values, and a subgradient for each.
 struct Linearization {
@@ -26,19 +60,20 @@ struct Linearization {
 
 class FiniteMethod {
  public:
-  FiniteMethod(System& system, std::span<const double> start, const FiniteOptions& options)
+  FiniteMethod(System& system, std::span<const double> start, const FiniteOptions& options,
+               bool trial)
       : system_(system),
         sets_(system.sets),
         options_(options),
+        trial_(trial),
         x_(start.begin(), start.end()),
         move_(x_.size()) {
     if (sets_.has_operators())
       throw Error("finite needs matrices, not matrix-free operators", {{"method"}});
-    for (std::size_t i = 0; i < sets_.blocks().back().rows.begin; ++i) {
-      if (is_empty(i) || sets_.row_bounds().lower[i] < sets_.row_bounds().upper[i]) continue;
+    if (const auto row = find_equation(sets_)) {
       throw Error(fmt::format("finite needs room inside each constraint, but row {} of the stacked "
                               "constraints is an equation; lpa takes those",
-                              i),
+                              *row),
                   {{"method"}});
     }
     sets_.clamp_to_bounds(x_);
@@ -46,13 +81,14 @@ class FiniteMethod {
 
   void run() {
     const double first = system_.consider(x_, "finite");
-    double least = first;
-    double shrink = 1;
-    int idle = 0;
-    for (std::int64_t i = 0; !system_.solved() && system_.monitor.running() && shrink > 1e-14;
-         ++i) {
-      const double epsilon = shrink * (options_.epsilon ? options_.epsilon(i)
-                                                        : first / 100 / static_cast<double>(i + 1));
+    StallDetector stall(patience_on_trial, least_fall);
+    stall.observe(first);
+    double shrink = trial_ ? trial_shrink : 1;
+    for (std::int64_t i = 0;
+         !system_.solved() && system_.monitor.running() && shrink > least_shrink; ++i) {
+      const double epsilon =
+          shrink * (options_.epsilon ? options_.epsilon(i)
+                                     : first_epsilon_share * first / static_cast<double>(i + 1));
       if (std::isnan(system_.evaluate(x_))) return;
       require_nonnegative("epsilon", epsilon);
       const Linearization cuts = choose(linearize(), options_.cuts, epsilon);
@@ -60,17 +96,19 @@ class FiniteMethod {
       // An empty polyhedron suggests that ε is deeper than the feasible set. One cut always has
       // room.
       if (!find_move(cuts, epsilon)) {
-        shrink /= 4;
-        if (!find_move(choose(cuts, Cuts::worst, epsilon), epsilon / 4)) shake();
+        if (trial_ && shrink < trial_shrink) return;
+        shrink /= conflict_shrink;
+        if (!find_move(choose(cuts, Cuts::worst, epsilon), epsilon / conflict_shrink)) shake();
       }
       kernels::add_scaled(1, move_, x_);
       sets_.clamp_to_bounds(x_);
       system_.step(x_, "finite", epsilon);
-      const double violation = system_.evaluate(x_);
-      idle = violation < 0.9 * least ? 0 : idle + 1;
-      if (idle == 0) least = violation;
-      if (idle > 0 && idle % (cuts.values.size() > 1 ? 10 : 50 + 5 * std::ssize(x_)) == 0)
-        shrink /= 10;
+      stall.observe(system_.evaluate(x_));
+      if (trial_ && stall.stalled()) return;
+      const auto patience = cuts.values.size() > 1
+                                ? patience_with_all
+                                : patience_with_one + patience_per_variable * std::ssize(x_);
+      if (stall.idle() > 0 && stall.idle() % patience == 0) shrink /= stall_shrink;
     }
   }
 
@@ -139,36 +177,52 @@ class FiniteMethod {
     for (std::size_t i = 0; i < count; ++i) limits[i] = -cuts.values[i] - epsilon;
     kernels::combine(1, sets_.bounds().lower, -1, x_, lower);
     kernels::combine(1, sets_.bounds().upper, -1, x_, upper);
-    // A large projection need not be sharp: the next step corrects it.
-    const bool large = std::min(count, x_.size()) > 500;
-    ProjectResult result = feasor::project(
-        {.a = cuts.normals.view(), .row_upper = limits, .lower = lower, .upper = upper},
-        {.method = large ? ProjectMethod::accelerated : ProjectMethod::automatic,
-         .tolerance = large ? 1e-3 : 1e-8,
-         .time_limit = system_.monitor.time_left(),
-         .max_iterations = large ? 150 : 100,
-         .threads = sets_.threads()});
-    move_ = std::move(result.x);
-    return result.status == Status::solved ||
-           (large && result.status != Status::infeasible && result.distance > 0);
+    const ProjectProblem problem{
+        .a = cuts.normals.view(), .row_upper = limits, .lower = lower, .upper = upper};
+    const bool large = std::min(count, x_.size()) > large_projection;
+    const auto project_by = [&](ProjectMethod method, std::int64_t steps) {
+      ProjectResult result =
+          feasor::project(problem, {.method = method,
+                                    .tolerance = large ? rough_tolerance : sharp_tolerance,
+                                    .time_limit = system_.monitor.time_left(),
+                                    .max_iterations = steps,
+                                    .threads = sets_.threads()});
+      move_ = std::move(result.x);
+      return result.status;
+    };
+    Status status = Status::iteration_limit;
+    if (large) status = project_by(ProjectMethod::accelerated, most_rough_steps);
+    if (status == Status::iteration_limit && !(large && trial_))
+      status = project_by(ProjectMethod::automatic, most_sharp_steps);
+    return status == Status::solved;
   }
 
   // At a zero subgradient the method has no direction, so it takes a small random one.
   void shake() {
     system_.random.fill_normal(move_);
-    kernels::scale(1e-2 * std::max(kernels::max_abs(x_), 1.0), move_);
+    kernels::scale(shake_share * std::max(kernels::max_abs(x_), 1.0), move_);
   }
 
   System& system_;
   MappedSets& sets_;
   const FiniteOptions& options_;
+  bool trial_;
   std::vector<double> x_, move_;
 };
 
 }  // namespace
 
-void run_finite(System& system, std::span<const double> start, const FiniteOptions& options) {
-  FiniteMethod(system, start, options).run();
+std::optional<std::size_t> find_equation(const MappedSets& sets) {
+  for (std::size_t i = 0; i < sets.blocks().back().rows.begin; ++i) {
+    if (sets.matrix().row(i).size() > 0 && sets.row_bounds().lower[i] == sets.row_bounds().upper[i])
+      return i;
+  }
+  return std::nullopt;
+}
+
+void run_finite(System& system, std::span<const double> start, const FiniteOptions& options,
+                bool trial) {
+  FiniteMethod(system, start, options, trial).run();
 }
 
 }  // namespace feasor::detail::feasible

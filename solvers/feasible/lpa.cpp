@@ -9,6 +9,10 @@
 namespace feasor::detail::feasible {
 namespace {
 
+// Steps without a gain: of the first run, and of a second with scaled variables.
+constexpr int lpa_patience = 25;
+constexpr int scaled_patience = 8;
+
 // ½dist² from the product of the sets and of ℝ₋ for each inequality, where u holds each row over
 // its size. With a nonconvex set this is not convex, but Newton's steps still descend on it.
 class Shortfall final : public Enveloped {
@@ -86,12 +90,22 @@ void run_lpa(System& system, std::span<const double> start) {
       jacobian.append_row(gradients, i, 1 / system.size_of_inequality(i));
     return jacobian.view();
   };
-  feasor::composite({sets.cols(), function, linearize, std::make_shared<Shortfall>(sets)},
-                    {.tolerance = 1e-16,
-                     .time_limit = system.monitor.time_left(),
-                     .threads = sets.threads(),
-                     .start = start,
-                     .callback = system.watcher("lpa", 25)});
+  // The shortest steps keep x near the start. Where they fail, the variables' units may be to
+  // blame.
+  std::vector<double> x(start.begin(), start.end());
+  for (const bool scaled : {false, true}) {
+    if (system.solved() || !system.monitor.running()) return;
+    x = feasor::composite(
+            {sets.cols(), function, linearize, std::make_shared<Shortfall>(sets)},
+            {.tolerance = std::numeric_limits<double>::epsilon() / 2,
+             .time_limit = system.monitor.time_left(),
+             .threads = sets.threads(),
+             .start = x,
+             .callback = system.watcher("lpa", scaled ? scaled_patience : lpa_patience),
+             .scale_variables = scaled,
+             .confirm = false})
+            .x;
+  }
 }
 
 }  // namespace feasor::detail::feasible

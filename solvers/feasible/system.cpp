@@ -5,6 +5,8 @@
 
 #include "kernels/placement.hpp"
 #include "kernels/vector.hpp"
+#include "lib/optimize/rounding.hpp"
+#include "lib/optimize/stall.hpp"
 
 namespace feasor::detail::feasible {
 namespace {
@@ -71,14 +73,34 @@ const Csr& System::gradients() {
   return gradients_;
 }
 
+// At the last point evaluated.
+bool System::is_near_each_constraint() {
+  if (violation_ == 0) return true;
+  const double size = kernels::max_abs(x_);
+  const double distance =
+      std::max(tolerance * std::min(std::max(size, start_size_), 1.0), 4 * sum_rounding * size);
+  for (std::size_t i = 0; i < image.size(); ++i) {
+    if (std::abs(image[i] - nearest[i]) > distance * sets.row_sizes()[i]) return false;
+  }
+  if (std::ranges::none_of(values, [](double value) { return value > 0; })) return true;
+  const Csr& slopes = gradients();
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (!(values[i] <= distance * kernels::norm(slopes.row(i).of(slopes.values)))) return false;
+  }
+  return true;
+}
+
 double System::consider(std::span<const double> x, std::string_view method) {
   clamped_.assign(x.begin(), x.end());
   sets.clamp_to_bounds(clamped_);
   const double violation = evaluate(clamped_);
-  if (violation < best.violation || best.method.empty()) {
+  if (best.method.empty()) start_size_ = kernels::max_abs(clamped_);
+  const bool solves = violation <= tolerance && is_near_each_constraint();
+  if (best.method.empty() || (solves != solved_ ? solves : violation < best.violation)) {
     best.x = clamped_;
     best.violation = std::isnan(violation) ? infinity : violation;
     best.method = method;
+    solved_ = solves;
   }
   return violation;
 }
@@ -94,13 +116,12 @@ bool System::step(std::span<const double> x, std::string_view method, double mer
 }
 
 Callback System::watcher(std::string_view method, int patience) {
-  return [this, method, patience, mark = infinity, idle = 0](const Progress& progress) mutable {
-    if (progress.objective < 0.99 * mark) {
-      mark = progress.objective;
-      idle = 0;
-    }
-    return step(progress.x, method, progress.objective) && ++idle <= patience ? Action::proceed
-                                                                              : Action::stop;
+  constexpr double least_share = 0.01;
+  return [this, method,
+          stall = StallDetector(patience, least_share)](const Progress& progress) mutable {
+    stall.observe(progress.objective);
+    return step(progress.x, method, progress.objective) && !stall.stalled() ? Action::proceed
+                                                                            : Action::stop;
   };
 }
 

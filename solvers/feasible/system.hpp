@@ -1,3 +1,9 @@
+// The one place where `feasible` earns the status `solved`.
+//
+// `violation` is in each constraint's own units, so a constraint written in tiny units would pass
+// anywhere. Each miss must therefore also be within the tolerance in the units of x: divided by the
+// row's norm, or the gradient's, it is about the distance to that constraint. Where x and the start
+// are smaller than 1, the tolerance is taken as a share of their size.
 #pragma once
 
 #include <feasor/feasible.hpp>
@@ -30,7 +36,7 @@ class System {
   /// For a solver that works on this system: steps, and stops it when progress in `objective` ends.
   Callback watcher(std::string_view method, int patience);
 
-  bool solved() const { return best.violation <= tolerance; }
+  bool solved() const { return solved_; }
 
   Monitor monitor;
   const double tolerance;
@@ -42,16 +48,24 @@ class System {
   bool met_not_finite = false;
 
  private:
+  bool is_near_each_constraint();
+
   const FeasibleProblem& problem_;
   Quadratics quadratics_;
   std::vector<double> x_, clamped_, own_values_;
   double violation_ = 0;
+  double start_size_ = 0;
+  bool solved_ = false;
   bool evaluated_ = false;
   Csr gradients_;
 };
 
 void run_lpa(System& system, std::span<const double> start);
 void run_averaged(System& system, std::span<const double> start);
-void run_finite(System& system, std::span<const double> start, const FiniteOptions& options);
+/// The first row that rules out `finite`: an equation has no room inside.
+std::optional<std::size_t> find_equation(const MappedSets& sets);
+/// On `trial`, it gives up at the first sign that the system has little room inside.
+void run_finite(System& system, std::span<const double> start, const FiniteOptions& options,
+                bool trial = false);
 
 }  // namespace feasor::detail::feasible

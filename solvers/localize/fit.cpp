@@ -139,7 +139,9 @@ Status Assembly::fit(const FitSettings& settings) {
        .start = start,
        .callback = settings.callback,
        .target = settings.target,
-       .decrease_tolerance = settings.decrease_tolerance});
+       .decrease_tolerance = settings.decrease_tolerance,
+       .scale_variables = false,
+       .confirm = false});
   residuals.move_to(result.x);
   return result.status;
 }

@@ -136,7 +136,8 @@ Solution solve_by_lpa(Context& context) {
        .start = start,
        .callback = watch,
        .step = options.step,
-       .previous_step = previous_step});
+       .previous_step = previous_step,
+       .confirm = false});
   std::vector<double> values;
   system.evaluate(result.x, values);
   return {system.points_at(result.x), system.worst() <= options.tolerance};

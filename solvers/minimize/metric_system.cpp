@@ -86,6 +86,11 @@ void MetricSystem::multiply(std::span<const double> x, std::span<double> out) {
   for (std::size_t j = 0; j < x.size(); ++j) out[j] += diagonal_[j] * x[j];
 }
 
+void MetricSystem::precondition(std::span<double> b) {
+  if (form_ == Form::factor && gram_.system().has_factor()) return gram_.system().apply_factor(b);
+  for (std::size_t j = 0; j < b.size(); ++j) b[j] /= whole_diagonal(j);
+}
+
 void MetricSystem::factor_matrix() {
   auto value = cholesky_->values().begin();
   for (std::size_t j = 0; j < matrix_.rows(); ++j) {

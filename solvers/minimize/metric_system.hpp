@@ -32,6 +32,8 @@ class MetricSystem {
   void multiply(std::span<const double> x, std::span<double> out);
   /// Overwrites b with the solution of (A + diag(shift))·x = b.
   void solve(std::span<const double> shift, std::span<double> b);
+  /// A quick approximation to the last `solve`.
+  void precondition(std::span<double> b);
 
  private:
   enum class Form { diagonal, matrix, factor };

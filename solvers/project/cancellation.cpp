@@ -1,11 +1,19 @@
 #include "solvers/project/cancellation.hpp"
 
+#include <array>
 #include <cmath>
 
 #include "kernels/vector.hpp"
 
 namespace feasor::detail::project {
 namespace {
+
+// What may be left of a column: this share of the largest multiplier, and the second of its own
+// terms.
+constexpr double uncancelled_share = 1e-13;
+constexpr double unopposed_share = 1e-3;
+// Multipliers below one of these shares of the largest may be noise in place of zero.
+constexpr std::array noise_levels{0.0, 1e-15, 1e-14, 1e-13};
 
 // How large each multiplier is, for judging its error. Those of one set are only as exact as their
 // largest, but a box's stand alone.
@@ -43,7 +51,8 @@ bool cancels_above(MappedSets& sets, std::span<const double> y, std::span<const 
   sets.multiply_transposed(kept, sums);
   for (std::size_t j = 0; j < sets.cols(); ++j) {
     const double entry = entries[j] > 0 && !sets.has_operators() ? entries[j] : 1;
-    if (std::abs(sums[j]) > std::min(1e-8 * largest * entry, 1e-3 * (terms[j] + hidden_terms))) {
+    if (std::abs(sums[j]) > std::min(uncancelled_share * largest * entry,
+                                     unopposed_share * (terms[j] + hidden_terms))) {
       return false;
     }
   }
@@ -54,7 +63,7 @@ bool cancels_above(MappedSets& sets, std::span<const double> y, std::span<const 
 
 bool cancels(MappedSets& sets, std::span<const double> y) {
   const std::vector<double> magnitudes = magnitudes_of(sets, y);
-  for (const double noise : {0.0, 1e-15, 1e-13, 1e-12, 1e-11, 1e-10, 1e-9, 1e-8}) {
+  for (const double noise : noise_levels) {
     if (cancels_above(sets, y, magnitudes, noise)) return true;
   }
   return false;

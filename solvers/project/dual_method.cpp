@@ -4,28 +4,50 @@
 #include <cmath>
 
 #include "kernels/vector.hpp"
+#include "lib/optimize/stall.hpp"
 #include "solvers/project/refutation.hpp"
 
 namespace feasor::detail::project {
+namespace {
+
+// Progress is reviewed after this many steps, and then at each doubling.
+constexpr std::int64_t first_review = 100;
+// A residual that falls by less than this between reviews is what an empty intersection looks like.
+constexpr double least_review_gain = 0.3;
+// It is then a stall if the residual is rounding, or if x has stood still for this many steps.
+constexpr double rounding_residual = 1e-13;
+constexpr std::int64_t still_steps = 1'000'000;
+// The estimate errs on the safe side, so the judge may pass an iterate that it does not. It is
+// asked this often once the estimate is within this factor. After a refusal, the target falls by
+// the third.
+constexpr std::int64_t steps_between_judgements = 32;
+constexpr double estimate_slack = 1e3;
+constexpr double target_fall = 4;
+// Beyond this distance the gap's floor of 1 does not matter, which saves a pass over x.
+constexpr double long_distance = 1e3;
+// The guess is pushed toward the point by this share.
+constexpr double push_share = 1e-3;
+
+}  // namespace
 
 void run_dual_method(DualMethod& method, Task& task, std::span<const double> multipliers,
-                     std::int64_t max_steps) {
+                     std::int64_t max_steps, const std::function<void(std::int64_t)>& at_review) {
   method.start(task, multipliers);
   double target = task.tolerance;
   double least = infinity;
-  double least_at_review = infinity;
   double distance_at_review = 0;
   std::int64_t steps = 0;
-  std::int64_t next_review = 100;
+  std::int64_t next_review = first_review;
+  StallDetector reviews(1, least_review_gain);
   Refutation refutation(task);
   while (steps < max_steps && task.open()) {
     const Estimate estimate = method.step(task);
     const Iterate& iterate = method.iterate();
     const double distance = task.distance_to(iterate.x);
     if (!std::isfinite(distance + estimate.slackness)) return task.note_not_finite();
-    const double gap =
-        task.relative_gap(distance, distance - estimate.slackness / (distance + 1e-300),
-                          distance < 1e3 ? task.data_size(iterate.x) : 1);
+    const double bound = distance > 0 ? distance - estimate.slackness / distance : 0;
+    const double gap = task.relative_gap(distance, bound,
+                                         distance < long_distance ? task.data_size(iterate.x) : 1);
     const bool running = task.monitor.step({.stage = method.name(),
                                             .objective = distance,
                                             .violation = estimate.residual,
@@ -34,21 +56,21 @@ void run_dual_method(DualMethod& method, Task& task, std::span<const double> mul
     const double error = std::max(estimate.residual, gap);
     least = std::min(least, estimate.residual);
     const bool review = ++steps == next_review;
-    // The estimate errs on the safe side, so the judge may pass an iterate that it does not.
-    const bool close = steps % 32 == 0 && error <= 1e3 * target;
+    const bool close = steps % steps_between_judgements == 0 &&
+                       error <= estimate_slack * std::max(target, task.tolerance);
     if (error <= target || close || review || !running) {
       if (task.judge(iterate, method.name())) return;
-      if (error <= target) target = error / 4;
+      if (error <= target) target = error / target_fall;
       if (error == 0) return;
     }
     if (!review) continue;
-    // A residual that no longer falls is what an empty intersection looks like.
-    if (least > 0.7 * least_at_review) {
+    if (at_review) at_review(steps);
+    if (!reviews.observe(least) && task.open()) {
+      if (task.within_tolerance()) return;
       refutation.attempt(iterate.x, steps / 2);
       const bool moving = std::abs(distance - distance_at_review) > task.tolerance * distance;
-      if (least < 1e-13 || (steps > 1'000'000 && !moving)) return;
+      if (least < rounding_residual || (steps > still_steps && !moving)) return;
     }
-    least_at_review = least;
     distance_at_review = distance;
     next_review *= 2;
   }
@@ -58,7 +80,7 @@ std::vector<double> guess_multipliers(const Task& task, std::span<const double> 
   MappedSets& sets = task.sets;
   std::vector<double> pushed(sets.cols());
   std::vector<double> y(sets.rows());
-  kernels::combine(1e-3, task.point, 1 - 1e-3, guess, pushed);
+  kernels::combine(push_share, task.point, 1 - push_share, guess, pushed);
   sets.multiply(pushed, y);
   std::vector<double> z = y;
   sets.project(z, MappedSets::Metric::by_row_size);

@@ -28,9 +28,11 @@ class DualMethod {
   virtual const Iterate& iterate() const = 0;
 };
 
-/// Steps until the task is settled, a limit is met, or progress ends.
+/// Steps until the task is settled, a limit is met, or progress ends. `at_review` gets the number
+/// of steps, each time that it has doubled.
 void run_dual_method(DualMethod& method, Task& task, std::span<const double> multipliers,
-                     std::int64_t max_steps = no_iteration_limit);
+                     std::int64_t max_steps = no_iteration_limit,
+                     const std::function<void(std::int64_t)>& at_review = {});
 
 /// Multipliers along the normals that a small push toward the point meets at `guess`.
 std::vector<double> guess_multipliers(const Task& task, std::span<const double> guess);

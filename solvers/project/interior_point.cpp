@@ -4,13 +4,37 @@
 #include <cmath>
 
 #include "lib/control/machine.hpp"
+#include "lib/optimize/rounding.hpp"
+#include "lib/optimize/stall.hpp"
+#include "solvers/project/emptiness.hpp"
 
 namespace feasor::detail::project {
 namespace {
 
 using linear::CentralPath;
 
-constexpr std::string_view name = "interior point";
+constexpr std::string_view linear_path_name = "interior point";
+constexpr double usual_path_steps = 25;
+constexpr double flops_a_second = 1.5e10;
+// The point becomes the origin if it misses by less than this share of its own size. Otherwise the
+// answer may well be nearer to zero than to the point, and keeps more digits as it is.
+constexpr double near_share = 1e-2;
+// Newton systems are solved to this share of the error that is left.
+constexpr double newton_share = 1e-3;
+// The path is lost once the error has not halved for this many steps. After the second figure the
+// polyhedron is suspected of being empty, and after the third each best iterate is kept.
+constexpr int path_patience = 60;
+constexpr int steps_to_doubt = 20;
+constexpr int steps_to_keep = 5;
+// So it is if the lower bound is this many times the distance.
+constexpr double doubtful_gap = 10;
+// The path of least violation gets this many steps. It has ended when the violation is rounding, or
+// after the second figure if μ has fallen by the third.
+constexpr int most_violation_steps = 80;
+constexpr int least_violation_steps = 30;
+constexpr double spent_mu = 1e-40;
+// A ray is refined once its bound is this many times the data, and again at each such multiple.
+constexpr double promising_strength = 1e4;
 
 }  // namespace
 
@@ -18,16 +42,35 @@ InteriorPoint::InteriorPoint(Polyhedron polyhedron, int threads)
     : polyhedron_(std::move(polyhedron)),
       threads_(threads),
       system_(polyhedron_.a, factor_memory_limit(), threads),
-      path_(linear::Limits::of(polyhedron_), system_, CentralPath::Goal::nearest_point, threads),
       row_multipliers_(polyhedron_.a.rows()),
       bound_multipliers_(polyhedron_.a.cols),
       normal_(bound_multipliers_),
       products_(row_multipliers_) {}
 
 double InteriorPoint::expected_seconds() const {
-  constexpr double iterations = 25;
-  constexpr double flops_a_second = 1.5e10;
-  return iterations * system_.factor_work() / (flops_a_second * std::sqrt(threads_));
+  return usual_path_steps * system_.factor_work() / (flops_a_second * std::sqrt(threads_));
+}
+
+void InteriorPoint::choose_origin(std::span<const double> point) {
+  system_.a().multiply(point, products_, threads_);
+  double miss = 0;
+  for (std::size_t i = 0; i < products_.size(); ++i)
+    miss = std::max(miss, polyhedron_.violation(i, products_[i]));
+  point_.assign(point.begin(), point.end());
+  polyhedron_.clamp(point_);
+  kernels::add_scaled(-1, point, point_);
+  const bool is_near =
+      std::max(miss, kernels::max_abs(point_)) < near_share * kernels::max_abs(point);
+  origin_.assign(point.size(), 0.0);
+  if (is_near) std::ranges::copy(point, origin_.begin());
+  kernels::combine(1, point, -1, origin_, point_);
+  local_.bounds = polyhedron_.bounds;
+  local_.row_bounds = polyhedron_.row_bounds;
+  if (!is_near) return;
+  for (auto* bound : {&local_.bounds.lower, &local_.bounds.upper})
+    kernels::add_scaled(-1, origin_, *bound);
+  for (auto* bound : {&local_.row_bounds.lower, &local_.row_bounds.upper})
+    kernels::add_scaled(-1, products_, *bound);
 }
 
 // Drops the multipliers that point at an infinite bound, and forms Aᵀy. Returns Σ yᵢ·boundᵢ.
@@ -36,8 +79,7 @@ double InteriorPoint::take_row_multipliers(std::span<const double> given) {
       kernels::sum_over_parts(given.size(), 4, threads_, [&](kernels::Range part) {
         double sum = 0;
         for (std::size_t i = part.begin; i < part.end; ++i) {
-          const double bound =
-              given[i] == 0 ? 0 : linear::bound_met(polyhedron_.row_bounds, i, given[i]);
+          const double bound = linear::bound_met(local_.row_bounds, i, given[i]);
           row_multipliers_[i] = std::isfinite(bound) ? given[i] : 0;
           if (std::isfinite(bound)) sum += given[i] * bound;
         }
@@ -47,24 +89,26 @@ double InteriorPoint::take_row_multipliers(std::span<const double> given) {
   return support;
 }
 
-// The judge's measures, cheaply, with the bound multipliers that are best for the rows' ones.
-InteriorPoint::Standing InteriorPoint::stand(const Task& task, Iterate& iterate) {
-  const Bounds& bounds = polyhedron_.bounds;
-  double excess = -take_row_multipliers(path_.row_multipliers());
+// The bounds get the multipliers that are best for the rows' ones.
+InteriorPoint::Estimates InteriorPoint::estimate(const Task& task, std::span<const double> x,
+                                                 std::span<const double> y, Iterate& iterate) {
+  const Bounds& bounds = local_.bounds;
+  double excess = -take_row_multipliers(y);
   double squares = 0;
   for (std::size_t j = 0; j < normal_.size(); ++j) {
-    const double free = task.point[j] - normal_[j];
+    const double free = point_[j] - normal_[j];
     const double held = std::clamp(free, bounds.lower[j], bounds.upper[j]);
     bound_multipliers_[j] = free - held;
-    normal_[j] = task.point[j] - held;
-    excess += normal_[j] * task.point[j] - bound_multipliers_[j] * held;
-    iterate.x[j] = std::clamp(path_.x()[j], bounds.lower[j], bounds.upper[j]);
-    squares += (iterate.x[j] - task.point[j]) * (iterate.x[j] - task.point[j]);
+    normal_[j] = point_[j] - held;
+    excess += normal_[j] * point_[j] - bound_multipliers_[j] * held;
+    iterate.x[j] = std::clamp(x[j], bounds.lower[j], bounds.upper[j]);
+    squares += (iterate.x[j] - point_[j]) * (iterate.x[j] - point_[j]);
   }
   const double size = task.data_size(iterate.x);
+  const double violation = relative_violation(iterate.x, size);
+  kernels::add_scaled(1, origin_, iterate.x);
   const double lower_bound = excess > 0 ? excess / kernels::norm(normal_) : 0;
-  return {std::sqrt(squares), relative_violation(iterate.x, size),
-          task.relative_gap(std::sqrt(squares), lower_bound, size)};
+  return {std::sqrt(squares), violation, task.relative_gap(std::sqrt(squares), lower_bound, size)};
 }
 
 double InteriorPoint::relative_violation(std::span<const double> x, double size) {
@@ -72,9 +116,9 @@ double InteriorPoint::relative_violation(std::span<const double> x, double size)
   return kernels::max_over_parts(products_.size(), 4, threads_, [&](kernels::Range part) {
     double worst = 0;
     for (std::size_t i = part.begin; i < part.end; ++i) {
-      const double miss = std::max(polyhedron_.row_bounds.lower[i] - products_[i],
-                                   products_[i] - polyhedron_.row_bounds.upper[i]);
-      double terms = std::min(polyhedron_.unit_of_row(i), size) + 1e-300;
+      const double miss = local_.violation(i, products_[i]);
+      double terms =
+          std::min(polyhedron_.unit_of_row(i), size) + std::numeric_limits<double>::min();
       if (miss <= worst * terms) continue;
       system_.a().for_each_in_row(i, [&](std::size_t j, double v) { terms += std::abs(v * x[j]); });
       worst = std::max(worst, miss / terms);
@@ -83,89 +127,101 @@ double InteriorPoint::relative_violation(std::span<const double> x, double size)
   });
 }
 
-// The bounds cancel what they can of Aᵀy. Returns the strength of the proof.
-double InteriorPoint::try_ray(Task& task, std::span<const double> ray, Iterate& iterate) {
+// The lower bound of a ray over the size of the data, once the bounds have cancelled what they can
+// of Aᵀy.
+double InteriorPoint::ray_strength(std::span<const double> ray, std::span<const double> x) {
   double excess = -take_row_multipliers(ray);
   for (std::size_t j = 0; j < normal_.size(); ++j) {
-    const double bound =
-        normal_[j] == 0 ? 0 : linear::bound_met(polyhedron_.bounds, j, -normal_[j]);
-    bound_multipliers_[j] = std::isfinite(bound) ? -normal_[j] : 0;
-    excess += normal_[j] * (std::isfinite(bound) ? bound : task.point[j]);
-    normal_[j] += bound_multipliers_[j];
+    const double bound = linear::bound_met(local_.bounds, j, -normal_[j]);
+    excess += normal_[j] * (std::isfinite(bound) ? bound : point_[j]);
+    if (std::isfinite(bound)) normal_[j] = 0;
   }
-  const double size = kernels::norm(task.point) + kernels::norm(iterate.x);
-  if (!(excess > Task::least_proof * size * kernels::norm(normal_))) return 0;
-  polyhedron_.lift(task.sets, row_multipliers_, bound_multipliers_, iterate);
-  return task.weigh_certificate(iterate, name);
+  return excess > 0 ? excess / ((kernels::norm(point_) + kernels::norm(x)) * kernels::norm(normal_))
+                    : 0;
 }
 
-// Returns whether the polyhedron is empty beyond doubt.
-bool InteriorPoint::refute(Task& task, Iterate& iterate) {
-  CentralPath path(linear::Limits::of(polyhedron_), system_, CentralPath::Goal::least_violation,
+bool InteriorPoint::refute(Task& task, std::span<const double> diverging) {
+  std::optional<EmptinessProver> prover;
+  const auto get_prover = [&]() -> EmptinessProver& {
+    return prover ? *prover : prover.emplace(polyhedron_, task, system_.factor_work());
+  };
+  double next_strength = promising_strength;
+  const auto proves = [&](std::span<const double> ray, std::span<const double> x) {
+    const double strength = ray_strength(ray, x);
+    if (!(strength >= next_strength) || next_strength == infinity) return false;
+    next_strength = promising_strength * strength;
+    return get_prover().try_multipliers(row_multipliers_);
+  };
+  CentralPath path(linear::Limits::of(local_), system_, CentralPath::Goal::least_violation,
                    threads_);
-  if (!path.start(task.point)) return false;
-  const double first = path.complementarity();
-  for (int step = 0; step < 80 && task.monitor.running() && path.step(0); ++step) {
+  if (!path.start(point_)) return false;
+  if (proves(diverging, path.x())) return true;
+  next_strength = promising_strength;
+  const double first_mu = path.complementarity();
+  std::vector<double> x(point_.size());
+  for (int step = 0; step < most_violation_steps && task.monitor.running() && path.step(0);
+       ++step) {
     const double violation = kernels::max_abs(path.row_multipliers());
+    kernels::combine(1, origin_, 1, path.x(), x);
     task.monitor.step({.stage = "least violation",
-                       .objective = task.distance_to(path.x()),
+                       .objective = task.distance_to(x),
                        .violation = violation,
-                       .x = path.x()});
-    if (try_ray(task, path.row_multipliers(), iterate) >= Task::full_proof) return true;
-    if (violation < 1e-13 * kernels::max_abs(path.x()) ||
-        (step > 30 && path.complementarity() <= 1e-40 * first))
+                       .x = x});
+    if (proves(path.row_multipliers(), path.x())) return true;
+    if (violation < strict_share(0) * kernels::max_abs(path.x()) ||
+        (step > least_violation_steps && path.complementarity() <= spent_mu * first_mu))
       break;
   }
-  return false;
+  return task.monitor.running() && get_prover().try_elastic_program();
 }
 
 void InteriorPoint::solve(Task& task) {
-  if (const auto conflict = polyhedron_.plain_conflict(task.sets, task.point)) {
-    task.weigh_certificate(*conflict, name);
-  }
-  if (!task.open() || !path_.start(task.point)) return;
+  if (const auto conflict = polyhedron_.plain_conflict(task.sets, task.point))
+    task.consider_certificate(*conflict, linear_path_name);
+  choose_origin(task.point);
+  CentralPath path(linear::Limits::of(local_), system_, CentralPath::Goal::nearest_point, threads_);
+  if (!task.open() || !path.start(point_)) return;
   Iterate iterate(task.sets);
   const auto judge = [&] {
     polyhedron_.lift(task.sets, row_multipliers_, bound_multipliers_, iterate);
-    return task.judge(iterate, name);
+    return task.judge(iterate, linear_path_name);
   };
-  Standing standing = stand(task, iterate);
+  Estimates now = estimate(task, path.x(), path.row_multipliers(), iterate);
+  StallDetector stall(path_patience, 0.5);
   double least_error = infinity;
+  double goal = task.tolerance;
   bool doubted = false;
-  for (int idle = 0; idle < 60 && task.monitor.running(); ++idle) {
+  while (!stall.stalled() && task.monitor.running()) {
     const double size = std::min(task.data_size(iterate.x), 1.0);
-    if (!path_.step(1e-3 * size *
-                    std::max(std::min(standing.violation, standing.gap), task.tolerance)))
-      break;
-    standing = stand(task, iterate);
-    const bool running = task.monitor.step({.stage = name,
-                                            .objective = standing.distance,
-                                            .violation = standing.violation,
-                                            .merit = standing.gap,
+    if (!path.step(newton_share * size * std::max(std::min(now.violation, now.gap), goal))) break;
+    now = estimate(task, path.x(), path.row_multipliers(), iterate);
+    const bool running = task.monitor.step({.stage = linear_path_name,
+                                            .objective = now.distance,
+                                            .violation = now.violation,
+                                            .merit = now.gap,
                                             .x = iterate.x});
-    const double error = std::max(standing.violation, standing.gap);
-    const bool late_best = error < least_error && idle > 5;
+    const double error = std::max(now.violation, now.gap);
+    const bool late_best = error < least_error && stall.idle() > steps_to_keep;
     if ((error <= task.tolerance || late_best || !running) && judge()) {
-      if (running && path_.jump_to_face(1e-3 * size * task.tolerance)) {
-        std::ranges::copy(path_.x(), iterate.x.begin());
-        task.judge(iterate, name);
+      if (running && path.jump_to_face(newton_share * size * goal)) {
+        kernels::combine(1, origin_, 1, path.x(), iterate.x);
+        if (task.judge(iterate, linear_path_name)) return;
+        estimate(task, path.x(), path.face_multipliers(), iterate);
+        judge();
       }
       return;
     }
-    if (error < least_error / 2) {
-      least_error = error;
-      idle = 0;
-    }
-    // A lower bound far beyond the iterate is the first sign of an empty polyhedron.
-    if (!doubted && (standing.gap > 10 || idle > 20)) {
+    // The judge's local tests ask for more.
+    if (error <= task.tolerance) goal = std::min(goal, error);
+    least_error = std::min(least_error, error);
+    stall.observe(error);
+    if (!doubted && (now.gap > doubtful_gap || stall.idle() > steps_to_doubt)) {
       doubted = true;
-      if (try_ray(task, path_.row_multipliers(), iterate) >= Task::full_proof ||
-          refute(task, iterate))
-        return;
+      if (refute(task, path.row_multipliers())) return;
     }
   }
-  stand(task, iterate);
-  if (!judge() && !doubted && task.monitor.running()) refute(task, iterate);
+  estimate(task, path.x(), path.row_multipliers(), iterate);
+  if (!judge() && !doubted && task.monitor.running()) refute(task, path.row_multipliers());
 }
 
 }  // namespace feasor::detail::project

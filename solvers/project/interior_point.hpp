@@ -1,3 +1,5 @@
+// Projection onto a polyhedron by the central path of lib/linear. Multipliers that diverge suggest
+// that it is empty, and then the path of least violation and the elastic LP look for a proof.
 #pragma once
 
 #include "lib/linear/central_path.hpp"
@@ -5,7 +7,7 @@
 
 namespace feasor::detail::project {
 
-/// Projects onto a polyhedron by following the central path. The analysis is kept between points.
+/// The analysis is kept between points.
 class InteriorPoint {
  public:
   InteriorPoint(Polyhedron polyhedron, int threads);
@@ -19,22 +21,27 @@ class InteriorPoint {
   void solve(Task& task);
 
  private:
-  struct Standing {
+  /// The judge's first measures, cheaply.
+  struct Estimates {
     double distance = 0;
     double violation = 0;
     double gap = 0;
   };
 
-  Standing stand(const Task& task, Iterate& iterate);
+  void choose_origin(std::span<const double> point);
+  Estimates estimate(const Task& task, std::span<const double> x, std::span<const double> y,
+                     Iterate& iterate);
   double relative_violation(std::span<const double> x, double size);
-  double try_ray(Task& task, std::span<const double> ray, Iterate& iterate);
-  bool refute(Task& task, Iterate& iterate);
   double take_row_multipliers(std::span<const double> given);
+  double ray_strength(std::span<const double> ray, std::span<const double> x);
+  bool refute(Task& task, std::span<const double> diverging);
 
   Polyhedron polyhedron_;
   int threads_;
   SaddleSystem system_;
-  linear::CentralPath path_;
+  // The path works relative to `origin_`, and so are these.
+  std::vector<double> origin_, point_;
+  linear::Polyhedron local_;  // Its bounds alone.
   std::vector<double> row_multipliers_, bound_multipliers_, normal_, products_;
 };
 

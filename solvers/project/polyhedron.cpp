@@ -7,14 +7,24 @@
 #include "lib/sets/polyhedral.hpp"
 
 namespace feasor::detail::project {
+namespace {
+
+const Polyhedral* polyhedral(const MappedSets::Block& block) {
+  return dynamic_cast<const Polyhedral*>(block.set.get());
+}
+
+bool is_linear(const MappedSets::Block& block) {
+  return !block.matrix_free && (!block.set || polyhedral(block) != nullptr);
+}
+
+}  // namespace
 
 std::optional<Polyhedron> Polyhedron::of(const MappedSets& sets) {
-  const auto polyhedral = [](const MappedSets::Block& block) {
-    return dynamic_cast<const Polyhedral*>(block.set.get());
-  };
-  for (const MappedSets::Block& block : sets.blocks()) {
-    if (block.matrix_free || (block.set && polyhedral(block) == nullptr)) return std::nullopt;
-  }
+  if (!std::ranges::all_of(sets.blocks(), is_linear)) return std::nullopt;
+  return of_linear_blocks(sets);
+}
+
+Polyhedron Polyhedron::of_linear_blocks(const MappedSets& sets) {
   const Csr& source = sets.matrix();
   Polyhedron result;
   result.a = Csr(sets.cols());
@@ -23,6 +33,7 @@ std::optional<Polyhedron> Polyhedron::of(const MappedSets& sets) {
   result.lower_origins_.resize(sets.cols());
   result.upper_origins_.resize(sets.cols());
   for (const MappedSets::Block& block : sets.blocks()) {
+    if (!is_linear(block)) continue;
     LinearForm form = block.set ? polyhedral(block)->linear_form(block.rows.size()) : LinearForm();
     const Bounds& limits = block.set ? form.bounds : sets.row_bounds();
     const std::size_t skipped = block.set ? block.rows.begin : 0;

@@ -14,6 +14,9 @@ class Polyhedron : public linear::Polyhedron {
   /// Nothing if some block is matrix-free or not known to be polyhedral.
   static std::optional<Polyhedron> of(const MappedSets& sets);
 
+  /// The same with such blocks left out.
+  static Polyhedron of_linear_blocks(const MappedSets& sets);
+
   /// The multipliers and contacts of the mapped sets, from the polyhedron's. A multiplier is
   /// positive at an upper bound and negative at a lower one, and that bound must be finite.
   void lift(const MappedSets& sets, std::span<const double> row_multipliers,

@@ -2,6 +2,7 @@
 
 #include <feasor/project.hpp>
 
+#include "solvers/project/conic_path.hpp"
 #include "solvers/project/dykstra.hpp"
 #include "solvers/project/interior_point.hpp"
 #include "solvers/project/turns.hpp"
@@ -10,10 +11,37 @@ namespace feasor {
 namespace detail::project {
 namespace {
 
+// A first-order step takes about this long for each nonzero, and as long for a row as for this
+// many. In that time a factorization does the third figure of flops.
+constexpr double seconds_per_nonzero = 2e-9;
+constexpr double nonzeros_per_row = 30;
+constexpr double flops_per_nonzero = 30;
+// The interior-point method is not begun if it is expected to take this many times the time limit.
+constexpr double hopeless_overrun = 3;
+// If it is expected to take more than these seconds, the first-order method first gets this share
+// of them, and at least this many steps.
+constexpr double slow_seconds = 2;
+constexpr double first_turn_share = 1.0 / 3;
+constexpr double least_first_turn = 5;
+// What defeats the interior-point method is too ill-conditioned for more steps than this.
+constexpr std::int64_t last_turn = 200'000;
+
+// In units of 1/√weight, the distance is Euclidean.
+std::vector<double> units_of(VectorView weights, const Extent& variables) {
+  if (!weights.has_value()) return {};
+  std::vector<double> units = expand_finite(weights, "weights", variables, 1);
+  for (std::size_t j = 0; j < units.size(); ++j) {
+    if (!(units[j] > 0)) refuse_entry("weights", j, units[j], "positive");
+    units[j] = 1 / std::sqrt(units[j]);
+  }
+  return units;
+}
+
 MappedSets convex_sets(const ProjectProblem& problem, int threads) {
   const MappedInput input(problem);
   LengthClaims claims;
   claims.add(problem.point.size(), "point");
+  claims.add(problem.weights.size(), "weights");
   claims.add(problem.variables, "variables");
   const Extent variables = input.count_variables(claims);
   for (std::size_t k = 0; k < problem.constraints.size(); ++k) {
@@ -22,12 +50,12 @@ MappedSets convex_sets(const ProjectProblem& problem, int threads) {
     throw Error(field + " is not convex, which project needs; feasible takes nonconvex sets",
                 {{field}});
   }
-  return {input, variables, threads};
+  return {input, variables, threads, units_of(problem.weights, variables)};
 }
 
-// The sets, and the set-up of each method once it has been needed.
 }  // namespace
 
+// The sets, and the set-up of each method once it has been needed.
 class Solver {
  public:
   Solver(const ProjectProblem& problem, const ProjectOptions& options, int threads)
@@ -49,26 +77,42 @@ class Solver {
 
   ProjectResult solve(Monitor& monitor, VectorView point, VectorView start,
                       VectorView multipliers) {
-    Task task(sets_, monitor, expand_finite(point, "point", sets_.variables(), 0), tolerance_);
+    Task task(sets_, monitor,
+              sets_.to_own_units(expand_finite(point, "point", sets_.variables(), 0)), tolerance_);
     const std::size_t rows = sets_.blocks().back().rows.begin + sets_.cols();
     std::vector<double> y =
         expand_finite(multipliers, "start_multipliers", {rows, "the problem", "multipliers"}, 0);
     y.resize(sets_.rows());
-    if (start.has_value() && !multipliers.has_value()) {
-      y = guess_multipliers(task, expand_finite(start, "start", sets_.variables(), 0));
-    }
+    if (start.has_value() && !multipliers.has_value())
+      y = guess_multipliers(
+          task, sets_.to_own_units(expand_finite(start, "start", sets_.variables(), 0)));
     judge_the_point(task);
     if (!task.open()) return task.finish();
     prepare();
-    if (interior_ && interior_->expected_seconds() <= 3 * time_limit_.count()) {
+    if (interior_ && interior_->expected_seconds() <= hopeless_overrun * time_limit_.count()) {
       solve_polyhedron(task, y, start.has_value() || multipliers.has_value());
     } else {
-      run_dual_method(dual_method(), task, y);
+      solve_curved(task, y);
     }
     return task.finish();
   }
 
+  // Reports x in the caller's units.
+  Callback relay(const Callback& callback) const {
+    if (!callback || !sets_.has_own_units()) return callback;
+    return [this, callback](Progress progress) {
+      const std::vector<double> x = sets_.to_given_units({progress.x.begin(), progress.x.end()});
+      progress.x = x;
+      return callback(progress);
+    };
+  }
+
  private:
+  double step_nonzeros() const {
+    return static_cast<double>(sets_.matrix().nonzeros()) +
+           nonzeros_per_row * static_cast<double>(sets_.rows());
+  }
+
   // The point may be feasible, and there must be a best point if the run stops at once.
   void judge_the_point(Task& task) {
     Iterate iterate(sets_);
@@ -83,20 +127,34 @@ class Solver {
     task.judge(iterate, "none");
   }
 
-  // A warm start, or a costly factorization, earns the first-order method a turn of about a third
-  // of the interior-point method's work.
+  // A warm start, or a costly factorization, earns the first-order method the first turn.
   void solve_polyhedron(Task& task, std::span<const double> y, bool warm) {
     const double expected = interior_->expected_seconds();
-    if (warm || expected > 2) {
-      const double step_seconds =
-          2e-9 * static_cast<double>(sets_.matrix().nonzeros() + 30 * sets_.rows()) /
-          sets_.threads();
-      const double steps = std::clamp(expected / 3 / step_seconds, 5.0, 1e15);
+    if (warm || expected > slow_seconds) {
+      const double step_seconds = seconds_per_nonzero * step_nonzeros() / sets_.threads();
+      const double steps = std::clamp(first_turn_share * expected / step_seconds, least_first_turn,
+                                      static_cast<double>(no_iteration_limit / 2));
       run_dual_method(dual_method(), task, y, static_cast<std::int64_t>(steps));
     }
     if (task.open()) interior_->solve(task);
-    // What defeats the interior-point method is too ill-conditioned for a long first-order run.
-    if (task.open()) run_dual_method(dual_method(), task, y, 200'000);
+    if (task.open() && !task.within_tolerance()) run_dual_method(dual_method(), task, y, last_turn);
+  }
+
+  // The conic path gets its turn once the first-order method has spent what that would cost, so
+  // neither choice loses by much more than half.
+  void solve_curved(Task& task, std::span<const double> y) {
+    bool is_due = method_ == ProjectMethod::automatic && !interior_;
+    run_dual_method(dual_method(), task, y, no_iteration_limit, [&](std::int64_t steps) {
+      if (is_due && !std::exchange(sought_conic_form_, true)) {
+        if (auto form = ConicForm::of(sets_); form && !form->cones.empty())
+          conic_.emplace(std::move(*form), sets_.threads());
+      }
+      if (!is_due || !conic_ ||
+          !conic_->is_within(flops_per_nonzero * step_nonzeros() * static_cast<double>(steps)))
+        return;
+      is_due = false;
+      conic_->solve(task);
+    });
   }
 
   DualMethod& dual_method() {
@@ -113,6 +171,8 @@ class Solver {
   MappedSets sets_;
   bool prepared_ = false;
   std::optional<InteriorPoint> interior_;
+  bool sought_conic_form_ = false;
+  std::optional<ConicPath> conic_;
   std::unique_ptr<DualMethod> dual_;
 };
 
@@ -120,8 +180,9 @@ class Solver {
 
 ProjectResult project(const ProjectProblem& problem, const ProjectOptions& options) {
   detail::Monitor monitor(options);
-  return detail::project::Solver(problem, options, monitor.threads())
-      .solve(monitor, problem.point, options.start, options.start_multipliers);
+  detail::project::Solver solver(problem, options, monitor.threads());
+  monitor.set_callback(solver.relay(options.callback));
+  return solver.solve(monitor, problem.point, options.start, options.start_multipliers);
 }
 
 struct Projector::State {
@@ -143,6 +204,7 @@ Projector::~Projector() = default;
 
 ProjectResult Projector::project(VectorView point, VectorView start_multipliers) {
   detail::Monitor monitor(state_->options);
+  monitor.set_callback(state_->solver.relay(state_->options.callback));
   return state_->solver.solve(monitor, point, {}, start_multipliers);
 }
 

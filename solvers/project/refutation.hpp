@@ -1,14 +1,21 @@
+// Looks for a certificate of an empty intersection. With Γ the squared row sizes, it minimizes
+//
+//     ½‖w − P(w)‖²,    w = A·x + Γ·ȳ,    in the metric of Γ⁻¹.
+//
+// At a minimum, y = Γ⁻¹(w − P(w)) is normal to C and has Aᵀy = 0. First ȳ = 0, and y is the misses.
+// But Aᵀy keeps the rounding of A·x, which far from the origin is large beside them. So ȳ then
+// becomes a large multiple of y, and the minimum is found again: y grows, and that rounding does
+// not.
 #pragma once
 
 #include <optional>
 
 #include "lib/optimize/lbfgs.hpp"
+#include "lib/optimize/stall.hpp"
 #include "solvers/project/task.hpp"
 
 namespace feasor::detail::project {
 
-/// Looks for a certificate of an empty intersection by minimizing ½Σ dist²(Aᵢx, Cᵢ)/sizeᵢ². At a
-/// minimum that is not zero, the weighted misses y are normal to C and have Aᵀy = 0.
 class Refutation final : private SmoothFunction {
  public:
   explicit Refutation(Task& task) : task_(task) {}
@@ -19,11 +26,21 @@ class Refutation final : private SmoothFunction {
  private:
   double evaluate(std::span<const double> x, std::span<double> out) override;
   void gradient(std::span<double> out) override;
+  static StallDetector fresh_stall() {
+    constexpr int patience = 50;
+    return {patience, 0.1};
+  }
+  bool has_converged() const;
+  void end_round();
 
   Task& task_;
   std::optional<Iterate> iterate_;
   std::optional<Lbfgs> descent_;
+  std::vector<double> shift_;          // Γ·ȳ
+  std::vector<double> least_squares_;  // The x of the first round.
   Bounds no_bounds_;
+  StallDetector stall_ = fresh_stall();
+  int rounds_ = 0;
   bool finished_ = false;
 };
 

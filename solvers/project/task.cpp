@@ -4,9 +4,18 @@
 #include <cmath>
 
 #include "kernels/vector.hpp"
+#include "lib/optimize/rounding.hpp"
 #include "solvers/project/cancellation.hpp"
+#include "solvers/project/local_error.hpp"
 
 namespace feasor::detail::project {
+namespace {
+
+// Below this distance nothing overflows, so only a set or an operator can give a NaN.
+constexpr double ordinary_distance = 1e50;
+constexpr double tiny = std::numeric_limits<double>::min();
+
+}  // namespace
 
 Task::Task(MappedSets& mapped_sets, Monitor& run_monitor, std::vector<double> given_point,
            double given_tolerance)
@@ -30,10 +39,11 @@ double Task::distance_to(std::span<const double> x) {
 }
 
 double Task::relative_gap(double distance, double lower_bound, double size) const {
-  return std::abs(distance - lower_bound) / (distance + std::min(size, 1.0) + 1e-300);
+  return std::abs(distance - lower_bound) / (distance + std::min(size, 1.0) + tiny);
 }
 
-ProjectResult Task::measure(const Iterate& iterate, std::string_view method) {
+// `rounding` is the share of its terms that the lower bound gives up.
+ProjectResult Task::measure(const Iterate& iterate, std::string_view method, double rounding) {
   ProjectResult result{.x = iterate.x,
                        .multipliers = iterate.y,
                        .contacts = iterate.z,
@@ -42,14 +52,13 @@ ProjectResult Task::measure(const Iterate& iterate, std::string_view method) {
   const double size = data_size(result.x);
   result.distance = distance_to(result.x);
   result.violation = sets.relative_violation(result.x, size);
-  // Less what rounding may have added.
   const double excess =
       kernels::sum_over_parts(sets.rows(), 2, sets.threads(), [&](kernels::Range part) {
         double sum = 0;
         for (std::size_t i = part.begin; i < part.end; ++i) {
-          sum +=
-              iterate.y[i] * (point_image_[i] - iterate.z[i]) -
-              1e-15 * std::abs(iterate.y[i]) * (std::abs(point_image_[i]) + std::abs(iterate.z[i]));
+          sum += iterate.y[i] * (point_image_[i] - iterate.z[i]) -
+                 rounding * std::abs(iterate.y[i]) *
+                     (std::abs(point_image_[i]) + std::abs(iterate.z[i]));
         }
         return sum;
       });
@@ -61,45 +70,74 @@ ProjectResult Task::measure(const Iterate& iterate, std::string_view method) {
   return result;
 }
 
+Task::Standing Task::stand(ProjectResult& result) {
+  const LocalErrors errors =
+      measure_local_errors(sets, point, result.x, result.multipliers, tolerance);
+  result.local_error = tolerance * std::max(errors.feasibility, errors.optimality);
+  if (!(std::max({result.violation, result.gap, result.local_error}) <= tolerance))
+    return Standing::unsolved;
+  return errors.feasibility_by_move <= 1 ? Standing::solved : Standing::within_tolerance;
+}
+
 bool Task::judge(const Iterate& iterate, std::string_view method) {
-  ProjectResult result = measure(iterate, method);
-  // At a point of ordinary size, only a set or an operator can be at fault.
-  met_not_finite_ = met_not_finite_ || (result.violation == infinity && result.distance < 1e50);
+  ProjectResult result = measure(iterate, method, 0);
+  met_not_finite_ =
+      met_not_finite_ || (result.violation == infinity && result.distance < ordinary_distance);
   if (!best_.method.empty() && (!std::isfinite(result.distance) || std::isnan(result.gap)))
     return false;
   const auto error = [](const ProjectResult& r) {
     return std::max(r.violation, std::min(r.gap, 1.0));
   };
-  const bool meets = result.violation <= tolerance && result.gap <= tolerance;
-  if (meets || best_.method.empty() || (!solved() && error(result) <= error(best_))) {
+  const bool is_close = result.violation <= tolerance && result.gap <= tolerance;
+  const Standing standing = is_close ? stand(result) : Standing::unsolved;
+  const bool is_better = standing != standing_ ? standing > standing_
+                                               : standing == Standing::solved ||
+                                                     std::pair(result.local_error, error(result)) <=
+                                                         std::pair(best_.local_error, error(best_));
+  if (is_better || best_.method.empty()) {
     best_ = std::move(result);
+    standing_ = standing;
   }
-  return meets;
+  return standing == Standing::solved;
 }
 
-double Task::weigh_certificate(const Iterate& iterate, std::string_view method) {
-  ProjectResult result = measure(iterate, method);
-  // A conflict within the tolerance refutes nothing.
-  if (!(result.violation > tolerance) || !std::isfinite(result.distance)) return 0;
-  const double proof =
-      result.lower_bound / (kernels::norm(point) + kernels::norm(result.x) + 1e-300);
-  if (!(proof >= least_proof) || !cancels(sets, iterate.y)) return 0;
-  if (proof > proof_) {
-    proof_ = proof;
-    certificate_ = std::move(result);
-  }
-  return proof;
+std::optional<ProjectResult> Task::as_proof(const Iterate& iterate, std::string_view method) {
+  ProjectResult result = measure(iterate, method, sum_rounding / 2);
+  const double data = kernels::norm(point) + kernels::norm(result.x) + tiny;
+  if (!std::isfinite(result.distance) || !(result.lower_bound >= least_proof * data))
+    return std::nullopt;
+  return result;
+}
+
+bool Task::consider_certificate(const Iterate& iterate, std::string_view method) {
+  std::optional<ProjectResult> proof = as_proof(iterate, method);
+  if (!proof || !cancels(sets, iterate.y)) return false;
+  is_slight_ = proof->violation <= tolerance &&
+               measure_local_errors(sets, point, proof->x, iterate.y, tolerance).feasibility <= 1;
+  certificate_ = std::move(proof);
+  return true;
+}
+
+bool Task::take_checked_certificate(const Iterate& iterate, std::string_view method, bool slight) {
+  std::optional<ProjectResult> proof = as_proof(iterate, method);
+  if (!proof) return false;
+  is_slight_ = slight;
+  certificate_ = std::move(proof);
+  return true;
 }
 
 ProjectResult Task::finish() {
   Status status = monitor.status_or(met_not_finite_ ? Status::not_finite : Status::stalled);
-  if (solved()) status = Status::solved;
-  if (refuted()) status = Status::infeasible;
-  ProjectResult result = std::move(refuted() ? certificate_ : best_);
+  const bool is_exhausted = status == Status::stalled;
+  if (refuted() || (is_exhausted && certificate_)) status = Status::infeasible;
+  if (solved() || (standing_ == Standing::within_tolerance && is_exhausted))
+    status = Status::solved;
+  ProjectResult result = std::move(status == Status::infeasible ? *certificate_ : best_);
   result.status = status;
   if (status == Status::infeasible) {
     kernels::scale(1 / kernels::max_abs(result.multipliers), result.multipliers);
   }
+  result.x = sets.to_given_units(std::move(result.x));
   // The bounds have their rows in the result even when there are none.
   if (sets.blocks().back().rows.size() == 0) {
     result.multipliers.resize(sets.rows() + sets.cols(), 0.0);

@@ -1,3 +1,8 @@
+// The one place where a projection gets its status.
+//
+// For y normal to C at z, every feasible x has yᵀAx ≤ yᵀz, and so is at least
+// yᵀ(A·point − z)/‖Aᵀy‖ from the point. That bound gives the gap, and where Aᵀy vanishes it proves
+// that there is no feasible x. An iterate must also pass the tests of local_error.hpp.
 #pragma once
 
 #include <span>
@@ -21,30 +26,33 @@ struct Iterate {
   std::vector<double> x, y, z;
 };
 
-/// One projection. Every method hands its iterates to this judge, which alone gives a status.
+/// One projection. Every method hands its iterates to this judge.
 class Task {
  public:
   Task(MappedSets& mapped_sets, Monitor& run_monitor, std::vector<double> given_point,
        double given_tolerance);
 
   /// Measures an iterate on the caller's data, and keeps it if it is the best. Returns whether it
-  /// meets the tolerance.
+  /// is solved.
   bool judge(const Iterate& iterate, std::string_view method);
 
-  /// How many times the size of the data the iterate's lower bound is. From `least_proof` on it
-  /// counts as a certificate; the strongest is kept.
-  double weigh_certificate(const Iterate& iterate, std::string_view method);
+  /// Keeps a certificate if the terms of Aᵀy cancel, and its bound is `least_proof` times the size
+  /// of the data. Its x should have the least violation, and must miss by more than the tolerance.
+  bool consider_certificate(const Iterate& iterate, std::string_view method);
+  /// The same for one that lib/linear has checked. A slight one, of a conflict that may be within
+  /// the tolerance, counts only if no point is found.
+  bool take_checked_certificate(const Iterate& iterate, std::string_view method, bool slight);
   static constexpr double least_proof = 1e6;
-  /// A method goes on until this, if it can: a far point may yet be feasible.
-  static constexpr double full_proof = 1e11;
 
   /// The size of the point and of x, for floors on relative errors.
   double data_size(std::span<const double> x) const;
   double distance_to(std::span<const double> x);
   double relative_gap(double distance, double lower_bound, double size) const;
 
-  bool solved() const { return best_.violation <= tolerance && best_.gap <= tolerance; }
-  bool refuted() const { return !solved() && proof_ >= least_proof; }
+  bool solved() const { return standing_ == Standing::solved; }
+  /// Whether it will be solved if no method does better.
+  bool within_tolerance() const { return standing_ != Standing::unsolved; }
+  bool refuted() const { return !solved() && certificate_ && !is_slight_; }
   bool open() { return !solved() && !refuted() && !met_not_finite_ && monitor.running(); }
   void note_not_finite() { met_not_finite_ = true; }
   ProjectResult finish();
@@ -55,13 +63,24 @@ class Task {
   const double tolerance;
 
  private:
-  ProjectResult measure(const Iterate& iterate, std::string_view method);
+  enum class Standing {
+    unsolved,
+    /// Only `feasibility_by_move` fails, as it must where the data conflict by their rounding. It
+    /// is solved once the methods can do no more.
+    within_tolerance,
+    solved,
+  };
+
+  ProjectResult measure(const Iterate& iterate, std::string_view method, double rounding);
+  Standing stand(ProjectResult& result);
+  std::optional<ProjectResult> as_proof(const Iterate& iterate, std::string_view method);
 
   double point_size_;
   std::vector<double> point_image_, normal_;
   ProjectResult best_{.violation = infinity};
-  ProjectResult certificate_;
-  double proof_ = 0;
+  Standing standing_ = Standing::unsolved;
+  std::optional<ProjectResult> certificate_;
+  bool is_slight_ = false;
   bool met_not_finite_ = false;
 };
 

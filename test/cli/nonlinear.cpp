@@ -36,4 +36,20 @@ TEST_CASE_FIXTURE(Shell, "feasor minimize soft-thresholds within bounds") {
            doctest::Contains("--l1: weights[0] is -1"));
 }
 
+TEST_CASE_FIXTURE(Shell, "minimize takes a sum and linear constraints, and project weights") {
+  write_array("A", {{1, 0}, {0, 1}});
+  write_array("b", {{1}, {3}});
+  write_array("C", {{1, -1}});
+  CHECK_EQ(run("feasor minimize A b --sum 1 --lower 0 -o x").exit_code, 0);
+  CHECK_LE(difference(read_vector(*this / "x"), {0, 1}), 1e-10);
+  CHECK_EQ(run("feasor minimize A b --constraints C --row-lower 0 -o x --multipliers y").exit_code,
+           0);
+  CHECK_LE(difference(read_vector(*this / "x"), {2, 2}), 1e-10);
+  CHECK_LE(difference(read_vector(*this / "y"), {-1}), 1e-8);
+  CHECK_EQ(run("feasor minimize A b --sum 3 --upper 1 --json").text("/status"), "infeasible");
+  CHECK_EQ(refusal("feasor minimize A b --constraints C"), doctest::Contains("--row-lower"));
+  CHECK_EQ(run("feasor project C --row-lower 4 --weights b -o x").exit_code, 0);
+  CHECK_LE(difference(read_vector(*this / "x"), {3, -1}), 1e-6);
+}
+
 }  // namespace feasor::test

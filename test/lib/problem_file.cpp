@@ -64,4 +64,23 @@ TEST_CASE("a bad problem.json is refused with the path of the key") {
   CHECK_ERROR(onto(R"("union", "sets": [{"type": "psd", "p": 1}])"), "set.sets[0].p: unknown key");
 }
 
+TEST_CASE("a problem file takes Python's Infinity, weights, the further cones and a floor") {
+  const ProblemFile problem =
+      read_json(R"({"point": [0, 0, 0, 0], "weights": [1, 2, 3, 4], "constraints": [
+    {"set": {"type": "box", "lower": [-Infinity, 1, 1, 1], "upper": Infinity}},
+    {"set": {"type": "psd", "floor": 2}}, {"set": {"type": "rotated"}},
+    {"set": {"type": "power", "alpha": 0.5}}, {"set": {"type": "exponential"}}]})");
+  const auto projected = [&](std::size_t k, Vector y) {
+    problem.constraints[k].set->project(y);
+    return y;
+  };
+  CHECK_EQ(problem.weights.value_or(3, 0), 4);
+  CHECK_EQ(projected(0, {-1e300, 0, 1e300, 2}), Vector{-1e300, 1, 1e300, 2});
+  CHECK_LE(difference(projected(1, {1, 0, 0, 3}), {2, 0, 0, 3}), 1e-14);
+  CHECK_LE(difference(projected(2, {0, 2, 1, 2}), {0, 2, 1, 2}), 1e-14);
+  CHECK_LT(projected(3, {0, 2, 1, 2})[1], 1.9);
+  CHECK_EQ(projected(4, {-1, -1, 2}), Vector{-1, 0, 2});
+  CHECK_ERROR(read_json(R"({"an \" Infinity": 1})"), "an \" Infinity: unknown key");
+}
+
 }  // namespace feasor::test

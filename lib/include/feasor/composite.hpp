@@ -40,14 +40,14 @@ enum class CompositeMethod {
 
 struct CompositeOptions {
   CompositeMethod method = CompositeMethod::automatic;
-  double tolerance = 1e-10;  ///< Solved when ‖d‖ ≤ tolerance·(tolerance + ‖x‖).
+  double tolerance = 1e-10;  ///< x is at rest when ‖d‖ ≤ tolerance·(tolerance + ‖x‖).
   Seconds time_limit = no_time_limit;
   std::int64_t max_iterations = no_iteration_limit;
   int threads = 0;            ///< 0: as many as OpenMP offers the caller.
   VectorView start{};         ///< By default the origin.
   Callback callback{};        ///< `objective` is h(F(x)), and `merit` is ‖d‖.
-  double target = -infinity;  ///< Also solved once h(F(x)) ≤ target.
-  /// Also solved once a step promises less than this share of h(F(x)).
+  double target = -infinity;  ///< Solved once h(F(x)) ≤ target.
+  /// x is also at rest once a step promises less than this share of h(F(x)).
   double decrease_tolerance = 0;
 
   double step = 100;                  ///< v, for all but `automatic`.
@@ -56,11 +56,19 @@ struct CompositeOptions {
   double accuracy_factor = 1;  ///< M: an inexact step is accurate to M·‖previous step‖ᵅ.
   double accuracy_power = 3;   ///< α.
   VectorView previous_step{};  ///< d₋₁, by default 0.
+
+  /// For `automatic`: measure each variable by its column of F'. Turn it off if all are in one
+  /// unit, and you want the shortest step of many that fit.
+  bool scale_variables = true;
+  /// Without it, being at rest counts as `solved`. That saves two linear solves or more, and is for
+  /// callers who judge the result themselves.
+  bool confirm = true;
 };
 
-/// `solved`: x is stationary to the tolerance, or meets the target. It is a local result: h(F(x))
-/// need not be the least. `not_finite`: F or F' was not finite where it had to be. Under every
-/// status x is the best point met.
+/// `solved`: x meets the target, or it is stationary in each variable, and no step with any damping
+/// gains more than the tolerances' share of h(F(x)). It is a local result: h(F(x)) need not be the
+/// least. `not_finite`: F or F' was not finite where it had to be. Under every status x is the best
+/// point met.
 struct CompositeResult {
   Status status = Status::stalled;
   std::vector<double> x{};

@@ -67,8 +67,9 @@ struct FeasibleOptions {
   FiniteOptions finite{};
 };
 
-/// `solved`: `violation` meets the tolerance. `infeasible` comes only from `automatic` on convex
-/// constraints, with `ProjectResult`'s certificate. Otherwise x is the least violated point met.
+/// `solved`: `violation` meets the tolerance, and so does each miss over the norm of its row or
+/// gradient. `infeasible` comes only from `automatic` on convex constraints, with `ProjectResult`'s
+/// certificate. Otherwise x is the least violated point met.
 struct FeasibleResult {
   Status status = Status::stalled;
   std::vector<double> x{};

@@ -29,6 +29,10 @@ struct MinimizeProblem {
   std::function<double(std::span<const double> x, std::span<double> gradient)> smooth{};
   ConvexFunctionPtr penalty{};             ///< g, by default 0.
   std::optional<std::size_t> variables{};  ///< The length of x, where nothing else gives it.
+  /// row_lower ≤ constraints·x ≤ row_upper. Bounds default to ∓∞.
+  MatrixView constraints{};
+  VectorView row_lower{};
+  VectorView row_upper{};
 };
 
 /// The positive definite A = diag(diagonal) + matrix, or diag(diagonal) + factorᵀ·factor. `matrix`
@@ -62,14 +66,14 @@ FEASOR_API std::shared_ptr<const BregmanCore> entropy_core(double total = 1);
 
 /// The metric, unless the options give one.
 enum class MinimizeMethod {
-  automatic,  ///< aᵀa, slightly damped, for least squares; otherwise `scalar`.
+  automatic,  ///< For least squares, aᵀa or an active set, by its shape; otherwise `scalar`.
   scalar,
   diagonal,  ///< The diagonal of aᵀa. For least squares alone.
 };
 
 struct MinimizeOptions {
   MinimizeMethod method = MinimizeMethod::automatic;
-  double tolerance = 1e-6;  ///< On the result's `criticality`.
+  double tolerance = 1e-6;  ///< See `MinimizeResult`.
   Seconds time_limit = no_time_limit;
   std::int64_t max_iterations = no_iteration_limit;
   int threads = 0;      ///< 0: as many as OpenMP offers the caller.
@@ -84,8 +88,13 @@ struct MinimizeOptions {
   double inexactness = 2;  ///< τ, as a multiple of a bound that the exact prox meets. At least 1.
 };
 
-/// `solved`: `criticality` meets the tolerance. Under every status x lies in the domain of g, and
-/// no earlier iterate was better.
+/// `solved`: `criticality` meets the tolerance τ, and so does a test that no origin, unit or start
+/// can sway. For least squares with ℓ1 and bounds, the objective is within the share τ of its least
+/// value. Otherwise x is critical once each entry is changed by τ² of its size. Linear constraints
+/// hold to τ² of their terms. All of that is up to rounding.
+/// `infeasible`: the constraints and bounds conflict, and `multipliers` are the certificate.
+/// Under every status x lies in the domain of g. Without constraints, no earlier iterate was
+/// better.
 struct MinimizeResult {
   Status status = Status::stalled;
   std::vector<double> x{};
@@ -96,6 +105,10 @@ struct MinimizeResult {
   std::int64_t iterations = 0;
   double seconds = 0;
   int threads = 0;
+  double violation = 0;  ///< The most by which a row of `constraints` misses, in its own units.
+  /// One for each of those rows: positive at its upper bound, and negative at its lower one.
+  /// `criticality` is that of the Lagrangian with them.
+  std::vector<double> multipliers{};
 };
 
 FEASOR_API MinimizeResult minimize(const MinimizeProblem& problem,

@@ -18,6 +18,7 @@ struct ProblemFile {
   std::vector<Quadratic> inequalities{};
   std::vector<std::filesystem::path> files{};  ///< The Matrix Market files that it refers to.
   std::shared_ptr<const void> storage{};
+  VectorView weights{};  ///< Of the distance, for `project`.
 };
 
 /// Throws an `Error` with the path of the bad key, as in "constraints[2].set.radius".

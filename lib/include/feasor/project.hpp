@@ -28,6 +28,8 @@ struct ProjectProblem {
   VectorView upper{};
   std::vector<Constraint> constraints{};
   std::optional<std::size_t> variables{};  ///< The length of x, where nothing else gives it.
+  /// The distance is √Σ weightsⱼ·(xⱼ − pointⱼ)². They must be positive, and are 1 by default.
+  VectorView weights{};
 };
 
 enum class ProjectMethod {
@@ -38,7 +40,7 @@ enum class ProjectMethod {
 
 struct ProjectOptions {
   ProjectMethod method = ProjectMethod::automatic;
-  double tolerance = 1e-6;  ///< On the result's `violation` and `gap`. Above 0.
+  double tolerance = 1e-6;  ///< On the result's three errors. Above 0.
   Seconds time_limit = no_time_limit;
   std::int64_t max_iterations = no_iteration_limit;
   int threads = 0;  ///< 0: as many as OpenMP offers the caller.
@@ -52,8 +54,9 @@ struct ProjectOptions {
 /// one above another, and C for the product of their sets. `multipliers` (y) and `contacts` (z)
 /// have an entry for each row of A. z lies in C, and y is normal to C there. So every feasible x
 /// has yᵀAx ≤ yᵀz, and is at least `lower_bound` = yᵀ(A·point − z)/‖Aᵀy‖ from the point.
+/// With weights W, that norm is √Σ (Aᵀy)ⱼ²/weightsⱼ.
 ///
-/// `solved`: `violation` and `gap` meet the tolerance, and x ≈ point − Aᵀy.
+/// `solved`: `violation`, `gap` and `local_error` meet the tolerance, and x ≈ point − W⁻¹Aᵀy.
 /// `infeasible`: y is a certificate. Aᵀy ≈ 0 and yᵀz < 0, which makes `lower_bound` at least a
 /// million times the size of the point and of x.
 /// Otherwise x is the best iterate. It is always within `lower` and `upper`.
@@ -70,6 +73,9 @@ struct ProjectResult {
   std::int64_t iterations = 0;
   double seconds = 0;
   int threads = 0;
+  /// The optimality conditions entry by entry, in the units of x or relative to how far the entries
+  /// concerned have moved. It is infinite until `violation` and `gap` meet the tolerance.
+  double local_error = infinity;
 };
 
 FEASOR_API ProjectResult project(const ProjectProblem& problem, const ProjectOptions& options = {});

@@ -50,8 +50,20 @@ FEASOR_API SetPtr ball(double radius, double p = 2, VectorView center = {});
 /// y = (z, r) with ‖z‖ₚ ≤ r: r comes last.
 FEASOR_API SetPtr cone(double p = 2);
 
+/// y = (z, u, v) with ‖z‖² ≤ 2·u·v and u, v ≥ 0.
+FEASOR_API SetPtr rotated_cone();
+
+/// y = (a, b, c) with b·exp(a/b) ≤ c and b > 0, and the limits of such points.
+FEASOR_API SetPtr exponential_cone();
+
+/// y = (z, u, v) with ‖z‖ ≤ uᵅ·v¹⁻ᵅ and u, v ≥ 0, for α between 0 and 1.
+FEASOR_API SetPtr power_cone(double alpha);
+
 /// The order² entries, by columns, of a symmetric positive semidefinite matrix.
 FEASOR_API SetPtr psd(std::size_t order);
+/// The same, with no eigenvalue below `floor`. For a positive floor, a solved projection keeps them
+/// above half of it whatever the tolerance, so the matrix has a Cholesky factor.
+FEASOR_API SetPtr psd_with_floor(std::size_t order, double floor);
 
 /// y ≥ 0 and Σy = total.
 FEASOR_API SetPtr simplex(double total = 1);

@@ -186,9 +186,84 @@ TEST_CASE("Algorithm 25 converges quadratically") {
   CHECK_LE(values.back(), 1e-12);
 }
 
-TEST_CASE("the line search of Algorithm 17 never lets the objective rise") {
-  const CompositeOptions options{.method = CompositeMethod::line_search, .start = -1.2};
-  CHECK(std::ranges::is_sorted(objectives(rosenbrock(), options), std::greater()));
+TEST_CASE("Algorithm 17 backtracks where the whole step of Algorithm 10 would rise") {
+  const Vector start{-1.2, 1};
+  const double at_start = 12.1;
+  const auto first_point = [&](CompositeMethod method) {
+    Vector x;
+    const auto note = [&](const Progress& progress) {
+      x.assign(progress.x.begin(), progress.x.end());
+      return Action::stop;
+    };
+    composite(rosenbrock(), {.method = method, .start = start, .callback = note});
+    return plus(x, -1, start);
+  };
+  CHECK_GT(objectives(rosenbrock(), {.method = CompositeMethod::exact, .start = start})[0],
+           at_start);
+  Vector values =
+      objectives(rosenbrock(), {.method = CompositeMethod::line_search, .start = start});
+  values.insert(values.begin(), at_start);
+  CHECK(std::ranges::is_sorted(values, std::greater()));
+  const Vector whole = first_point(CompositeMethod::exact);
+  const Vector taken = first_point(CompositeMethod::line_search);
+  const double halvings = std::round(std::log2(length(whole) / length(taken)));
+  CHECK_GE(halvings, 1);
+  CHECK_LE(distance(plus(Vector(2), std::exp2(halvings), taken), whole), 1e-9);
+}
+
+TEST_CASE("a decay is fitted whatever its amplitude, origin and units, or is not solved") {
+  const auto check = [](double amplitude, double origin, double unit,
+                        const ConvexFunctionPtr& outer, CompositeOptions options) {
+    const auto rate = [&](Point x) { return x[1] / unit - origin; };
+    const auto function = [&](Point x) {
+      Vector values;
+      for (int t = 0; t < 10; ++t)
+        values.push_back(x[0] * std::exp(-rate(x) * t) - amplitude * std::exp(-0.3 * t));
+      return values;
+    };
+    const auto jacobian = [&](Point x) {
+      Rows rows;
+      for (int t = 0; t < 10; ++t)
+        rows.push_back({std::exp(-rate(x) * t), -t * x[0] * std::exp(-rate(x) * t) / unit});
+      return rows;
+    };
+    options.start = Vector{amplitude / 2, (0.1 + origin) * unit};
+    const CompositeResult result = composite(dense_problem(2, function, jacobian, outer), options);
+    if (result.status == Status::solved)
+      CHECK_LE(difference(Vector{result.x[0] / amplitude, rate(result.x)}, {1, 0.3}), 1e-5);
+    return result.status;
+  };
+  for (const double amplitude : {1e-8, 1e5, 1e8}) {
+    for (const auto& [origin, unit] : {std::pair(0.0, 1.0), {0.0, 1e-8}, {1e9, 1.0}, {1e3, 1e8}}) {
+      for (const ConvexFunctionPtr& outer : {convex::half_squared_norm(), convex::l1()}) {
+        INFO("amplitude ", amplitude, ", origin ", origin, ", unit ", unit);
+        CHECK_EQ(check(amplitude, origin, unit, outer, {}), Status::solved);
+        for (const int limit : {1, 2, 4, 8})
+          check(amplitude, origin, unit, outer, {.max_iterations = limit});
+        for (const auto method :
+             {CompositeMethod::exact, CompositeMethod::line_search, CompositeMethod::inexact})
+          check(amplitude, origin, unit, outer, {.method = method, .max_iterations = 30});
+      }
+    }
+  }
+}
+
+TEST_CASE("composite is fooled neither by a column of Unix times nor by one huge residual") {
+  const auto linear = [](const Rows& rows, const Vector& b) {
+    return dense_problem(
+        rows[0].size(), [=](Point x) { return plus(times(Matrix::from_rows(rows), x), -1, b); },
+        [=](Point) { return rows; });
+  };
+  const auto line = linear({{1, 1.7e9}, {1, 1.7e9 + 1}, {1, 1.7e9 + 2}}, Vector{1, 2.5, 3});
+  const auto outlier = linear({{1, 0}, {1, 0}, {0, 1}, {0, 1}}, Vector{3e9, -1e9, 0.5, 1.5});
+  for (const CompositeProblem& problem : {line, outlier}) {
+    for (const auto method :
+         {CompositeMethod::automatic, CompositeMethod::exact, CompositeMethod::one_newton_step}) {
+      const CompositeResult result = composite(problem, {.method = method, .max_iterations = 500});
+      if (method == CompositeMethod::automatic) CHECK_EQ(result.status, Status::solved);
+      if (result.status == Status::solved) CHECK_EQ(result.x[1], doctest::Approx(1).epsilon(1e-4));
+    }
+  }
 }
 
 TEST_CASE("a callback that fails ends the solve cleanly") {

@@ -171,4 +171,36 @@ TEST_CASE("rows, bounds, sets and quadratics mix") {
   }
 }
 
+TEST_CASE("a constraint in tiny units is still kept, wherever the origin is") {
+  for (const double factor : {1e-8, 1.0, 1e8}) {
+    for (const double origin : {0.0, 1e9}) {
+      // x + y ≥ 3 and (x − 2)² + y² ≤ 1, about the origin.
+      const auto function = [&](std::span<const double> x, Vector& values) {
+        values = {factor * (std::pow(x[0] - origin - 2, 2) + std::pow(x[1] - origin, 2) - 1)};
+      };
+      const auto jacobian = [&](std::span<const double> x) -> MatrixView {
+        return Matrix::from_rows(
+            {{2 * factor * (x[0] - origin - 2), 2 * factor * (x[1] - origin)}});
+      };
+      const FeasibleProblem problem{.a = Matrix::from_rows({{factor, factor}}),
+                                    .row_lower = factor * (3 + 2 * origin),
+                                    .function = function,
+                                    .jacobian = jacobian};
+      for (const FeasibleMethod method : {FeasibleMethod::automatic, FeasibleMethod::lpa,
+                                          FeasibleMethod::finite, FeasibleMethod::averaged}) {
+        for (const int limit : {0, 1, 3, 500}) {
+          INFO("factor ", factor, ", origin ", origin, ", method ", static_cast<int>(method));
+          const FeasibleResult result =
+              feasible(problem, {.method = method, .max_iterations = limit, .start = origin});
+          if (limit == 500 && method == FeasibleMethod::automatic)
+            CHECK_EQ(result.status, Status::solved);
+          if (result.status != Status::solved) continue;
+          CHECK_GE(result.x[0] + result.x[1] - 2 * origin, 3 - 1e-4);
+          CHECK_LE(distance(result.x, Vector{origin + 2, origin}), 1 + 1e-4);
+        }
+      }
+    }
+  }
+}
+
 }  // namespace feasor::test

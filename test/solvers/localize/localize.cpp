@@ -65,7 +65,7 @@ TEST_CASE("the paper's methods localize its networks") {
   }
   Random random(40);
   const NetworkInstance instance = generate_network({.seed = 1});
-  const Vector near = plus(instance.truth, 0.02, gaussian(instance.truth.size(), random));
+  const Vector near = plus(instance.truth, 0.2, gaussian(instance.truth.size(), random));
   CHECK_LE(rmsd(instance, localize(instance.network.problem(),
                                    {.method = LocalizeMethod::lpa_ii, .start = near})),
            1e-9);

@@ -1,0 +1,26 @@
+#include "solvers/composite/function.hpp"
+
+#include <cmath>
+
+#include "lib/control/checks.hpp"
+
+namespace feasor::detail::composite {
+
+Function::Function(const CompositeProblem& problem, int threads)
+    : problem_(problem),
+      outer_(enveloped(problem.outer ? problem.outer : convex::half_squared_norm())),
+      threads_(threads) {}
+
+double Function::evaluate(std::span<const double> x) {
+  problem_.function(x, values_);
+  if (const auto size = outer_->dimension())
+    require_extent({values_.size(), "function", "values"}, {*size, "outer"});
+  return std::isfinite(kernels::norm(values_, threads_)) ? outer_->value(values_) : std::nan("");
+}
+
+bool Function::linearize(std::span<const double> x, Subproblem& subproblem,
+                         Subproblem::Scaling scaling) {
+  return subproblem.linearize(values_, problem_.jacobian(x), scaling);
+}
+
+}  // namespace feasor::detail::composite

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <feasor/composite.hpp>
+
+#include "solvers/composite/subproblem.hpp"
+
+namespace feasor::detail::composite {
+
+/// h(F(x)), with the values of F last formed.
+class Function {
+ public:
+  Function(const CompositeProblem& problem, int threads);
+
+  /// NaN unless F(x) is finite.
+  double evaluate(std::span<const double> x);
+  /// At the x last evaluated. Returns false if F′ is not finite.
+  bool linearize(std::span<const double> x, Subproblem& subproblem, Subproblem::Scaling scaling);
+
+  const Enveloped& outer() const { return *outer_; }
+
+ private:
+  const CompositeProblem& problem_;
+  std::shared_ptr<const Enveloped> outer_;
+  int threads_;
+  std::vector<double> values_;
+};
+
+}  // namespace feasor::detail::composite

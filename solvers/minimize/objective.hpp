@@ -1,0 +1,66 @@
+// The function f + g of a checked problem.
+#pragma once
+
+#include <feasor/minimize.hpp>
+
+#include "lib/convex/separable.hpp"
+#include "lib/matrix/packed_matrix.hpp"
+
+namespace feasor::detail::minimize {
+
+/// ½‖a·x − b‖², on the threaded kernels.
+class LeastSquares {
+ public:
+  LeastSquares(const MatrixView& a, VectorView b, int threads);
+
+  double evaluate(std::span<const double> x, std::span<double> gradient);
+
+  const MatrixView& view() const { return view_; }
+  PackedMatrix& a() { return a_; }
+  std::span<const double> b() const { return b_; }
+  /// a·x − b, for the x last evaluated.
+  std::span<const double> residual() const { return residual_; }
+  /// The diagonal of aᵀa, with 1 for a column of zeros.
+  std::span<const double> column_squares() const { return column_squares_; }
+
+ private:
+  int threads_;
+  MatrixView view_;
+  PackedMatrix a_;
+  std::vector<double> b_, residual_, column_squares_;
+};
+
+struct Point {
+  std::vector<double> x{};
+  std::vector<double> gradient{};  ///< Of f.
+  /// A subgradient of g at x, if the step that made x has shown one.
+  std::vector<double> subgradient{};
+  double f = 0;
+  double objective = 0;
+};
+
+class Objective {
+ public:
+  Objective(const MinimizeProblem& problem, std::shared_ptr<const BregmanCore> core, int threads);
+
+  /// Fills in the values and the gradient. Returns whether f and its gradient are finite.
+  bool evaluate(Point& at);
+  /// The point nearest to x in the domain of g, evaluated.
+  Point enter(std::vector<double> x);
+
+  /// Each is null unless the problem is of that kind.
+  LeastSquares* least_squares() { return least_squares_ ? &*least_squares_ : nullptr; }
+  const BoxedL1* separable() const {
+    return core_ ? nullptr : dynamic_cast<const BoxedL1*>(penalty_.get());
+  }
+  const BregmanCore* core() const { return core_.get(); }
+  const ConvexFunction& penalty() const { return *penalty_; }
+
+ private:
+  const MinimizeProblem& problem_;
+  ConvexFunctionPtr penalty_;
+  std::shared_ptr<const BregmanCore> core_;
+  std::optional<LeastSquares> least_squares_;
+};
+
+}  // namespace feasor::detail::minimize
