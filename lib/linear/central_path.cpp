@@ -351,26 +351,35 @@ bool CentralPath::step(double accuracy) {
   return true;
 }
 
-bool CentralPath::jump_to_face(double accuracy) {
-  regularization_ = std::max(regularization_, face_regularization);
+std::optional<CentralPath::Face> CentralPath::guess_face(double accuracy,
+                                                         std::vector<char>& active) {
+  for (std::size_t k = active.size(); k < sides_.size(); ++k)
+    active.push_back(dual_[k] > slack_[k] ? 1 : 0);
+  const double on_path =
+      std::exchange(regularization_, std::max(regularization_, face_regularization));
   for (std::size_t k = 0; k < sides_.size(); ++k) {
-    const bool active = dual_[k] > slack_[k];
-    side_weight_[k] = active ? 1 / regularization_ : regularization_;
+    side_weight_[k] = active[k] != 0 ? 1 / regularization_ : regularization_;
     // An active side's slack goes to zero, and an inactive side's dual.
-    side_residual_[k] = active ? side_residual_[k] + slack_[k] : dual_[k] / regularization_;
+    side_residual_[k] = active[k] != 0 ? side_residual_[k] + slack_[k] : dual_[k] / regularization_;
     wanted_change_[k] = 0;
   }
-  if (!factor() || !solve_with_equations(accuracy)) return false;
+  const bool factored = factor();
+  if (factored) find_direction(candidate_, accuracy);
+  regularization_ = on_path;
+  refresh();
+  if (!factored) return std::nullopt;
+  Face face{{x().begin(), x().end()}, {row_multipliers().begin(), row_multipliers().end()}};
+  kernels::add_scaled(1, std::span(candidate_.value).first(n_), face.x);
+  kernels::add_scaled(1, std::span(candidate_.multiplier).subspan(n_), face.row_multipliers);
   for (std::size_t k = 0; k < sides_.size(); ++k) {
-    if (sides_[k].index < n_ && dual_[k] > slack_[k]) value_[sides_[k].index] = sides_[k].bound;
+    const auto [index, sign, bound, price] = sides_[k];
+    if (index < n_ && active[k] != 0) face.x[index] = bound;
+    const bool pushes = active[k] != 0
+                            ? dual_[k] + candidate_.dual[k] > 0
+                            : sign * (value_[index] + candidate_.value[index] - bound) < 0;
+    active[k] = pushes ? 1 : 0;
   }
-  return true;
-}
-
-std::vector<double> CentralPath::face_multipliers() const {
-  std::vector<double> y(row_multipliers().size());
-  kernels::combine(1, row_multipliers(), 1, std::span(candidate_.multiplier).subspan(n_), y);
-  return y;
+  return face;
 }
 
 }  // namespace feasor::detail::linear

@@ -63,11 +63,16 @@ class CentralPath {
   /// The rows of the Newton system are solved to `accuracy`.
   bool step(double accuracy);
 
-  /// Takes the bounds that look active as equations, and solves for x. If the guess is right, that
-  /// is the exact projection. The multipliers are kept, and no step may follow.
-  bool jump_to_face(double accuracy);
-  /// The rows' multipliers on that face. Where rows are dependent, some may have the wrong sign.
-  std::vector<double> face_multipliers() const;
+  struct Face {
+    std::vector<double> x;
+    std::vector<double>
+        row_multipliers;  ///< Where rows are dependent, some may have the wrong sign.
+  };
+  /// Takes the bounds that look active as equations, and solves them. If the guess is right, that
+  /// is the exact projection. The path stays where it is.
+  /// `active` holds the guess: if empty it is filled in, and it is corrected by what the solve
+  /// shows.
+  std::optional<Face> guess_face(double accuracy, std::vector<char>& active);
 
   std::span<const double> x() const { return std::span(value_).first(n_); }
   std::span<const double> row_multipliers() const { return std::span(multiplier_).subspan(n_); }

@@ -26,7 +26,12 @@ constexpr double newton_share = 1e-3;
 constexpr int path_patience = 60;
 constexpr int steps_to_doubt = 20;
 constexpr int steps_to_keep = 5;
-// So it is if the lower bound is this many times the distance.
+// Where multipliers and slacks vanish together, the path nears x only as √μ. So once the gap is
+// met, the active face is guessed this often, unless so many guesses in a row miss the tolerance.
+// It is guessed once more at the end, which mostly makes x exact.
+constexpr int most_guesses = 5;
+constexpr int most_far_guesses = 2;
+// The polyhedron is also suspected if the lower bound is this many times the distance.
 constexpr double doubtful_gap = 10;
 // The path of least violation gets this many steps. It has ended when the violation is rounding, or
 // after the second figure if μ has fallen by the third.
@@ -175,6 +180,32 @@ bool InteriorPoint::refute(Task& task, std::span<const double> diverging) {
   return task.monitor.running() && get_prover().try_elastic_program();
 }
 
+// Of the iterate last estimated.
+bool InteriorPoint::judge(Task& task, Iterate& iterate) const {
+  polyhedron_.lift(task.sets, row_multipliers_, bound_multipliers_, iterate);
+  return task.judge(iterate, linear_path_name);
+}
+
+// Corrections of the guess are the steps of a primal-dual active-set method: Hintermüller, Ito and
+// Kunisch, "The primal-dual active set strategy as a semismooth Newton method".
+void InteriorPoint::try_face(Task& task, CentralPath& path, double accuracy, Iterate& iterate) {
+  std::vector<char> active;
+  const int guesses = task.solved() ? 1 : most_guesses;
+  for (int guess = 0, far_off = 0;
+       guess < guesses && far_off < most_far_guesses && task.monitor.running(); ++guess) {
+    const std::optional<CentralPath::Face> face = path.guess_face(accuracy, active);
+    if (!face) return;
+    ++far_off;
+    // The path's multipliers are less exact than the face's, but have the right signs.
+    for (const auto y : {std::span<const double>(face->row_multipliers), path.row_multipliers()}) {
+      const Estimates found = estimate(task, face->x, y, iterate);
+      if (!(std::max(found.violation, found.gap) <= task.tolerance)) continue;
+      if (judge(task, iterate)) return;
+      far_off = 0;
+    }
+  }
+}
+
 void InteriorPoint::solve(Task& task) {
   if (const auto conflict = polyhedron_.plain_conflict(task.sets, task.point))
     task.consider_certificate(*conflict, linear_path_name);
@@ -182,14 +213,11 @@ void InteriorPoint::solve(Task& task) {
   CentralPath path(linear::Limits::of(local_), system_, CentralPath::Goal::nearest_point, threads_);
   if (!task.open() || !path.start(point_)) return;
   Iterate iterate(task.sets);
-  const auto judge = [&] {
-    polyhedron_.lift(task.sets, row_multipliers_, bound_multipliers_, iterate);
-    return task.judge(iterate, linear_path_name);
-  };
   Estimates now = estimate(task, path.x(), path.row_multipliers(), iterate);
   StallDetector stall(path_patience, 0.5);
   double least_error = infinity;
   double goal = task.tolerance;
+  bool guessed = false;
   bool doubted = false;
   while (!stall.stalled() && task.monitor.running()) {
     const double size = std::min(task.data_size(iterate.x), 1.0);
@@ -202,15 +230,10 @@ void InteriorPoint::solve(Task& task) {
                                             .x = iterate.x});
     const double error = std::max(now.violation, now.gap);
     const bool late_best = error < least_error && stall.idle() > steps_to_keep;
-    if ((error <= task.tolerance || late_best || !running) && judge()) {
-      if (running && path.jump_to_face(newton_share * size * goal)) {
-        kernels::combine(1, origin_, 1, path.x(), iterate.x);
-        if (task.judge(iterate, linear_path_name)) return;
-        estimate(task, path.x(), path.face_multipliers(), iterate);
-        judge();
-      }
-      return;
-    }
+    if (error <= task.tolerance || late_best || !running) judge(task, iterate);
+    if (running && error <= task.tolerance && (task.solved() || !std::exchange(guessed, true)))
+      try_face(task, path, newton_share * size * goal, iterate);
+    if (task.solved()) return;
     // The judge's local tests ask for more.
     if (error <= task.tolerance) goal = std::min(goal, error);
     least_error = std::min(least_error, error);
@@ -221,7 +244,8 @@ void InteriorPoint::solve(Task& task) {
     }
   }
   estimate(task, path.x(), path.row_multipliers(), iterate);
-  if (!judge() && !doubted && task.monitor.running()) refute(task, path.row_multipliers());
+  if (!judge(task, iterate) && !doubted && task.monitor.running())
+    refute(task, path.row_multipliers());
 }
 
 }  // namespace feasor::detail::project

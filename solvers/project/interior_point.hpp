@@ -34,6 +34,8 @@ class InteriorPoint {
   double relative_violation(std::span<const double> x, double size);
   double take_row_multipliers(std::span<const double> given);
   double ray_strength(std::span<const double> ray, std::span<const double> x);
+  bool judge(Task& task, Iterate& iterate) const;
+  void try_face(Task& task, linear::CentralPath& path, double accuracy, Iterate& iterate);
   bool refute(Task& task, std::span<const double> diverging);
 
   Polyhedron polyhedron_;

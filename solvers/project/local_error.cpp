@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "kernels/vector.hpp"
+#include "lib/optimize/quantile.hpp"
 #include "lib/optimize/rounding.hpp"
 #include "lib/sets/margined.hpp"
 
@@ -15,7 +16,7 @@ constexpr double solve_rounding = 4 * sum_rounding;
 // No method gets much nearer than this share of the move.
 constexpr double finest_move_share = 1e-12;
 // Where the entries concerned are small, so is ℓ: down to this share of the size of the data in the
-// test of feasibility, and to the second share of the longest move in the others.
+// test of feasibility, and in the others to the median move, or the second share of the longest.
 constexpr double distant_share = 1e-3;
 constexpr double remote_share = 1e-5;
 
@@ -73,7 +74,9 @@ LocalErrors measure_local_errors(MappedSets& sets, std::span<const double> point
   const double root = std::sqrt(tolerance);
   const double move_share = std::max(tolerance * tolerance, finest_move_share);
   const double length = std::min(1.0, longest);
-  const double least_length = remote_share * longest;
+  std::vector<double> lengths(move.size());
+  std::ranges::transform(move, lengths.begin(), [](double entry) { return std::abs(entry); });
+  const double least_length = std::max(remote_share * longest, quantile(std::move(lengths), 0.5));
   const RowTerms terms(sets, x, move);
 
   sets.multiply(x, image);
