@@ -7,8 +7,8 @@
 //     sign·(v − bound) + excess = slack ≥ 0,    with a dual z ≥ 0.
 //
 // A hard side has no excess. An elastic one has excess ≥ 0 at a price, so z ≤ price. A value may
-// have any number of sides, which is how singleton and duplicate rows cost no rows here. The path
-// is
+// have any number of sides, which is how singleton and duplicate rows cost no rows here.
+// The path is
 //
 //     slack·z = μ,    excess·(price − z) = μ,    curvature·(x − point) + Aᵀy = Σ sign·z  on x,
 //

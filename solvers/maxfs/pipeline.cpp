@@ -38,10 +38,12 @@ constexpr int most_idle_rounds = 2;
 // work.
 constexpr double brief_passes = 50;
 constexpr double least_brief_work = 3e7;
-// In the last stage the conflict search gets these, or as much as this many times the LPs' work.
+// In the last stage the conflict search gets these, or this share of the LPs' work so far, but
+// no more than that of so many LPs. Each gain renews it, so a large one would drag a run out.
 constexpr double patient_passes = 1000;
 constexpr double least_patient_work = 5e8;
 constexpr double patience_per_relaxation = 0.5;
+constexpr double most_patient_lps = 4;
 // With a gap of this many typical rows a proof is in reach, and gets this many times the patience.
 constexpr double small_gap = 2;
 constexpr double small_gap_patience = 4;
@@ -126,7 +128,9 @@ class PlainPipeline {
     // Equations seldom let smoothing gain, so with many it is only the last resort.
     const bool smooths_last = !smoothed_ && equation_share(system_) > many_equations;
     if (!smoothed_ && !smooths_last) in_search(smoothing);
-    const double proof_work = std::max(patient_work(), patience_per_relaxation * whole_.work());
+    const double proof_work = std::max(
+        patient_work(),
+        std::min(patience_per_relaxation * whole_.work(), most_patient_lps * solver_.solve_work()));
     improve(proof_work);
     const double weight = linear_.best.weight();
     if (smooths_last) in_search(smoothing);

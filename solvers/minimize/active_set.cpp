@@ -88,6 +88,7 @@ class ActiveSet {
     }
     if (std::min(between.size(), column_.size()) > most_free_) return false;
     for (const std::size_t j : between) {
+      if (!attempt_.monitor.running()) return false;
       if (free_.size() < column_.size()) append(piece_of(j, 1));
     }
     return true;

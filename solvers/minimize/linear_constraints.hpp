@@ -1,6 +1,6 @@
 // Minimization under row_lower ≤ C·x ≤ row_upper, by the method of multipliers: Nocedal and Wright,
-// "Numerical optimization", chapter 17. With P the projection onto the row bounds, each round
-// solves
+// "Numerical optimization", chapter 17. With P the projection onto the row bounds, a
+// round solves
 //
 //     min f(x) + g(x) + ½ Σ σᵢ·(wᵢ − P(wᵢ))²,    w = C·x + y/σ,
 //
