@@ -50,8 +50,8 @@ enum {
   FEASOR_SET_OWN = 11,
   FEASOR_SET_ROTATED_CONE = 12,     /* y = (z, u, v) with ‖z‖² ≤ 2uv */
   FEASOR_SET_EXPONENTIAL_CONE = 13, /* y = (a, b, c) with b·exp(a/b) ≤ c */
-  FEASOR_SET_POWER_CONE = 14,       /* y = (z, u, v) with ‖z‖ ≤ uᵅ·v¹⁻ᵅ, where α is scalar */
-  FEASOR_SET_PSD_WITH_FLOOR = 15    /* No eigenvalue is below scalar. */
+  FEASOR_SET_POWER_CONE = 14, /* y = (z, u, v) with ‖z‖ ≤ uᵅ·v¹⁻ᵅ, where α is scalar */
+  FEASOR_SET_PSD_WITH_FLOOR = 15 /* No eigenvalue is below scalar. */
 };
 
 /* `feasor_composite_problem.outer` */
