@@ -34,10 +34,9 @@ def race(bench: Bench, name: str, a: Any, b: Any, l1: float, peer: Callable[[], 
     }
 
 
-def fit_lasso(a: Any, b: Any, l1: float) -> Any:
+def fit_lasso(peer: Any, a: Any, b: Any, l1: float) -> Any:
     """Its tolerance is a share of |b|², so this is about feasor's 1e-6 of the objective."""
-    lasso = importlib.import_module("sklearn.linear_model").Lasso
-    return lasso(l1 / len(b), fit_intercept=False, tol=1e-7, max_iter=100_000).fit(a, b).coef_
+    return peer.Lasso(l1 / len(b), fit_intercept=False, tol=1e-7, max_iter=100_000).fit(a, b).coef_
 
 
 def fit_nonnegative(a: Any, b: Any) -> Any:
@@ -57,7 +56,8 @@ def linear_fits(bench: Bench) -> Iterator[Row]:
         b = a[:, : a.shape[0] // 10] @ random.standard_normal(a.shape[0] // 10)
         b += 0.1 * random.standard_normal(len(b))
         l1 = PENALTY_SHARE * abs(a.T @ b).max()
-        yield race(bench, name, a, b, l1, partial(fit_lasso, a, b, l1))
+        peer = importlib.import_module("sklearn.linear_model")
+        yield race(bench, name, a, b, l1, partial(fit_lasso, peer, a, b, l1))
     times = np.linspace(0.01, 3, 3 * unit)
     decays = np.exp(-np.outer(times, np.logspace(-1, 2, 2 * unit)))
     signal = np.exp(-10 * times) + np.exp(-times) + 1e-3 * random.standard_normal(len(times))

@@ -22,19 +22,22 @@ bool exit_is_expected = false;
 
 // This runs before the C library has set up `environ`.
 std::size_t openblas_threads(char** environment) {
+  const bool has_own_pool = openblas_get_parallel() == 1;
   cpu_set_t allowed;
   long count = sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
   for (; *environment != nullptr; ++environment) {
-    constexpr std::string_view name = "OMP_NUM_THREADS=";
-    if (!std::string_view(*environment).starts_with(name)) continue;
-    count = std::min(count, std::strtol(*environment + name.size(), nullptr, 10));
+    for (const std::string_view name : {"OMP_NUM_THREADS=", "OPENBLAS_NUM_THREADS="}) {
+      if (std::string_view(*environment).starts_with(name) &&
+          (has_own_pool || name.starts_with("OMP")))
+        count = std::min(count, std::strtol(*environment + name.size(), nullptr, 10));
+    }
   }
   return static_cast<std::size_t>(std::clamp(count, 1L, 64L));
 }
 
-// OpenBLAS's OpenMP build takes a buffer for each thread as it is loaded, before `main`.
+// Both threaded builds of OpenBLAS take a buffer for each thread as they are loaded, before `main`.
 void check_room_for_openblas(int /*argc*/, char** /*argv*/, char** environment) {
-  if (openblas_get_parallel == nullptr || openblas_get_parallel() != 2) return;
+  if (openblas_get_parallel == nullptr || openblas_get_parallel() == 0) return;
   const std::size_t threads = openblas_threads(environment);
   const std::size_t bytes = threads * (std::size_t{132} << 20U);
   void* room = mmap(nullptr, bytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
