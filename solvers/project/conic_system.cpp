@@ -72,7 +72,8 @@ double ConicSystem::factor_work(double enough) {
 void ConicSystem::fill_rows(std::size_t cone, std::vector<double>& values,
                             std::vector<double>& weights) {
   const kernels::Range rows = form_.cones[cone];
-  const auto& [dense, columns] = layouts_[cone];
+  const bool dense = layouts_[cone].dense;
+  const std::span<const std::uint32_t> columns = layouts_[cone].columns;
   const std::span<const double> w = rows.of(w_);
   for (std::uint32_t k = 0; k < columns.size(); ++k) places_[columns[k]] = k;
   const std::span<double> block(values.data() + system_.j().offsets[rows.begin],

@@ -234,7 +234,9 @@ TEST_CASE("a decay is fitted whatever its amplitude, origin and units, or is not
     return result.status;
   };
   for (const double amplitude : {1e-8, 1e5, 1e8}) {
-    for (const auto& [origin, unit] : {std::pair(0.0, 1.0), {0.0, 1e-8}, {1e9, 1.0}, {1e3, 1e8}}) {
+    for (const auto& frame : {std::pair(0.0, 1.0), {0.0, 1e-8}, {1e9, 1.0}, {1e3, 1e8}}) {
+      const double origin = frame.first;
+      const double unit = frame.second;
       for (const ConvexFunctionPtr& outer : {convex::half_squared_norm(), convex::l1()}) {
         INFO("amplitude ", amplitude, ", origin ", origin, ", unit ", unit);
         CHECK_EQ(check(amplitude, origin, unit, outer, {}), Status::solved);
