@@ -52,7 +52,7 @@ RepairedModel repaired_model(const System& system, const Labels& rows, const Lab
   for (const Triplet& entry : entries) products[entry.row] += entry.value * result.x[entry.col];
   RepairedModel repaired;
   const auto repair = [&](auto& moved, std::span<const double> values, const auto& violated,
-                          const auto& borderline, Range given, std::vector<double>& lower,
+                          const auto& borderline, const Range& given, std::vector<double>& lower,
                           std::vector<double>& upper) {
     std::vector<double> forgiven(values.size(), forgiven_miss);
     std::vector<char> dropped(values.size());

@@ -23,6 +23,7 @@ constexpr double hopeless_overrun = 3;
 constexpr double slow_seconds = 2;
 constexpr double first_turn_share = 1.0 / 3;
 constexpr double least_first_turn = 5;
+constexpr double most_first_turn = 1e15;
 // What defeats the interior-point method is too ill-conditioned for more steps than this.
 constexpr std::int64_t last_turn = 200'000;
 
@@ -132,8 +133,8 @@ class Solver {
     const double expected = interior_->expected_seconds();
     if (warm || expected > slow_seconds) {
       const double step_seconds = seconds_per_nonzero * step_nonzeros() / sets_.threads();
-      const double steps = std::clamp(first_turn_share * expected / step_seconds, least_first_turn,
-                                      static_cast<double>(no_iteration_limit / 2));
+      const double steps =
+          std::clamp(first_turn_share * expected / step_seconds, least_first_turn, most_first_turn);
       run_dual_method(dual_method(), task, y, static_cast<std::int64_t>(steps));
     }
     if (task.open()) interior_->solve(task);
