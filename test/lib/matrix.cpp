@@ -1,5 +1,7 @@
 #include <cmath>
 
+#include <feasor/vector.hpp>
+
 #include "lib/matrix/packed_matrix.hpp"
 #include "test/support/support.hpp"
 
