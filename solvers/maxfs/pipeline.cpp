@@ -56,6 +56,8 @@ constexpr double least_round_work = 1e8;
 // row, or for this many.
 constexpr double greedy_work = 6e8;
 constexpr double most_greedy_lps = 50;
+// However small its LPs are, a run counts as this much, which is what setting them up costs.
+constexpr double least_greedy_run_work = 2e5;
 // The work of the walks and of the greedy runs, beside that of the conflict search.
 constexpr double walk_work_ratio = 4;
 constexpr double greedy_work_ratio = 1;
@@ -251,7 +253,7 @@ class PlainPipeline {
       } else {
         const double before = whole_.work();
         drop_greedily(linear_, solver_, greedy.spent() > 0);
-        greedy.spend(std::max(whole_.work() - before, system_.size()));
+        greedy.spend(std::max({whole_.work() - before, system_.size(), least_greedy_run_work}));
         if (linear_.best.weight() < weight) greedy.note_gain();
       }
       has_trials = has_trials || linear_.best.weight() < weight;
