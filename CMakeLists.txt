@@ -51,53 +51,49 @@ endif()
 option(FEASOR_WITH_FORTRAN "Build the Fortran module" ${has_fortran})
 option(FEASOR_WITH_MPI "Provide feasor::mpi" ${MPI_CXX_FOUND})
 
-# The tests and benchmarks link these objects, since the library hides its private names.
-add_library(feasor_objects OBJECT)
-feasor_configure(feasor_objects)
 set(feasor_dependencies OpenMP::OpenMP_CXX ZLIB::ZLIB fmt::fmt hwy::hwy feasor::lapack
                         feasor::cholmod ${CMAKE_DL_LIBS})
-if(FEASOR_WITH_ISAL)
-  find_package(ISAL REQUIRED)
-  list(APPEND feasor_dependencies ISAL::ISAL)
-  target_compile_definitions(feasor_objects PRIVATE FEASOR_WITH_ISAL)
-endif()
-if(FEASOR_WITH_GEOGRAPHICLIB)
-  find_package(FeasorGeographicLib REQUIRED)
-  list(APPEND feasor_dependencies feasor::geographiclib)
-  target_compile_definitions(feasor_objects PRIVATE FEASOR_WITH_GEOGRAPHICLIB)
-endif()
-if(FEASOR_WITH_CBC)
-  find_package(FeasorCbc REQUIRED)
-  list(APPEND feasor_dependencies feasor::cbc)
-  target_compile_definitions(feasor_objects PRIVATE FEASOR_WITH_CBC)
-endif()
-if(FEASOR_WITH_CLP)
-  find_package(FeasorClp REQUIRED)
-  list(APPEND feasor_dependencies feasor::clp)
-  target_compile_definitions(feasor_objects PRIVATE FEASOR_WITH_CLP)
-endif()
-target_link_libraries(feasor_objects PUBLIC ${feasor_dependencies}
-                      PRIVATE Eigen3::Eigen nanoflann::nanoflann nlohmann_json::nlohmann_json)
-target_include_directories(feasor_objects PUBLIC lib/include bindings/c/include)
-# Under another name, our Eigen code cannot be merged with a caller's, whose alignment may differ.
-target_compile_definitions(feasor_objects PRIVATE Eigen=FeasorEigen)
+set(feasor_features "")
+macro(feasor_add_feature option package library)
+  if(${option})
+    find_package(${package} REQUIRED)
+    list(APPEND feasor_dependencies ${library})
+    list(APPEND feasor_features ${option})
+  endif()
+endmacro()
+feasor_add_feature(FEASOR_WITH_ISAL ISAL ISAL::ISAL)
+feasor_add_feature(FEASOR_WITH_GEOGRAPHICLIB FeasorGeographicLib feasor::geographiclib)
+feasor_add_feature(FEASOR_WITH_CBC FeasorCbc feasor::cbc)
+feasor_add_feature(FEASOR_WITH_CLP FeasorClp feasor::clp)
+
+# The library has two parts with compiler options of their own: feasor_io reads and writes files, and
+# feasor_objects is the rest. The tests and benchmarks link the second, which brings the first along,
+# since the library hides its private names.
+foreach(part feasor_objects feasor_io)
+  add_library(${part} OBJECT)
+  feasor_configure(${part})
+  target_link_libraries(${part} PUBLIC ${feasor_dependencies}
+                        PRIVATE Eigen3::Eigen nanoflann::nanoflann nlohmann_json::nlohmann_json)
+  target_include_directories(${part} PUBLIC lib/include bindings/c/include)
+  # Under another name, our Eigen code cannot be merged with a caller's, whose alignment may differ.
+  target_compile_definitions(${part} PRIVATE Eigen=FeasorEigen ${feasor_features})
+  set_target_properties(${part} PROPERTIES
+    POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+endforeach()
+target_link_libraries(feasor_objects INTERFACE $<TARGET_OBJECTS:feasor_io>)
+feasor_limit_optimization(feasor_io 2)
 feasor_describe_build(lib/control/build_info.cpp)
-set_target_properties(feasor_objects PROPERTIES
-  POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
 add_subdirectory(kernels)
 add_subdirectory(lib)
 add_subdirectory(solvers)
 add_subdirectory(bindings/c)
-feasor_compile_in_groups(feasor_objects lib/io lib/linear lib solvers/localize
-                         "solvers/maxfs/(model|published|smoothing)" "solvers/maxfs/(proof|relaxation)"
-                         "solvers/(maxfs|conflict)" solvers/minimize solvers/project)
-# Highway includes each kernel's source again for every SIMD target, which GCC cannot do behind
-# other sources or a precompiled header.
-file(GLOB kernel_sources kernels/*.cpp)
-set_source_files_properties(${kernel_sources} PROPERTIES
-  SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
+# The sources that an option changes stand apart, so that ccache can keep the others.
+feasor_compile_in_groups(feasor_io "lib/io/(gunzip|network/geodesy)")
+feasor_compile_in_groups(feasor_objects "lib/linear/(simplex|branch_and_cut)" lib/linear lib|kernels
+                         solvers/localize "solvers/maxfs/(model|published|smoothing|proof|relaxation)"
+                         "solvers/(maxfs|conflict)" solvers/project)
 
-add_library(feasor $<TARGET_OBJECTS:feasor_objects>)
+add_library(feasor $<TARGET_OBJECTS:feasor_objects> $<TARGET_OBJECTS:feasor_io>)
 add_library(feasor::feasor ALIAS feasor)
 target_compile_features(feasor PUBLIC cxx_std_20)
 target_link_libraries(feasor PRIVATE ${feasor_dependencies})
@@ -139,7 +135,7 @@ endif()
 if(FEASOR_BUILD_BENCHMARKS)
   add_subdirectory(bench)
 endif()
-foreach(target feasor_objects feasor_commands feasor_tests)
+foreach(target feasor_objects feasor_io feasor_commands feasor_tests)
   if(FEASOR_PRECOMPILE_HEADERS AND NOT FEASOR_UNITY_BUILD AND TARGET ${target})
     target_precompile_headers(${target} PRIVATE <algorithm> <chrono> <cmath> <filesystem>
       <functional> <map> <memory> <numeric> <optional> <random> <ranges> <span> <string> <variant>

@@ -26,14 +26,14 @@ add_library(feasor_commands OBJECT
   run/watcher.cpp)
 feasor_configure(feasor_commands)
 feasor_compile_in_groups(feasor_commands)
-# The command does no heavy arithmetic, and compiles much faster so.
-target_compile_options(feasor_commands PRIVATE $<$<CONFIG:Release>:-O1>)
+feasor_limit_optimization(feasor_commands 1)
 target_link_libraries(feasor_commands PUBLIC feasor::feasor fmt::fmt
                       PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 
 function(feasor_add_command target name ranks_source)
   add_executable(${target} ${ranks_source})
   feasor_configure(${target})
+  feasor_limit_optimization(${target} 1)
   target_link_libraries(${target} PRIVATE feasor_commands feasor_summary)
   file(RELATIVE_PATH bin_to_lib "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
   set_target_properties(${target} PROPERTIES

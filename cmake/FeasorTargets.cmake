@@ -22,9 +22,19 @@ function(feasor_version_library target)
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 endfunction()
 
-# feasor_compile_in_groups(TARGET [FOLDER...]): compiles the sources under each folder as one unit,
-# and the rest as another. Most of a file's compile time goes to the standard headers and templates,
-# which a unit pays for once. A file's private names must then differ from those of its group.
+# For code that does no heavy arithmetic, and compiles much faster at a lower level. The sanitizers'
+# builds pay far more for each level, and do not optimize such code at all.
+function(feasor_limit_optimization target level)
+  if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=")
+    set(level 0)
+  endif()
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O${level}>)
+endfunction()
+
+# feasor_compile_in_groups(TARGET [PATTERN...]): compiles the folders and files that match each
+# pattern as one unit, and the rest as another. Most of a file's compile time goes to the standard
+# headers and templates, which a unit pays for once. A file's private names must then differ from
+# those of its group.
 function(feasor_compile_in_groups target)
   if(NOT FEASOR_UNITY_BUILD)
     return()
@@ -35,9 +45,9 @@ function(feasor_compile_in_groups target)
     get_filename_component(source "${source}" ABSOLUTE)
     file(RELATIVE_PATH relative "${CMAKE_CURRENT_SOURCE_DIR}" "${source}")
     set(group rest)
-    foreach(folder IN LISTS ARGN)
-      if(relative MATCHES "^${folder}/")
-        string(MAKE_C_IDENTIFIER "${folder}" group)
+    foreach(pattern IN LISTS ARGN)
+      if(relative MATCHES "^(${pattern})[/.]")
+        string(MAKE_C_IDENTIFIER "${pattern}" group)
         break()
       endif()
     endforeach()

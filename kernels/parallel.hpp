@@ -6,7 +6,6 @@
 #include <array>
 #include <atomic>
 #include <cstddef>
-#include <exception>
 #include <span>
 #include <vector>
 
@@ -55,28 +54,16 @@ std::vector<Range> balanced_parts(std::size_t items, std::size_t shards, WorkBef
   return parts;
 }
 
+/// Runs `call(body, shard)` for every shard. The library's one parallel loop is compiled once,
+/// behind this pointer, and not again for each body.
+void run_shards(std::size_t shards, const void* body, void (*call)(const void*, std::size_t));
+
 /// Runs `body(shard)` for every shard, a thread each. The lowest shard's exception is rethrown.
 template <class Body>
 void for_each_shard(std::size_t shards, const Body& body) {
-  if (shards <= 1) {
-    if (shards == 1) body(std::size_t{0});
-    return;
-  }
-  std::exception_ptr failure;
-  std::size_t failed_shard = shards;
-#pragma omp parallel for num_threads(static_cast <int>(shards)) schedule(static, 1)
-  for (std::size_t shard = 0; shard < shards; ++shard) {
-    try {
-      body(shard);
-    } catch (...) {
-#pragma omp critical(feasor_failure)
-      if (shard < failed_shard) {
-        failed_shard = shard;
-        failure = std::current_exception();
-      }
-    }
-  }
-  if (failure) std::rethrow_exception(failure);
+  run_shards(shards, &body, [](const void* erased, std::size_t shard) {
+    (*static_cast<const Body*>(erased))(shard);
+  });
 }
 
 /// Runs `body(task)` for every task, each on whichever thread is free next.

@@ -8,35 +8,6 @@ target_sources(feasor_objects PRIVATE
   convex/envelope.cpp
   convex/of_sets.cpp
   convex/separable.cpp
-  io/byte_source.cpp
-  io/csv_reader.cpp
-  io/file_format.cpp
-  io/gunzip.cpp
-  io/line_reader.cpp
-  io/matrix_market.cpp
-  io/matrix_market_parser.cpp
-  io/model/lp_lexer.cpp
-  io/model/lp_reader.cpp
-  io/model/lp_rows.cpp
-  io/model/lp_words.cpp
-  io/model/lp_writer.cpp
-  io/model/model_builder.cpp
-  io/model/mps_extensions.cpp
-  io/model/mps_reader.cpp
-  io/model/mps_records.cpp
-  io/model/mps_writer.cpp
-  io/model/written_model.cpp
-  io/names.cpp
-  io/network/geodesy.cpp
-  io/network/network_files.cpp
-  io/network/position_table.cpp
-  io/network/range_tables.cpp
-  io/output_file.cpp
-  io/plain_entries.cpp
-  io/plain_rows.cpp
-  io/problem_file.cpp
-  io/text.cpp
-  io/units.cpp
   linear/basis_inverse.cpp
   linear/branch_and_cut.cpp
   linear/central_path.cpp
@@ -77,6 +48,7 @@ target_sources(feasor_objects PRIVATE
   newton/substructures.cpp
   optimize/anderson.cpp
   optimize/lbfgs.cpp
+  optimize/ordering.cpp
   sets/box.cpp
   sets/cones.cpp
   sets/mapped_sets.cpp
@@ -89,3 +61,34 @@ target_sources(feasor_objects PRIVATE
   sets/slab.cpp
   sets/sparse.cpp
   sets/union.cpp)
+
+target_sources(feasor_io PRIVATE
+  io/byte_source.cpp
+  io/csv_reader.cpp
+  io/file_format.cpp
+  io/gunzip.cpp
+  io/line_reader.cpp
+  io/matrix_market.cpp
+  io/matrix_market_parser.cpp
+  io/model/lp_lexer.cpp
+  io/model/lp_reader.cpp
+  io/model/lp_rows.cpp
+  io/model/lp_words.cpp
+  io/model/lp_writer.cpp
+  io/model/model_builder.cpp
+  io/model/mps_extensions.cpp
+  io/model/mps_reader.cpp
+  io/model/mps_records.cpp
+  io/model/mps_writer.cpp
+  io/model/written_model.cpp
+  io/names.cpp
+  io/network/geodesy.cpp
+  io/network/network_files.cpp
+  io/network/position_table.cpp
+  io/network/range_tables.cpp
+  io/output_file.cpp
+  io/plain_entries.cpp
+  io/plain_rows.cpp
+  io/problem_file.cpp
+  io/text.cpp
+  io/units.cpp)

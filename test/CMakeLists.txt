@@ -7,8 +7,7 @@ function(feasor_add_settings target)
   feasor_configure(${target})
   target_link_libraries(${target} PRIVATE feasor_objects doctest::doctest)
   target_compile_definitions(${target} PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
-  # The tests' own code is not what runs long, and unoptimized it compiles several times faster.
-  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O0>)
+  feasor_limit_optimization(${target} 0)
 endfunction()
 
 add_library(feasor_test_support OBJECT support/support.cpp)
@@ -44,6 +43,7 @@ add_executable(feasor_tests
   lib/mps.cpp
   lib/network_files.cpp
   lib/newton_system.cpp
+  lib/ordering.cpp
   lib/output_file.cpp
   lib/problem_file.cpp
   lib/sets.cpp
@@ -98,6 +98,7 @@ if(FEASOR_WITH_MPI)
   include("${PROJECT_SOURCE_DIR}/examples/MpiTest.cmake")
   add_executable(feasor_mpi_tests bindings/mpi.cpp bindings/mpi_first_order.cpp)
   feasor_add_settings(feasor_mpi_tests)
+  feasor_compile_in_groups(feasor_mpi_tests)
   target_include_directories(feasor_mpi_tests PRIVATE ../bindings/mpi/include)
   target_link_libraries(feasor_mpi_tests PRIVATE feasor_test_support MPI::MPI_CXX)
   foreach(ranks 1 2 3)

@@ -1,7 +1,6 @@
 #include "bindings/c/call.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <feasor/version.hpp>
 
@@ -13,8 +12,10 @@ int Call::method(std::initializer_list<std::string_view> names) const {
   if (given.method == nullptr) return 0;
   const auto* found = std::ranges::find(names, given.method);
   if (found == names.end()) {
-    throw Error(fmt::format("method is '{}', but must be one of {}", given.method,
-                            fmt::join(names.begin(), names.end(), ", ")));
+    std::string choices;
+    for (const std::string_view name : names)
+      choices.append(choices.empty() ? "" : ", ").append(name);
+    throw Error(fmt::format("method is '{}', but must be one of {}", given.method, choices));
   }
   return static_cast<int>(found - names.begin());
 }

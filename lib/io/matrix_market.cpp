@@ -1,4 +1,3 @@
-#include <fmt/compile.h>
 #include <fmt/format.h>
 
 #include <cmath>
@@ -164,7 +163,7 @@ void write_matrix(const std::filesystem::path& path, const MatrixView& matrix) {
                            matrix.cols()));
     for (std::size_t j = 0; j < matrix.cols(); ++j) {
       detail::for_each_in_row(matrix.transposed(), j, [&](std::size_t /*row*/, double value) {
-        fmt::format_to(fmt::appender(text), FMT_COMPILE("{}\n"), value);
+        fmt::format_to(fmt::appender(text), "{}\n", value);
         write_from(batch);
       });
     }
@@ -173,7 +172,7 @@ void write_matrix(const std::filesystem::path& path, const MatrixView& matrix) {
     file.write(fmt::format("%%MatrixMarket matrix coordinate real general\n{} {} {}\n",
                            matrix.rows(), matrix.cols(), offsets[offsets.size() - 1] - offsets[0]));
     detail::for_each_entry(matrix, [&](std::size_t i, std::size_t j, double value) {
-      fmt::format_to(fmt::appender(text), FMT_COMPILE("{} {} {}\n"), i + 1, j + 1, value);
+      fmt::format_to(fmt::appender(text), "{} {} {}\n", i + 1, j + 1, value);
       write_from(batch);
     });
   }

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "lib/control/machine.hpp"
+#include "lib/optimize/ordering.hpp"
 #include "lib/optimize/quantile.hpp"
 #include "lib/optimize/stall.hpp"
 
@@ -64,7 +65,7 @@ Csr ElasticProgram::merge_rows() {
       merged.end_row();
     }
   }
-  std::ranges::stable_sort(rows_by_image_, {}, [&](std::size_t i) { return images_[i].index; });
+  sort_rising(rows_by_image_, [&](std::size_t i) { return images_[i].index; });
   return merged;
 }
 

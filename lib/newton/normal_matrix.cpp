@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "lib/newton/lapack.hpp"
+#include "lib/optimize/ordering.hpp"
 
 namespace feasor::detail {
 namespace {
@@ -57,7 +58,7 @@ void NormalMatrix::find_dense_rows() {
       kernels::collect<std::size_t>(j.rows(), 1, threads_, [&](std::size_t i, const auto& emit) {
         if (j.row(i).size() >= shortest_dense_row) emit(i);
       });
-  std::ranges::stable_sort(dense_rows_, std::greater(), length);
+  sort_falling(dense_rows_, length);
   std::size_t best = 0;
   double least = 0;
   for (std::size_t k = 0; k <= std::min(dense_rows_.size(), most_dense_rows); ++k) {

@@ -12,6 +12,7 @@
 #include "kernels/placement.hpp"
 #include "kernels/vector.hpp"
 #include "lib/control/random.hpp"
+#include "lib/optimize/ordering.hpp"
 #include "lib/sets/box.hpp"
 
 namespace feasor::detail {
@@ -197,8 +198,7 @@ void MappedSets::plan_projections() {
   constexpr std::size_t cost = 16;
   std::vector<std::size_t> order(blocks_.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, std::greater(),
-                           [&](std::size_t k) { return blocks_[k].rows.size(); });
+  sort_falling(order, [&](std::size_t k) { return blocks_[k].rows.size(); });
   const std::size_t shards = kernels::shards_for(cost * rows(), threads_);
   blocks_of_shard_.resize(shards);
   Random random(0);

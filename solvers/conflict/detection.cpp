@@ -5,6 +5,7 @@
 #include "lib/linear/elastic_program.hpp"
 #include "lib/linear/local_simplex.hpp"
 #include "lib/linear/presolve.hpp"
+#include "lib/optimize/ordering.hpp"
 
 namespace feasor::detail::conflict {
 namespace {
@@ -60,8 +61,8 @@ std::vector<Certificate> Detection::run() {
       insert_rows(least_insertion_work + first_insertion_passes * system_.size(), grace_share);
     }
   }
-  std::ranges::stable_sort(
-      found_, {}, [&](const Certificate& conflict) { return std::get<1>(task_.rank(conflict)); });
+  sort_rising(found_,
+              [&](const Certificate& conflict) { return std::get<1>(task_.rank(conflict)); });
   return std::exchange(found_, {});
 }
 

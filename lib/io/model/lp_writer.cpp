@@ -65,7 +65,7 @@ class LpWriter {
       line("");
       line_ = "  ";
     }
-    fmt::format_to(std::back_inserter(line_), form, std::forward<Arguments>(arguments)...);
+    line_ += fmt::format(form, std::forward<Arguments>(arguments)...);
   }
 
   void term(std::size_t j, double value) { item(" {:+} {}", value, columns_[j]); }

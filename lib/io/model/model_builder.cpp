@@ -9,6 +9,7 @@
 #include <feasor/control.hpp>
 
 #include "lib/io/text.hpp"
+#include "lib/optimize/ordering.hpp"
 
 namespace feasor::detail {
 namespace {
@@ -99,7 +100,7 @@ void ModelBuilder::finish_objective() {
 }
 
 void ModelBuilder::relax_indicators() {
-  std::ranges::stable_sort(model.indicators, {}, &Indicator::row);
+  sort_rising(model.indicators, &Indicator::row);
   const auto twice = std::ranges::adjacent_find(model.indicators, {}, &Indicator::row);
   if (twice != model.indicators.end()) {
     throw Error(fmt::format("{}: the row {} has two indicators", file_,

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "lib/optimize/ordering.hpp"
 #include "lib/optimize/quantile.hpp"
 #include "solvers/localize/adjustment.hpp"
 #include "solvers/localize/assessment/goodness_of_fit.hpp"
@@ -180,7 +181,7 @@ class AnchorTrials {
       for (const Hypothesis& hypothesis : hypotheses_about(ranked_anchors(graph_, points_)))
         try_anew(hypothesis);
     }
-    std::ranges::stable_sort(diagnosis_.faults, {}, &AnchorFault::residual);
+    sort_rising(diagnosis_.faults, &AnchorFault::residual);
     return std::move(diagnosis_);
   }
 
@@ -236,7 +237,7 @@ class AnchorTrials {
     for (const Hypothesis& hypothesis : hypotheses_about(suspects)) {
       if (is_testable(hypothesis)) ranked.emplace_back(alignment_under(hypothesis), hypothesis);
     }
-    std::ranges::stable_sort(ranked, {}, [](const auto& entry) { return entry.first.squares; });
+    sort_rising(ranked, [](const auto& entry) { return entry.first.squares; });
     for (const auto& [alignment, hypothesis] :
          std::span(ranked).first(std::min(ranked.size(), confirmed_hypotheses))) {
       std::vector<Point> points = stated_points_;

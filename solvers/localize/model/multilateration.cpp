@@ -4,6 +4,7 @@
 #include <cassert>
 #include <numeric>
 
+#include "lib/optimize/ordering.hpp"
 #include "solvers/localize/model/fit.hpp"
 
 namespace feasor::detail::localize {
@@ -308,7 +309,7 @@ Point Multilateration::mirror_at_nearest(const Point& place) const {
 std::vector<Multilateration::Minimum> Multilateration::find_minima(Random& random) {
   const double scale = noise_.cauchy_scale();
   std::vector<Minimum> minima;
-  const auto lowest_first = [&] { std::ranges::stable_sort(minima, {}, &Minimum::cost); };
+  const auto lowest_first = [&] { sort_rising(minima, &Minimum::cost); };
   if (noise_.robust) {
     for (const Point& place : subset_guesses(thorough_subsets, random))
       minima.push_back({place, cost(place, scale)});

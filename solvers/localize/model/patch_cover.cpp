@@ -5,6 +5,8 @@
 #include <numeric>
 #include <utility>
 
+#include "lib/optimize/ordering.hpp"
+
 namespace feasor::detail::localize {
 namespace {
 
@@ -128,8 +130,7 @@ void PatchCover::plant_seeds() {
   std::vector<Node> seeds(region_.size());
   std::iota(seeds.begin(), seeds.end(), static_cast<Node>(region_.begin));
   std::erase_if(seeds, [&](Node node) { return !members_of(node).empty() || is_on_rim(node); });
-  std::ranges::stable_sort(seeds, std::greater(),
-                           [&](Node node) { return graph_.links(node).size(); });
+  sort_falling(seeds, [&](Node node) { return graph_.links(node).size(); });
   for (const Node seed : seeds) {
     if (!members_of(seed).empty() || !rules_.running()) continue;
     const auto simplex = find_simplex(graph_, seed, random_);

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "lib/linear/local_simplex.hpp"
+#include "lib/optimize/ordering.hpp"
 
 namespace feasor::detail::maxfs {
 namespace {
@@ -63,7 +64,7 @@ class Dive::Run {
     };
     for (int pass = 0; !open.empty(); ++pass) {
       random_.shuffle(std::span(open));
-      if (dive_.is_first_) std::ranges::stable_sort(open, {}, fraction_of);
+      if (dive_.is_first_) sort_rising(open, fraction_of);
       const std::size_t fixed = std::erase_if(open, [&](std::size_t k) {
         if (pass < most_open_passes && fraction_of(k) <= negligible_fraction) return false;
         fix(k);

@@ -3,6 +3,8 @@
 #include <atomic>
 #include <cassert>
 
+#include "lib/optimize/ordering.hpp"
+
 namespace feasor::detail::maxfs {
 namespace {
 
@@ -49,8 +51,7 @@ class Attempt {
         gain += system_.weights[row];
     }
     // The heaviest go back first, for as long as the trial can still gain.
-    std::ranges::stable_sort(released_, std::greater(),
-                             [&](std::size_t row) { return system_.weights[row]; });
+    sort_falling(released_, [&](std::size_t row) { return system_.weights[row]; });
     for (const std::size_t row : released_) {
       if (trial.kind == Trial::Kind::set_aside || gain <= 0) break;
       if (!insert(row, {})) gain -= system_.weights[row];

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "lib/linear/presolve.hpp"
+#include "lib/optimize/ordering.hpp"
 
 namespace feasor::detail::maxfs {
 namespace {
@@ -52,7 +53,7 @@ std::vector<Part> find_open_parts(LinearSearch& linear) {
       weight += linear.best.violates(row) ? system.weights[row] : 0;
     if (!meets(weight, take_bound(component, bounds))) parts.push_back({std::move(component)});
   }
-  std::ranges::stable_sort(parts, std::greater(), &Part::size);
+  sort_falling(parts, &Part::size);
   return parts;
 }
 

@@ -3,6 +3,7 @@
 #include <map>
 #include <numeric>
 
+#include "lib/optimize/ordering.hpp"
 #include "lib/optimize/quantile.hpp"
 
 namespace feasor::detail::maxfs {
@@ -101,7 +102,7 @@ bool ConflictSearch::note_conflicts(std::size_t first) {
   std::vector<const ConflictPool::Conflict*> conflicts;
   for (const auto& conflict : search_.conflicts.conflicts().subspan(first))
     conflicts.push_back(&conflict);
-  std::ranges::stable_sort(conflicts, {}, [](auto* conflict) { return conflict->members.size(); });
+  sort_rising(conflicts, [](auto* conflict) { return conflict->members.size(); });
   bool disjoint = true;
   for (const ConflictPool::Conflict* conflict : conflicts) {
     if (const auto row = ConflictPool::sole_violated(*conflict, search_.best)) kept_out_[*row] = 1;
@@ -181,9 +182,8 @@ void ConflictSearch::propose_exchanges(const OpenCluster& cluster) {
   for (auto& [row, exchange] : by_row) {
     if (exchange.gain > 0) exchanges.push_back(std::move(exchange));
   }
-  std::ranges::stable_sort(exchanges, std::greater(), [](const Exchange& exchange) {
-    return std::pair(exchange.gain, exchange.tie_break);
-  });
+  sort_falling(exchanges, &Exchange::tie_break);
+  sort_falling(exchanges, &Exchange::gain);
   // One success makes the others for the same rows needless, so few are tried at once.
   std::map<std::size_t, std::size_t> uses;
   for (Exchange& exchange : exchanges) {
@@ -296,9 +296,8 @@ Trial ConflictSearch::as_exchange(const Trial& dive) const {
 // Put-backs go first, since each settles a row. Then come a few dives, each of which may settle all
 // exchanges at once.
 void ConflictSearch::run_on_whole(double until) {
-  std::ranges::stable_sort(pending_, {}, [](const Pending& pending) {
-    return std::pair(!pending.trial.release.empty(), pending.trial.kind == Trial::Kind::dive);
-  });
+  sort_rising(pending_, [](const Pending& next) { return next.trial.kind == Trial::Kind::dive; });
+  sort_rising(pending_, [](const Pending& next) { return !next.trial.release.empty(); });
   std::size_t dives = 0;
   for (const auto& [proposed, level] : pending_) {
     if (work() >= until || search_.finished()) return;

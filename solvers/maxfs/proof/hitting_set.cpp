@@ -7,11 +7,13 @@
 
 #include <feasor/control.hpp>
 
+#include "lib/optimize/ordering.hpp"
+
 namespace feasor::detail::maxfs {
 namespace {
 
 // A set must be lighter than the limit by this share of it, which is more than sums round.
-constexpr double weight_rounding = 1e-12;
+constexpr double cover_rounding = 1e-12;
 // The search recurses once for each element that it chooses.
 constexpr std::size_t deepest = 2000;
 // In multiply-adds: the fixed cost of a node, and of ranking an element.
@@ -31,7 +33,7 @@ class Branching {
         used_(problem.weights.size()),
         best_{.weight = limit} {
     std::iota(by_size_.begin(), by_size_.end(), 0);
-    std::ranges::stable_sort(by_size_, {}, [&](std::size_t k) { return problem.sets[k].size(); });
+    sort_rising(by_size_, [&](std::size_t k) { return problem.sets[k].size(); });
     for (std::size_t k = 0; k < problem.sets.size(); ++k) {
       assert(!problem.sets[k].empty());
       for (const std::size_t element : problem.sets[k]) sets_of_[element].push_back(k);
@@ -91,7 +93,7 @@ class Branching {
 
   // Branches on the narrowest set. An element that has been tried is banned from its siblings.
   void search(double weight) {
-    const double room = best_.weight * (1 - weight_rounding) - weight;
+    const double room = best_.weight * (1 - cover_rounding) - weight;
     const std::vector<std::size_t>* narrowest = nullptr;
     if (room <= 0 || pack(narrowest, room) >= room) return;
     if (narrowest == nullptr) {

@@ -1,5 +1,7 @@
 #include "solvers/maxfs/relaxation/reweighting.hpp"
 
+#include "lib/optimize/ordering.hpp"
+
 namespace feasor::detail::maxfs {
 namespace {
 
@@ -142,7 +144,7 @@ bool Reweighting::run_round() {
   std::vector<std::size_t> open = search_.best.violated_rows();
   std::erase_if(open, [&](std::size_t row) { return kept_out[row] != 0; });
   // The nearer a row is to holding, the likelier it is to fit.
-  std::ranges::stable_sort(open, {}, [&](std::size_t row) {
+  sort_rising(open, [&](std::size_t row) {
     return system_.violation(row, search_.best.activities()[row]) * system_.row_scale[row];
   });
   const bool few_open = !open.empty() && open.size() <= few_open_rows;
