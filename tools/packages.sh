@@ -5,10 +5,10 @@ build_packages=(g++ cmake ninja-build libhwy-dev zlib1g-dev libfmt-dev libcli11-
   nlohmann-json3-dev libeigen3-dev doctest-dev libisal-dev libopenblas-openmp-dev libsuitesparse-dev
   libnanoflann-dev coinor-libclp-dev coinor-libcbc-dev libgeographiclib-dev)
 python_packages=(python3-dev python3-venv)
-test_packages=(gfortran libopenmpi-dev openmpi-bin pkg-config groff-base "${python_packages[@]}")
+test_packages=(ccache gfortran libopenmpi-dev openmpi-bin pkg-config groff-base "${python_packages[@]}")
 clang_packages=(clang libomp-dev libclang-rt-dev llvm)
 bench_packages=(time libbenchmark-dev python3-venv)
-lint_packages=(libceres-dev git clang-format clang-tidy libomp-dev shellcheck)
+lint_packages=(libceres-dev git clang-format libomp-dev shellcheck)
 
 oldest_version() {
   case "$1" in
@@ -26,6 +26,8 @@ oldest_version() {
 }
 
 is_installed() { dpkg-query -W -f '${Status}' "$1" 2>/dev/null | grep -q 'ok installed'; }
+
+is_offered() { LC_ALL=C apt-cache policy "$1" 2>/dev/null | grep -q '^ *Candidate: [0-9]'; }
 
 # Names every package that is too old, installed or on offer, and exits if there is one.
 refuse_old_packages() {

@@ -1,11 +1,14 @@
 # The ways to get feasor that each need a build of their own. BUILD is a finished release build.
+# Each compiles in a folder two levels under its sources, as BUILD does, so that ccache serves it.
+# That takes make, which compiles in the library's folder where Ninja stays in the parent's.
 include("${CMAKE_CURRENT_LIST_DIR}/run.cmake")
 set(work "${BUILD}/../packages")
-file(REMOVE_RECURSE "${work}")
+set(subdirectory "${BUILD}/../subdirectory")
+file(REMOVE_RECURSE "${work}" "${subdirectory}")
 
 function(build_parent name)
-  run("${CMAKE_COMMAND}" -S "${CMAKE_CURRENT_LIST_DIR}/parent" -B "${work}/${name}" -G Ninja
-      --log-level=WARNING -DFEASOR_WARNINGS_AS_ERRORS=ON ${ARGN})
+  run("${CMAKE_COMMAND}" -S "${CMAKE_CURRENT_LIST_DIR}/parent" -B "${work}/${name}"
+      -G "Unix Makefiles" -DCMAKE_BUILD_TYPE=Release --log-level=WARNING -DFEASOR_WARNINGS_AS_ERRORS=ON ${ARGN})
   cmake_host_system_information(RESULT cores QUERY NUMBER_OF_LOGICAL_CORES)
   run("${CMAKE_COMMAND}" --build "${work}/${name}" --parallel ${cores})
   run("${CMAKE_CTEST_COMMAND}" --test-dir "${work}/${name}" --output-on-failure --no-tests=error)
@@ -19,9 +22,9 @@ run("${work}/deb/root/usr/bin/feasor" generate maxfs "${work}/deb/problem" --row
 run("${work}/deb/root/usr/bin/feasor" maxfs "${work}/deb/problem/A.mtx" "${work}/deb/problem/b.mtx"
     --sparsity 8)
 
-message(STATUS "add_subdirectory: static, by Clang")
-build_parent(subdirectory "-DFOLDER=${SOURCE}" -DCMAKE_CXX_COMPILER=clang++)
-capture(symbols nm --demangle "${work}/subdirectory/feasor/libfeasor.a")
+message(STATUS "add_subdirectory: static")
+build_parent(parent "-DFOLDER=${SOURCE}" "-DBINARY=${subdirectory}")
+capture(symbols nm --demangle "${subdirectory}/libfeasor.a")
 if(symbols MATCHES "[ <(]Eigen::" OR NOT symbols MATCHES "FeasorEigen::")
   message(FATAL_ERROR "The static library shares Eigen's names with its callers")
 endif()
@@ -29,10 +32,11 @@ endif()
 message(STATUS "FetchContent of the last commit: shared, with the options off")
 capture(commit git -C "${SOURCE}" rev-parse HEAD)
 string(STRIP "${commit}" commit)
-build_parent(fetched "-DREPOSITORY=file://${SOURCE}" "-DCOMMIT=${commit}" -DBUILD_SHARED_LIBS=ON
+set(BUILD "${work}/clone/build/release")
+build_parent(fetched "-DREPOSITORY=file://${SOURCE}" "-DCOMMIT=${commit}" "-DFOLDER=${work}/clone"
+             "-DBINARY=${BUILD}" -DBUILD_SHARED_LIBS=ON
              -DFEASOR_WITH_CLP=OFF -DFEASOR_WITH_ISAL=OFF -DFEASOR_WITH_GEOGRAPHICLIB=OFF
              -DFEASOR_BUILD_CLI=ON)
-set(BUILD "${work}/fetched/_deps/feasor-build")
 capture(symbols nm --dynamic --defined-only --demangle "${BUILD}/libfeasor.so")
 string(REGEX REPLACE "[0-9a-f]+ . ((typeinfo|typeinfo name|vtable) for )?feasor(::|_)[^\n]*\n" ""
        foreign "${symbols}")

@@ -1,13 +1,15 @@
-# A project that builds feasor as its part: from REPOSITORY if that is set, and else from FOLDER.
+# A project that builds feasor as its part: from FOLDER into BINARY, after a clone of REPOSITORY if
+# that is set.
 cmake_minimum_required(VERSION 3.21)
 project(parent LANGUAGES CXX)
 
 if(REPOSITORY)
   include(FetchContent)
-  FetchContent_Declare(feasor GIT_REPOSITORY "${REPOSITORY}" GIT_TAG "${COMMIT}")
+  FetchContent_Declare(feasor GIT_REPOSITORY "${REPOSITORY}" GIT_TAG "${COMMIT}"
+                       SOURCE_DIR "${FOLDER}" BINARY_DIR "${BINARY}")
   FetchContent_MakeAvailable(feasor)
 else()
-  add_subdirectory("${FOLDER}" feasor)
+  add_subdirectory("${FOLDER}" "${BINARY}")
 endif()
 
 find_package(Eigen3 REQUIRED NO_MODULE)
