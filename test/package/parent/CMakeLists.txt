@@ -5,8 +5,10 @@ project(parent LANGUAGES CXX)
 
 if(REPOSITORY)
   include(FetchContent)
+  # The clone replaces FOLDER, with BINARY in it.
   FetchContent_Declare(feasor GIT_REPOSITORY "${REPOSITORY}" GIT_TAG "${COMMIT}"
-                       SOURCE_DIR "${FOLDER}" BINARY_DIR "${BINARY}")
+                       SOURCE_DIR "${FOLDER}" BINARY_DIR "${BINARY}"
+                       PATCH_COMMAND "${CMAKE_COMMAND}" -E make_directory "${BINARY}")
   FetchContent_MakeAvailable(feasor)
 else()
   add_subdirectory("${FOLDER}" "${BINARY}")
