@@ -278,15 +278,23 @@ void add_transposed_single(const SingleBlock& a, const double* y, double* out) {
 
 // A fixed `Length` unrolls the short rows that are the rule in Jacobians.
 template <std::size_t Length>
-HWY_INLINE void add_normal_row(const double* value, const std::uint32_t* index, std::size_t length,
-                               double weight, const double* x, double* HWY_RESTRICT out) {
-  if constexpr (Length > 0) length = Length;
+HWY_INLINE void add_normal_row(const double* value, const std::uint32_t* index, double weight,
+                               const double* x, double* HWY_RESTRICT out) {
   double sum = 0;
 #pragma GCC unroll 6
-  for (std::size_t k = 0; k < length; ++k) sum += value[k] * x[index[k]];
+  for (std::size_t k = 0; k < Length; ++k) sum += value[k] * x[index[k]];
   sum *= weight;
 #pragma GCC unroll 6
-  for (std::size_t k = 0; k < length; ++k) out[index[k]] += sum * value[k];
+  for (std::size_t k = 0; k < Length; ++k) out[index[k]] += sum * value[k];
+}
+
+HWY_INLINE void add_long_normal_row(const Block& a, std::size_t i, double weight, const double* x,
+                                    double* HWY_RESTRICT out) {
+  const double factor = weight * row_times(a, a.long_indices, i, prefetch_distance, x);
+  const std::size_t end = a.offsets[i + 1];
+  std::size_t k = a.offsets[i];
+  for (; k + 4 <= end; k += 4) scatter_four(factor, a.values + k, a.long_indices + k, out);
+  for (; k < end; ++k) out[a.long_indices[k]] += factor * a.values[k];
 }
 
 // Rows of two pairs of adjacent columns, as a distance in the plane has. A run of them that shares
@@ -329,12 +337,12 @@ void add_normal_block(const Block& a, Range rows, const double* w, const double*
       if (length == 4) {
         const std::size_t taken =
             add_paired_rows(hn::CappedTag<double, 2>(), a, {which + k, count - k}, w, x, out);
-        if (taken == 0) add_normal_row<4>(value, index, length, w[i], x, out);
+        if (taken == 0) add_normal_row<4>(value, index, w[i], x, out);
         k += std::max<std::size_t>(taken, 1) - 1;
       } else if (length == 6) {
-        add_normal_row<6>(value, index, length, w[i], x, out);
+        add_normal_row<6>(value, index, w[i], x, out);
       } else {
-        add_normal_row<0>(value, index, length, w[i], x, out);
+        add_long_normal_row(a, i, w[i], x, out);
       }
     }
   });

@@ -44,6 +44,7 @@ class RowSets {
   /// Lets `RowPass::may_skip` take effect, if the rows suit that, until the measure changes. Every
   /// pass must then write its distances to the same array.
   void allow_skipping(std::span<const double> column_scale);
+  bool can_skip() const { return screen_.has_value(); }
 
   /// Measures each violation as a share of its row's terms at x: |a|·|x| + |bound|.
   void measure_relative_to(std::span<const double> x);

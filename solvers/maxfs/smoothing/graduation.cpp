@@ -25,6 +25,11 @@ constexpr double near_reach = 3;
 constexpr double few_near_misses = 0.01;
 // From a good start, rows beyond this many σ are left out.
 constexpr double start_reach = 10;
+// A row beyond this many σ pulls with under a fifth of the strongest pull, yet costs a full
+// product. Once such rows have this share of the weight they are outliers, and a stage leaves them
+// out.
+constexpr double outlier_reach = 10;
+constexpr double many_outliers = 0.1;
 // The polish is least squares on the near misses, with this share of their distance as its margin.
 constexpr double polish_margin = 0.01;
 constexpr int polish_steps = 2000;
@@ -75,6 +80,26 @@ std::vector<double> weights_within(const Search& search, double reach) {
   return weights;
 }
 
+// The weights without the outliers at this σ, or nothing where passes would not gain by that.
+std::vector<double> without_outliers(const Search& search, std::span<const double> weights,
+                                     double sigma) {
+  const Model& model = search.model;
+  if (!search.team.any(model.row_sets && model.row_sets->can_skip())) return {};
+  const std::span<const double> distances = search.objective.distances();
+  const int threads = search.monitor.threads();
+  const auto is_outlier = [&](std::size_t i) {
+    return distances[i] > outlier_reach * sigma && !model.is_hard(i);
+  };
+  const double surplus = kernels::sum_over_indices(weights.size(), 4, threads, [&](std::size_t i) {
+    return weights[i] * ((is_outlier(i) ? 1 : 0) - many_outliers);
+  });
+  if (search.team.sum(surplus) <= 0) return {};
+  std::vector<double> kept = kernels::placed_zeros(weights.size(), threads);
+  kernels::for_each_index(kept.size(), 4, threads,
+                          [&](std::size_t i) { kept[i] = is_outlier(i) ? 0 : weights[i]; });
+  return kept;
+}
+
 // Tries to satisfy exactly the rows within `reach` of z, on z's support, and ignores the others.
 void polish(Search& search, Descent& descent, std::span<double> z, double reach) {
   search.visit(z);
@@ -92,13 +117,17 @@ void polish(Search& search, Descent& descent, std::span<double> z, double reach)
               z);
 }
 
-void graduate_from(Search& search, Descent& descent, std::span<double> z, std::string_view name,
+// Returns whether the last stage left out outliers.
+bool graduate_from(Search& search, Descent& descent, std::span<double> z, std::string_view name,
                    double sigma, std::span<const double> weights) {
   double fewest = infinity;
+  bool trimmed = false;
   for (int stage = 0; stage < most_stages && sigma > least_length && !descent.finished(); ++stage) {
+    const std::vector<double> kept = without_outliers(search, weights, sigma);
+    trimmed = !kept.empty();
     descent.run({.name = name,
                  .loss = {RowLoss::Kind::logarithmic, sigma * sigma, margin_share * sigma},
-                 .weights = weights,
+                 .weights = trimmed ? kept : weights,
                  .length = sigma,
                  .max_steps = stage_steps,
                  .least_gain = stage_gain},
@@ -112,16 +141,18 @@ void graduate_from(Search& search, Descent& descent, std::span<double> z, std::s
     sigma *= sigma_factor;
   }
   polish(search, descent, z, near_reach * sigma);
+  return trimmed;
 }
 
 }  // namespace
 
 double rms_violation(const Search& search) { return near_misses(search, infinity).rms_distance; }
 
-void graduate(Search& search, Descent& descent, std::span<double> z,
+bool graduate(Search& search, Descent& descent, std::span<double> z,
               std::span<const double> weights) {
   search.visit(z);
-  graduate_from(search, descent, z, "graduate", first_sigma * rms_violation(search), weights);
+  return graduate_from(search, descent, z, "graduate", first_sigma * rms_violation(search),
+                       weights);
 }
 
 void graduate_within(Search& search, Descent& descent, std::span<double> z, double sigma) {

@@ -6,6 +6,9 @@
 // For a large σ that is least squares, which has one minimum. As σ falls it tends to a multiple of
 // the count, and each stage starts at the last one's minimum. The minimum approaches a boundary
 // from outside, so the bounds are moved inward by a share of σ.
+//
+// On a large sparse matrix, a stage leaves out the rows that lie many σ away, once those are many.
+// Its passes then skip them, and they no longer bias the minimum.
 #pragma once
 
 #include "solvers/maxfs/smoothing/descent.hpp"
@@ -13,8 +16,8 @@
 namespace feasor::detail::maxfs {
 
 /// Finds the rows that agree with one another, as a planted solution's do. Rows of weight 0 are
-/// left out.
-void graduate(Search& search, Descent& descent, std::span<double> z,
+/// left out. Returns whether its last stage left out outliers too, as gathering would.
+bool graduate(Search& search, Descent& descent, std::span<double> z,
               std::span<const double> weights);
 
 /// The same from a start that is right to about the distance σ. Rows far beyond that are left out.

@@ -49,8 +49,9 @@ void equilibrate(Search& search, RowSets& rows) {
 }
 
 void descend_from(Search& search, Descent& descent, std::vector<double> z) {
-  graduate(search, descent, z, search.model.loss_weights);
+  const bool gathered = graduate(search, descent, z, search.model.loss_weights);
   if (!search.model.linear()) return;
+  const std::vector<double> graduated = z;
   if (search.model.plain() && search.team.alone()) try_robust_starts(search, descent, z);
   std::vector<double> far = z;
   anneal_nearby(search, descent, z);
@@ -59,6 +60,7 @@ void descend_from(Search& search, Descent& descent, std::vector<double> z) {
     pull_in(search, far);
     gather_near_misses(search, descent, far);
   }
+  if (gathered && z == graduated) return;
   if (search.best.violated_weight > (1 - most_gathered_share) * near_weight)
     gather_near_misses(search, descent, z);
 }

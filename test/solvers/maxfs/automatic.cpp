@@ -30,6 +30,22 @@ TEST_CASE("auto finds a planted point where that is best") {
   }
 }
 
+TEST_CASE("leaving out the outliers of a large sparse fit loses no planted or hard row") {
+  const MaxfsInstance instance =
+      generate_maxfs({.family = MaxfsFamily::sparse, .rows = 6000, .cols = 400, .seed = 5});
+  MaxfsProblem problem = instance.problem();
+  const MaxfsOptions options{.max_iterations = 250};
+  CHECK_GE(checked_maxfs(problem, options).satisfied, instance.planted_rows);
+
+  const Vector at_planted = violations(problem, instance.planted);
+  const auto farthest =
+      static_cast<std::size_t>(std::ranges::max_element(at_planted) - at_planted.begin());
+  Vector weights(at_planted.size(), 1);
+  weights[farthest] = infinity;
+  problem.weights = weights;
+  CHECK_LE(violations(problem, checked_maxfs(problem, options).x)[farthest], options.tolerance);
+}
+
 TEST_CASE("auto recovers equations among outliers, whatever the units") {
   Random random(9);
   for (const double spread : {0.0, 4.0}) {
