@@ -17,16 +17,18 @@ constexpr double analysis_flops_per_entry = 3000;
 constexpr double most_joining_share = 0.5;
 // Otherwise its critical path must be this share of the one factor, which BLAS speeds up a little.
 constexpr double most_critical_share = 0.7;
+// Solves gain if the interface's factor, which one thread applies, has at most this share of all.
+constexpr double most_joining_nonzeros = 0.2;
 
 }  // namespace
 
 Cholesky::Cholesky(Triangle pattern, int threads, Split split)
     : pattern_(std::move(pattern)), values_(pattern_.values.size()) {
-  if (split == Split::where_it_pays) try_to_split(threads);
+  if (split != Split::never) try_to_split(threads, split);
   if (!parts_ && !whole_) whole_.emplace(pattern_, threads);
 }
 
-void Cholesky::try_to_split(int threads) {
+void Cholesky::try_to_split(int threads, Split split) {
   const std::size_t parts =
       std::min({static_cast<std::size_t>(threads), pattern_.size() / least_part_columns,
                 values_.size() / least_part_entries});
@@ -41,6 +43,9 @@ void Cholesky::try_to_split(int threads) {
         dissect(graph, count, static_cast<std::size_t>(most_interface_share * size), threads);
     if (!labels) continue;
     parts_.emplace(pattern_, graph, *labels, count, threads);
+    if (split == Split::for_many_solves &&
+        parts_->joining_nonzeros() < most_joining_nonzeros * parts_->nonzeros())
+      return whole_.reset();
     if (parts_->flops() > analysis_flops_per_entry * entries && !whole_)
       whole_.emplace(pattern_, threads);
     if (whole_ ? parts_->critical_flops() < most_critical_share * whole_->flops()

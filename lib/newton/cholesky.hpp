@@ -9,7 +9,11 @@ namespace feasor::detail {
 
 class Cholesky {
  public:
-  enum class Split { where_it_pays, never };
+  enum class Split {
+    where_it_pays,    ///< In a factorization.
+    for_many_solves,  ///< Wherever it pays in a solve, though the factorization may cost more.
+    never,
+  };
 
   Cholesky(Triangle pattern, int threads, Split split = Split::where_it_pays);
   Cholesky(const Cholesky&) = delete;
@@ -36,7 +40,7 @@ class Cholesky {
   std::vector<double> inverse_diagonal(std::size_t block);
 
  private:
-  void try_to_split(int threads);
+  void try_to_split(int threads, Split split);
 
   Triangle pattern_;
   kernels::Buffer<double> values_;

@@ -9,6 +9,9 @@ namespace {
 // diagonal keeps ZᵀMZ definite.
 constexpr double coarse_ridge = 1e-9;
 
+// The rigid motions of the plane, which is the usual case.
+constexpr std::size_t plane_modes = 3;
+
 using ModeVector = std::array<double, CoarseSpace::most_modes>;
 
 // The blocks of ZᵀMZ on and above the diagonal, as one shard has summed them. A group has few
@@ -22,27 +25,38 @@ class BlockSums {
 
   explicit BlockSums(const CoarseSpace& space) : space_(&space), places_(space.groups) {}
 
-  // Adds weight·(Zᵀa)(Zᵀa)ᵀ for a row a of J.
+  // Adds w·(Zᵀa)(Zᵀa)ᵀ for these rows a of J. Unless `Modes` is 0, it is the number of modes, which
+  // unrolls the loops.
+  template <std::size_t Modes>
+  void add_rows(const Csr& j, kernels::Range rows, std::span<const double> w) {
+    for (std::size_t i = rows.begin; i < rows.end; ++i) {
+      if (w[i] > 0) add_row<Modes>(j, i, w[i]);
+    }
+  }
+
+  template <std::size_t Modes>
   void add_row(const Csr& j, std::size_t row, double weight) {
+    const std::size_t modes = Modes > 0 ? Modes : space_->modes;
     images_.clear();
     j.for_each_in_row(row, [&](std::size_t column, double value) {
       const std::uint32_t group = space_->group_of[column];
-      auto image = std::ranges::find(images_, group, &Image::group);
-      if (image == images_.end()) image = images_.insert(image, {group, {}});
-      for (std::size_t m = 0; m < space_->modes; ++m)
-        image->values[m] += value * space_->shapes[column * space_->modes + m];
+      const auto known = std::ranges::find(images_, group, &Image::group);
+      Image* image = known != images_.end() ? &*known : &images_.emplace_back(Image{group, {}});
+      for (std::size_t m = 0; m < modes; ++m)
+        image->values[m] += value * space_->shapes[column * modes + m];
     });
     for (const Image& left : images_) {
       for (const Image& right : images_) {
         if (left.group <= right.group)
-          add(left.group, right.group, weight, left.values.data(), right.values.data());
+          add<Modes>(left.group, right.group, weight, left.values.data(), right.values.data());
       }
     }
   }
 
+  template <std::size_t Modes = 0>
   void add(std::uint32_t row_group, std::uint32_t column_group, double weight, const double* left,
            const double* right) {
-    const std::size_t modes = space_->modes;
+    const std::size_t modes = Modes > 0 ? Modes : space_->modes;
     std::vector<Place>& places = places_[column_group];
     auto place = std::ranges::find(places, row_group, &Place::row_group);
     if (place == places.end()) {
@@ -137,9 +151,8 @@ CoarseCorrection::CoarseCorrection(const CoarseSpace& space, const Csr& j,
     // On the thread's own stack, since neighbours in `shards` share cache lines.
     BlockSums sums(space);
     const kernels::Range rows = part_by_work(j.offsets, s, shards.size());
-    for (std::size_t i = rows.begin; i < rows.end; ++i) {
-      if (w[i] > 0) sums.add_row(j, i, w[i]);
-    }
+    space.modes == plane_modes ? sums.add_rows<plane_modes>(j, rows, w)
+                               : sums.add_rows<0>(j, rows, w);
     const kernels::Range columns = kernels::even_part(j.cols, s, shards.size());
     for (std::size_t k = columns.begin; k < columns.end; ++k) {
       const double* shape = &space.shapes[k * space.modes];
@@ -147,7 +160,7 @@ CoarseCorrection::CoarseCorrection(const CoarseSpace& space, const Csr& j,
     }
     shards[s] = std::move(sums);
   });
-  coarse_.emplace(pattern_of(shards, space), threads);
+  coarse_.emplace(pattern_of(shards, space), threads, Cholesky::Split::for_many_solves);
   kernels::for_each_index(
       space.groups, coarse_->values().size() / space.groups, threads,
       [&](std::size_t group) { set_columns(shards, group, space.modes, *coarse_); });

@@ -19,8 +19,9 @@ constexpr double least_shift = 1e-14;
 constexpr double most_shift = 1e-3;
 constexpr double shift_growth = 30;
 constexpr double shift_memory = 1.0 / 3;
-// Forming the coarse matrix costs about five steps, so an old one serves for this many.
-constexpr int steps_for_new_coarse = 40;
+// Forming and factoring the coarse matrix costs some twenty steps, partly on one thread. So an old
+// one serves until the solves have taken this many more steps than its first did.
+constexpr int extra_steps_for_new_coarse = 30;
 
 }  // namespace
 
@@ -143,9 +144,10 @@ void NewtonSystem::prepare_preconditioner() {
   if (has_factor_) return;
   j_.sum_columns(diagonal_, [&](std::size_t i, double value) { return w_[i] * value * value; });
   kernels::add_scaled(1, d_, diagonal_, threads_);
-  if (coarse_space_ == nullptr || (coarse_ && steps_with_coarse_ < steps_for_new_coarse)) return;
+  if (coarse_space_ == nullptr || (coarse_ && extra_steps_ < extra_steps_for_new_coarse)) return;
   coarse_.emplace(*coarse_space_, j(), d_, w_, threads_);
-  steps_with_coarse_ = 0;
+  steps_when_new_.reset();
+  extra_steps_ = 0;
 }
 
 void NewtonSystem::precondition(std::span<double> r) {
@@ -162,7 +164,8 @@ ConjugateGradients::Outcome NewtonSystem::solve(std::span<double> b, double accu
       b, accuracy, max_steps,
       [&](std::span<const double> x, std::span<double> out) { multiply(x, out); },
       [&](std::span<double> r) { precondition(r); });
-  if (coarse_) steps_with_coarse_ += outcome.steps;
+  if (!steps_when_new_) steps_when_new_ = outcome.steps;
+  if (coarse_) extra_steps_ += std::max(outcome.steps - *steps_when_new_, 0);
   return outcome;
 }
 

@@ -90,7 +90,8 @@ class NewtonSystem {
   std::vector<double> border_work_;
   const CoarseSpace* coarse_space_;
   std::optional<CoarseCorrection> coarse_;
-  int steps_with_coarse_ = 0;
+  std::optional<int> steps_when_new_;  // Of the first solve with `coarse_`.
+  int extra_steps_ = 0;                // What the later ones have taken beyond that.
   std::optional<ConjugateGradients> gradients_;
 };
 

@@ -193,6 +193,8 @@ double Substructures::joining_flops() const {
   return sum;
 }
 
+double Substructures::joining_nonzeros() const { return schur_->factor_nonzeros(); }
+
 double Substructures::critical_flops() const {
   double most = 0;
   for (const auto& subdomain : subdomains_)

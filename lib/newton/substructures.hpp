@@ -34,6 +34,8 @@ class Substructures {
   double nonzeros() const;
   /// The flops that go into the dense blocks of the interface.
   double joining_flops() const;
+  /// The entries of the interface's own factor.
+  double joining_nonzeros() const;
   /// The flops of the costliest subdomain and of the interface, which run one after the other.
   double critical_flops() const;
 

@@ -34,6 +34,10 @@ constexpr double close_fit_when_stiff = 1e-4;
 constexpr double close_fit = 2e-5;
 constexpr std::size_t stiffening_anchors = 50;
 constexpr int fit_steps = 200;
+// A repair settles within this many links. If that is more than this share of the network, a fit of
+// the whole costs little more.
+constexpr int settling_hops = 3;
+constexpr double most_settled_share = 0.25;
 constexpr double rounding_cost_per_term = 1e-29;
 // Pairs within this multiple of the radio range may come inside it during a fit.
 constexpr double radio_reach = 1.1;
@@ -164,10 +168,43 @@ class NetworkSolver {
                       monitor_.threads());
   }
 
-  bool fit_closely(std::vector<Point>& points) {
+  double close_gain() const {
     const bool stiff = well_grown() && graph_.anchor_count() >= stiffening_anchors;
+    return stiff ? close_fit_when_stiff : close_fit;
+  }
+
+  bool fit_closely(std::vector<Point>& points) {
     return fit_ranges(
-        points, [](Node /*node*/) { return Role::free; }, stiff ? close_fit_when_stiff : close_fit);
+        points, [](Node /*node*/) { return Role::free; }, close_gain());
+  }
+
+  // After a repair of a converged layout, this fits the surroundings of what has moved. The strain
+  // of a repair falls with the distance, so if that gains too little to count, so would a whole
+  // fit.
+  bool settles_locally(std::span<const Point> before, std::vector<Point>& points) {
+    if (noise_.robust || graph_.region_count() == 1) return false;
+    std::vector<Node> near;
+    std::vector<int> hops(graph_.size(), -1);
+    for (Node node = 0; node < graph_.size(); ++node) {
+      if (points[node] == before[node]) continue;
+      near.push_back(node);
+      hops[node] = 0;
+    }
+    for (std::size_t k = 0; k < near.size() && hops[near[k]] < settling_hops; ++k) {
+      for (const Link& link : graph_.links(near[k])) {
+        if (hops[link.to] >= 0) continue;
+        hops[link.to] = hops[near[k]] + 1;
+        near.push_back(link.to);
+      }
+    }
+    if (static_cast<double>(near.size()) > most_settled_share * static_cast<double>(graph_.size()))
+      return false;
+    const auto cost = [&] {
+      return total_loss(graph_.measurements, points, infinity, monitor_.threads());
+    };
+    const auto role = [&](Node node) { return hops[node] >= 0 ? Role::free : Role::fixed; };
+    const double repaired = cost();
+    return fit_ranges(points, role, close_fit) && repaired - cost() <= close_gain() * repaired;
   }
 
   Solution conclude(Solution solution) {
@@ -229,7 +266,9 @@ class NetworkSolver {
     // A well-grown network mostly needs no repair, and its one fit leaves few nodes to suspect.
     if (!noise_.exact() && well_grown()) {
       bool converged = fit_closely(points);
-      if (repair(points).run(movable, doubtful)) converged = fit_closely(points);
+      const std::vector<Point> fitted = points;
+      if (repair(points).run(movable, doubtful))
+        converged = (converged && settles_locally(fitted, points)) || fit_closely(points);
       return {std::move(points), converged};
     }
     if (!noise_.exact() || patches_.empty()) fit_ranges(points, role, rough_fit);

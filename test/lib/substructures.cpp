@@ -4,6 +4,8 @@
 namespace feasor::test {
 namespace {
 
+using Split = detail::Cholesky::Split;
+
 // Differences along the edges of a grid, and a hub that every tenth node is joined to.
 detail::Csr grid_differences(std::size_t width, std::size_t height, bool with_hub) {
   const std::size_t nodes = width * height;
@@ -28,10 +30,11 @@ Vector shifted_normal_product(const detail::Csr& j, double shift, const Vector& 
 }
 
 // The solutions of M·x = b for two right sides at once, with M = shift·I + JᵀJ.
-double error_of_split_solve(const detail::Csr& j, double shift, int threads, bool& was_split) {
+double error_of_split_solve(const detail::Csr& j, double shift, int threads, bool& was_split,
+                            Split split = Split::where_it_pays) {
   detail::FixedPattern matrix(j, 1);
   detail::NormalMatrix normal(matrix, 1);
-  detail::Cholesky cholesky(normal.find_pattern(), threads);
+  detail::Cholesky cholesky(normal.find_pattern(), threads, split);
   normal.assemble(Vector(j.rows(), 1), cholesky.pattern(), cholesky.values());
   for (std::size_t k = 0; k < j.cols; ++k)
     cholesky.values()[cholesky.pattern().offsets[k + 1] - 1] += shift;
@@ -57,9 +60,11 @@ TEST_CASE("subdomains on their own threads solve a band, a mesh, and a mesh with
         grid_differences(100, 200, true)}) {
     for (const int threads : {1, 2, 3, 16}) {
       INFO(j.cols, " columns on ", threads, " threads");
-      bool was_split = false;
-      CHECK_LE(error_of_split_solve(j, 0.01, threads, was_split), 1e-10);
-      CHECK_EQ(was_split, threads > 1);
+      for (const Split split : {Split::where_it_pays, Split::for_many_solves}) {
+        bool was_split = false;
+        CHECK_LE(error_of_split_solve(j, 0.01, threads, was_split, split), 1e-10);
+        CHECK_EQ(was_split, threads > 1);
+      }
     }
   }
 }
