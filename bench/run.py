@@ -83,9 +83,12 @@ def main() -> None:
     )
     parser.add_argument("--write-docs", action="store_true", help="put the tables into the manual")
     parser.add_argument("--out", type=Path, default=BUILD.parent / "bench", metavar="DIR")
-    parser.add_argument(
-        "--models", type=Path, nargs="+", default=[], metavar="FILE", help="MPS files"
-    )
+    for flag, text in (
+        ("--models", "MPS files"),
+        ("--polyhedra", "others for that suite"),
+        ("--conflicts", "others for that suite"),
+    ):
+        parser.add_argument(flag, type=Path, nargs="+", default=[], metavar="FILE", help=text)
     parser.add_argument(
         "--least-squares", type=Path, nargs="+", default=[], metavar="A B", help="pairs of files"
     )
@@ -101,7 +104,8 @@ def main() -> None:
         parser.error("--threads, --instances and --ranks must be at least 1")
     if len(arguments.least_squares) % 2 != 0:
         parser.error("--least-squares takes pairs of files")
-    for path in (*arguments.models, *arguments.least_squares, *arguments.matrices):
+    models = *arguments.models, *arguments.polyhedra, *arguments.conflicts
+    for path in (*models, *arguments.least_squares, *arguments.matrices):
         if not path.is_file():
             parser.error(f"{path} is not a file")
     os.environ["OMP_NUM_THREADS"] = str(arguments.threads)
@@ -121,6 +125,8 @@ def main() -> None:
             arguments.instances,
             arguments.against,
             arguments.ranks,
+            arguments.polyhedra or arguments.models,
+            arguments.conflicts or arguments.models,
         )
         bench.table("machine", ({"part": k, "value": v} for k, v in machine.describe().items()))
         left_out = set() if bench.size is Size.TINY else ONLY_BY_NAME

@@ -44,6 +44,8 @@ class Bench:
     instances: int
     against: str
     ranks: list[int]
+    polyhedra: list[Path]
+    conflicts: list[Path]
     command: Path = BUILD / "feasor"
     launcher: tuple[str, ...] = ()
     headlines: list[Row] = field(default_factory=list)

@@ -95,7 +95,7 @@ def means(rows: list[Row]) -> Row:
 
 
 def run(bench: Bench) -> None:
-    paths = bench.models or [noisy_classifier(bench)]
+    paths = bench.conflicts or [noisy_classifier(bench)]
     rows = bench.table("conflicts", (compare(bench, path) for path in paths))
     speed = bench.table("conflicts-summary", [means(rows)])[0]["HiGHS s / feasor s"]
     bench.headline(f"An irreducible conflict, on {len(rows)} models", "HiGHS's IIS", speed)

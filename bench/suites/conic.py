@@ -104,4 +104,6 @@ def compare(bench: Bench) -> Iterator[Row]:
 
 
 def run(bench: Bench) -> None:
-    bench.table("conic", compare(bench))
+    rows = bench.table("conic", compare(bench))
+    brief = ({key: value for key, value in row.items() if "steps" not in key} for row in rows)
+    bench.table("conic-summary", brief)

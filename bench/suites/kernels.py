@@ -10,12 +10,15 @@ from pathlib import Path
 from harness import Bench, Row, SuiteError, pinned, plots
 from harness.shapes import Shape, add_gains, shapes, sizes
 
+# Each repeat sets its kernel up again, which on a large matrix takes far longer than the timing.
+MOST_REPEATS = 3
+
 
 def measure(bench: Bench, shape: Shape) -> dict[tuple[str, str, int], Row]:
     printed = pinned(
         "feasor_kernel_bench",
         "--benchmark_format=json",
-        f"--benchmark_repetitions={bench.repeats}",
+        f"--benchmark_repetitions={min(bench.repeats, MOST_REPEATS)}",
         "--benchmark_enable_random_interleaving=true",
         *shape.words(),
         *shape.threads,

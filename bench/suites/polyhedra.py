@@ -189,7 +189,7 @@ def summarize(rows: list[Row]) -> Iterator[Row]:
 
 
 def run(bench: Bench) -> None:
-    paths = bench.models or [transport_model(bench)]
+    paths = bench.polyhedra or [transport_model(bench)]
     rows = bench.table("polyhedra", compare(bench, paths))
     for row in bench.table("polyhedra-summary", summarize(rows)):
         task = f"Projection onto {len(rows)} polyhedra, on one thread"
