@@ -23,10 +23,10 @@ function(feasor_version_library target)
 endfunction()
 
 # For code that does no heavy arithmetic, and compiles much faster at a lower level. The sanitizers'
-# builds pay far more for each level, and do not optimize such code at all.
+# builds pay far more for each level, and take one less.
 function(feasor_limit_optimization target level)
-  if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=")
-    set(level 0)
+  if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=" AND level GREATER 0)
+    math(EXPR level "${level} - 1")
   endif()
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O${level}>)
 endfunction()
