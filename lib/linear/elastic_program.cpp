@@ -70,7 +70,7 @@ Csr ElasticProgram::merge_rows() {
 }
 
 double ElasticProgram::iteration_work() const {
-  return saddle_.factor_work() / flops_per_work + passes_per_iteration * system_.size();
+  return saddle_.factor_work() / flops_per_work + passes_per_iteration * system_.pass_work();
 }
 
 double ElasticProgram::row_miss(const Request& request, std::size_t row, double activity) const {

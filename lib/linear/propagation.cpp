@@ -44,7 +44,7 @@ class Propagator {
       }
     }
     while (!queue_.empty() && conflicts.size() < enough &&
-           work_ + checker_.work() < most_passes * system_.size()) {
+           work_ + checker_.work() < most_passes * system_.pass_work()) {
       const std::size_t row = queue_.front();
       queue_.pop_front();
       for (const double sign : {1, -1}) {

@@ -57,7 +57,7 @@ System::System(Polyhedron polyhedron, int threads)
   });
 }
 
-double System::size() const {
+double System::pass_work() const {
   return static_cast<double>(a.nonzeros()) + work_per_line * static_cast<double>(rows() + cols());
 }
 

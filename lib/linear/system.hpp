@@ -40,7 +40,7 @@ struct System : Polyhedron {
   System(Polyhedron polyhedron, int threads);
 
   /// What a pass over the system costs, in multiply-adds.
-  double size() const;
+  double pass_work() const;
 
   Csr by_columns;
   /// The entries row_scale[i]·aᵢⱼ·column_scale[j] are near 1 in size, and each row's largest is 1.

@@ -58,7 +58,7 @@ std::vector<Certificate> Detection::run() {
       sample_rows();
     } else {
       next_ = Method::elastic;
-      insert_rows(least_insertion_work + first_insertion_passes * system_.size(), grace_share);
+      insert_rows(least_insertion_work + first_insertion_passes * system_.pass_work(), grace_share);
     }
   }
   sort_rising(found_,
@@ -74,7 +74,7 @@ void Detection::propagate() {
                system_, std::move(uses), task_.tolerance, [&] { return task_.monitor.running(); },
                wanted_ == Wanted::choice ? enough_conflicts : system_.rows())
                .conflicts;
-  task_.step_after(propagation_passes * system_.size(), "propagation");
+  task_.step_after(propagation_passes * system_.pass_work(), "propagation");
 }
 
 // It gives up once the sample is half of the rows.
@@ -92,7 +92,7 @@ void Detection::sample_rows() {
       found_.push_back(part.in_whole(std::move(conflict)));
     if (!found_.empty() || !part.violated_rows().empty()) return;
     part.hand_back_point();
-    task_.step_after(system_.size(), "sampling");
+    task_.step_after(system_.pass_work(), "sampling");
   }
 }
 

@@ -99,7 +99,7 @@ Certificate reduce(Task& task, Certificate conflict) {
   };
   const auto is_open = [&] { return !conflict.irreducible && task.monitor.running(); };
   const auto brief_filter = [&](Task& part) {
-    return Filter(part, least_filter_work + filter_passes * task.system.size()).run();
+    return Filter(part, least_filter_work + filter_passes * task.system.pass_work()).run();
   };
   if (conflict.multipliers.size() == 1) {
     conflict.irreducible = true;
@@ -130,7 +130,7 @@ std::optional<Certificate> find_small_conflict(Task& task) {
   };
   for (std::size_t k = 0; k < std::min(found.size(), most_reduced); ++k) consider(found[k]);
   if (task.smallest <= readable_rows || 2 * task.smallest > task.system.rows() ||
-      task.system.size() > most_size_for_further_search)
+      task.system.pass_work() > most_size_for_further_search)
     return best;
   if (auto vertex = find_vertex(task, RowUnits::scaled, further_search_work)) consider(*vertex);
   return best;

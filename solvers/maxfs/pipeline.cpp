@@ -110,9 +110,9 @@ class PlainPipeline {
   }
 
  private:
-  double brief_work() const { return base_brief_work + brief_passes * system_.size(); }
+  double brief_work() const { return base_brief_work + brief_passes * system_.pass_work(); }
 
-  double patient_work() const { return base_patient_work + patient_passes * system_.size(); }
+  double patient_work() const { return base_patient_work + patient_passes * system_.pass_work(); }
 
   // Where smoothing has dropped many rows, LPs take long to gain any, and the walks do so at once.
   // Going first, they give a short time limit its best point.
@@ -195,8 +195,8 @@ class PlainPipeline {
   bool test_likeness() {
     const auto cols = static_cast<double>(system_.cols());
     const auto dropped = static_cast<double>(linear_.best.violated_rows().size());
-    const bool costly =
-        std::pow(cols, 3) / 3 / linear::flops_per_work > most_passes_for_factor * system_.size();
+    const bool costly = std::pow(cols, 3) / 3 / linear::flops_per_work >
+                        most_passes_for_factor * system_.pass_work();
     const bool hopeless =
         cols > few_columns && dropped * cols > static_cast<double>(system_.rows());
     if (linear_.finished() || !(costly || hopeless)) return false;
@@ -253,7 +253,8 @@ class PlainPipeline {
       } else {
         const double before = whole_.work();
         drop_greedily(linear_, solver_, greedy.spent() > 0);
-        greedy.spend(std::max({whole_.work() - before, system_.size(), least_greedy_run_work}));
+        greedy.spend(
+            std::max({whole_.work() - before, system_.pass_work(), least_greedy_run_work}));
         if (linear_.best.weight() < weight) greedy.note_gain();
       }
       has_trials = has_trials || linear_.best.weight() < weight;

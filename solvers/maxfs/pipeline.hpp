@@ -23,7 +23,7 @@
 // the best point, and ends when it has ceased to gain.
 //
 // Stages are rationed in work, not time, so that runs repeat. A unit of work is one sparse
-// multiply-add, about a nanosecond, and one pass over the system is `system.size()` of them.
+// multiply-add, about a nanosecond, and one pass over the system is `system.pass_work()` of them.
 #pragma once
 
 #include "solvers/maxfs/model/search.hpp"

@@ -59,7 +59,9 @@ struct MpsModel {
   std::vector<bool> integer{};  ///< As marked in the file. Solvers relax it unless it is passed on.
   std::vector<MpsObjective> objectives{};
   bool maximize = false;
-  std::vector<std::string> warnings{};  ///< What the reader relaxed, skipped or assumed.
+  /// What the reader relaxed, skipped or assumed. If there are integer columns, the last one says
+  /// that they are relaxed, so a caller that passes them on can drop it.
+  std::vector<std::string> warnings{};
   /// The next three are kept for writing back. The fields above hold their relaxation: such a
   /// column's range includes 0, and such a row is free.
   std::vector<Semicontinuous> semicontinuous{};

@@ -65,7 +65,7 @@ void test_components(const Graph& graph, std::span<const Point> points, double s
   const std::span<const Term> observed = graph.as_observed();
   for (std::size_t k = 0; k < graph.measurements.size(); ++k) {
     const Term& term = observed[k];
-    if (fit.rejected[k] + fit.misfits[term.i] + fit.misfits[term.j] > 0) continue;
+    if (fit.rejected[k] + fit.is_misfit[term.i] + fit.is_misfit[term.j] > 0) continue;
     Tally& tally = tallies[std::max(number_of[term.i], number_of[term.j])];
     ++tally.count;
     tally.weighted_squares += std::pow(misfit(term, points, graph.calibration) / sigma, 2);
@@ -74,7 +74,7 @@ void test_components(const Graph& graph, std::span<const Point> points, double s
     const Component& component = graph.components()[k];
     double freedom = tallies[k + 1].count - static_cast<double>(component.unknowns);
     for (const Node node : graph.sensors_of(component))
-      freedom += fit.misfits[node] * graph.free_axes(node);
+      freedom += fit.is_misfit[node] * graph.free_axes(node);
     const double chi_square = tallies[k + 1].weighted_squares;
     if (chi_square >= gross_variance_factor * freedom && contradicts(chi_square, freedom))
       fit.condemn(graph, component);
@@ -144,7 +144,7 @@ GoodnessOfFit::GoodnessOfFit(const Context& context, const Solution& solution, b
   const bool stated = graph.has_sigmas && trusted_noise(context);
   const double sigma = stated ? *stated_noise(graph) : unevenness * noise.sigma;
   sigma_of_tags = stated ? sigma : noise.sigma;
-  misfits.resize(graph.size());
+  is_misfit.resize(graph.size());
   std::vector<char> is_tag(graph.size());
   for (const Component& component : graph.components())
     is_tag[graph.sensors_of(component)[0]] = component.size == 1 ? 1 : 0;
@@ -155,18 +155,18 @@ GoodnessOfFit::GoodnessOfFit(const Context& context, const Solution& solution, b
     const double chi_square = of_nodes[node].weighted_squares / (sigma * sigma);
     // Without sigmas, the ranges of a network may be of kinds that differ in accuracy.
     const bool testable = !noise.exact() && (graph.has_sigmas || is_tag[node] != 0);
-    misfits[node] =
+    is_misfit[node] =
         gross || (testable && contradicts(chi_square, std::max(node_freedom(graph, node), 1.0)))
             ? 1
             : 0;
   }
-  excluded = stated_noise(graph) && !noise.exact() ? misfits : std::vector<char>(graph.size());
+  excluded = stated_noise(graph) && !noise.exact() ? is_misfit : std::vector<char>(graph.size());
   if (stated) test_components(graph, solution.points, sigma, *this);
   if (noise.robust) test_anchor_majority(graph, outliers, counts, *this);
 }
 
 void GoodnessOfFit::condemn(const Graph& graph, const Component& component) {
-  for (const Node node : graph.sensors_of(component)) misfits[node] = excluded[node] = 1;
+  for (const Node node : graph.sensors_of(component)) is_misfit[node] = excluded[node] = 1;
 }
 
 double GoodnessOfFit::estimated_sigma() const {

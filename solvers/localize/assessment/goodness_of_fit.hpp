@@ -37,7 +37,7 @@ struct GoodnessOfFit {
   std::vector<Tally> of_nodes;
   double prior_squares = 0;  ///< Σ (shift/sigma)² over the priors.
   double degrees_of_freedom = 0;
-  std::vector<char> misfits;  ///< The sensors whose ranges contradict the noise.
+  std::vector<char> is_misfit;  ///< For each sensor: whether its ranges contradict the noise.
   /// Those that no proof may pass through. A misfit that nothing but the other residuals shows is
   /// not among them: it may be a neighbour's fault, and a proof checks the links that it uses.
   std::vector<char> excluded;

@@ -27,7 +27,7 @@ std::vector<char> pinned_parts(const Graph& graph) {
 }
 
 // Why each sensor is in doubt, unless a proof covers it.
-std::vector<Placement> reasons_for_doubt(const Graph& graph, std::span<const char> misfits) {
+std::vector<Placement> reasons_for_doubt(const Graph& graph, std::span<const char> is_misfit) {
   const std::vector<char> pinned = pinned_parts(graph);
   std::vector<Placement> placements(graph.size(), Placement::ambiguous);
   for (Node node = 0; node < graph.size(); ++node) {
@@ -36,7 +36,7 @@ std::vector<Placement> reasons_for_doubt(const Graph& graph, std::span<const cha
     if (std::ssize(graph.links(node)) < graph.free_axes(node) + (boxed ? 0 : 1))
       placement = Placement::too_few_ranges;
     if (pinned[graph.parts[node]] == 0 && !boxed) placement = Placement::too_few_anchors;
-    if (misfits[node] != 0 && std::ssize(graph.links(node)) > graph.free_axes(node))
+    if (is_misfit[node] != 0 && std::ssize(graph.links(node)) > graph.free_axes(node))
       placement = Placement::misfit;
     if (graph.is_anchor[node] != 0) placement = Placement::anchor;
   }
@@ -120,7 +120,7 @@ std::vector<Placement> find_placements(Context& context, std::span<const Point> 
   }
   const Graph& graph = plan ? *plan : context.graph;
   const std::span<const Point> layout = plan ? plan_points : points;
-  std::vector<Placement> placements = reasons_for_doubt(graph, fit.misfits);
+  std::vector<Placement> placements = reasons_for_doubt(graph, fit.is_misfit);
   if (!noise) return placements;
 
   std::vector<char> no_part_of_network = fit.excluded;
@@ -129,7 +129,7 @@ std::vector<Placement> find_placements(Context& context, std::span<const Point> 
   for (const Component& component : graph.components()) {
     const Node first = graph.sensors_of(component)[0];
     const bool is_tag = component.size == 1 && !noise->exact();
-    if (is_tag && fit.misfits[first] == 0 && placements[first] != Placement::too_few_anchors)
+    if (is_tag && fit.is_misfit[first] == 0 && placements[first] != Placement::too_few_anchors)
       tags.push_back(first);
     if (is_tag) no_part_of_network[first] = 1;
     any_network = any_network || !is_tag;

@@ -27,7 +27,7 @@ ConflictResult IntegerCovering::find_conflicts(std::span<const std::size_t> drop
   }
   std::vector<bool> hard(system_.rows());
   for (std::size_t i = 0; i < hard.size(); ++i) hard[i] = system_.is_hard(i);
-  const double report_work = std::max(work_per_report, passes_per_report * system_.size());
+  const double report_work = std::max(work_per_report, passes_per_report * system_.pass_work());
   const auto report = [&](const Progress& /*inner*/) {
     work_ += report_work;
     const bool goes_on = search_.monitor.step({.stage = "integer conflicts",

@@ -145,7 +145,7 @@ std::vector<double> Dive::run(std::vector<double> x, double most_work, Random& r
   Run run(*this, x, most_work, random);
   const linear::LocalSimplex& simplex = run.fix_all();
   for (const auto& [j, value] : simplex.moved_columns()) x[j] = value;
-  work_ = simplex.work() + system_.size();
+  work_ = simplex.work() + system_.pass_work();
   is_first_ = false;
   round_integers(given_, x);
   return x;

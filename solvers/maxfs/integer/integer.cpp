@@ -211,7 +211,7 @@ class IntegerPipeline {
 
   void dive() {
     Dive diver(system_, monitor_);
-    const double most_work = base_dive_work + dive_passes * system_.size();
+    const double most_work = base_dive_work + dive_passes * system_.pass_work();
     if (!counts_) return complete(diver.run(relaxed_, most_work, search_.random));
     double idle_work = 0;
     for (int idle = 0; idle < most_idle_dives && idle_work < most_work && !finished(); ++idle) {

@@ -20,7 +20,7 @@ bool has_grace(const Monitor& monitor) { return monitor.seconds_left() > -grace_
 Finisher::Finisher(LinearSearch& search)
     : search_(search),
       simplex_(search.system, search.system.tolerance, [&] { return has_grace(search.monitor); }),
-      budget_(base_work + passes * search.system.size()) {}
+      budget_(base_work + passes * search.system.pass_work()) {}
 
 bool Finisher::has_work() const {
   return spent_ < budget_ && failures_ < most_failures && has_grace(search_.monitor);

@@ -45,7 +45,7 @@ class Sweep {
       : search_(search),
         runner_(runner),
         dense_(dense_rows(search.system)),
-        budget_(least_budget + most_passes * search.system.size()),
+        budget_(least_budget + most_passes * search.system.pass_work()),
         going_(!search.finished()) {}
 
   bool run() {

@@ -12,7 +12,7 @@ using linear::Certificate;
 using linear::LocalSimplex;
 using Outcome = LocalSimplex::Outcome;
 
-// A dive gives up a row after this many conflicts.
+// A cover dive gives up a row after this many conflicts.
 constexpr int most_conflicts_for_row = 8;
 // At each of them, it releases the rows whose share is at least this part of the largest.
 constexpr double released_part = 0.7;
@@ -47,7 +47,7 @@ class Attempt {
     for (const std::size_t row : released_) simplex_.release(row);
     double gain = 0;
     for (const std::size_t row : trial.insert) {
-      if (trial.kind == Trial::Kind::dive ? dive(row) : insert(row, {}))
+      if (trial.kind == Trial::Kind::cover_dive ? dive_by_cover(row) : insert(row, {}))
         gain += system_.weights[row];
     }
     // The heaviest go back first, for as long as the trial can still gain.
@@ -97,7 +97,7 @@ class Attempt {
     return false;
   }
 
-  bool dive(std::size_t row) {
+  bool dive_by_cover(std::size_t row) {
     for (int round = 0; round < most_conflicts_for_row && !findings_.undecided; ++round) {
       if (insert(row, fractional_)) return true;
       if (findings_.undecided) break;
@@ -109,7 +109,7 @@ class Attempt {
         if (y.index != row) largest = std::max(largest, fractional_[y.index]);
       }
       if (covered > 1 - least_cut) findings_.certificates.pop_back();
-      // With the largest share in the row itself, it is the one to go.
+      // With the largest z in the row itself, it is the one to go.
       if (largest <= least_cut / static_cast<double>(members.size()) || largest < fractional_[row])
         break;
       for (const Entry& y : members) {
@@ -145,7 +145,7 @@ std::vector<TrialRunner::Verdict> TrialRunner::run(std::span<const Trial> trials
   kernels::for_each_shard(threads, [&](std::size_t thread) {
     LocalSimplex& simplex = workers_[thread];
     for (std::size_t k = next++; k < trials.size(); k = next++) {
-      assert(trials[k].kind != Trial::Kind::dive || !guides.fractional.empty());
+      assert(trials[k].kind != Trial::Kind::cover_dive || !guides.fractional.empty());
       simplex.begin(best.x(), best.activities(), mix_hash(search_.seed, trials_run_ + k));
       findings[k] = Attempt(search_.system, simplex, most_work, guides).run(trials[k], best.x());
     }

@@ -21,7 +21,7 @@ struct Trial {
     /// At each conflict, the rows that the covering LP takes most of are released, and the
     /// insertion is tried again. That rounds the LP's solution, and meets conflicts that it does
     /// not cover.
-    dive,
+    cover_dive,
     /// The rows of a set of disjoint conflicts are ignored, so a conflict that it meets extends it.
     packing,
   };

@@ -62,7 +62,7 @@ double base_patience(const LinearSystem& system, int threads) {
                                               : std::min(patience, most_patience_on_ranges);
   }
   if (system.integer.empty() && movable_share(system, threads) < least_movable_share) return 0;
-  return std::min(coordinate_passes * system.size(), most_patience);
+  return std::min(coordinate_passes * system.pass_work(), most_patience);
 }
 
 }  // namespace

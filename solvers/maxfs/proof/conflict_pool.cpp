@@ -58,23 +58,23 @@ class ClusterProblem {
   struct Row {
     std::size_t index = 0;
     std::vector<std::uint32_t> sets{};
-    double tie_break = 0;  // The mean share.
+    double tie_break = 0;  // The mean relative multiplier.
   };
 
   static std::vector<Row> list_rows(std::span<const ConflictPool::Conflict> pool,
                                     std::span<const std::size_t> cluster) {
     std::vector<std::tuple<std::uint32_t, std::uint32_t, float>> entries;
     for (std::uint32_t set = 0; set < cluster.size(); ++set) {
-      for (const auto& [row, share] : pool[cluster[set]].members)
-        entries.emplace_back(row, set, share);
+      for (const auto& [row, multiplier] : pool[cluster[set]].members)
+        entries.emplace_back(row, set, multiplier);
     }
     std::ranges::sort(entries);
     std::vector<Row> rows;
-    for (const auto& [index, set, share] : entries) {
+    for (const auto& [index, set, multiplier] : entries) {
       if (rows.empty() || rows.back().index != index) rows.push_back({index});
       Row& row = rows.back();
       row.sets.push_back(set);
-      row.tie_break += (share - row.tie_break) / static_cast<double>(row.sets.size());
+      row.tie_break += (multiplier - row.tie_break) / static_cast<double>(row.sets.size());
     }
     return rows;
   }
@@ -111,11 +111,11 @@ ClusterReview review_cluster(const LinearSystem& system, const ClusterProblem& c
   if (found.complete && closes(found.weight)) return review;
 
   const CoverProblem& problem = cluster.problem;
-  if (problem.sets.size() > problem.weights.size() && !cover.shares.empty() &&
+  if (problem.sets.size() > problem.weights.size() && !cover.z.empty() &&
       weight - review.bound > wide_gap * system.typical_weight) {
     for (std::size_t set = 0; set < problem.sets.size(); ++set) {
       double covered = 0;
-      for (const std::size_t element : problem.sets[set]) covered += cover.shares[element];
+      for (const std::size_t element : problem.sets[set]) covered += cover.z[element];
       if (covered > idle_cover) review.idle.push_back(set);
     }
   }
@@ -123,10 +123,10 @@ ClusterReview review_cluster(const LinearSystem& system, const ClusterProblem& c
   open.violated = cluster.violated;
   for (const std::size_t element : found.elements)
     open.lighter.push_back(cluster.lightest_rows[element].front());
-  for (std::size_t element = 0; element < cover.shares.size(); ++element) {
+  for (std::size_t element = 0; element < cover.z.size(); ++element) {
     const std::vector<std::size_t>& rows = cluster.lightest_rows[element];
     for (const std::size_t row : rows)
-      open.fractional.push_back({row, cover.shares[element] / static_cast<double>(rows.size())});
+      open.fractional.push_back({row, cover.z[element] / static_cast<double>(rows.size())});
   }
   return review;
 }

@@ -15,7 +15,8 @@ class ConflictPool {
  public:
   struct Member {
     std::uint32_t row = 0;
-    float share = 0;  ///< Its scaled multiplier, with the largest 1. The likely culprits are large.
+    /// Its scaled multiplier over the largest. The likely culprits have large ones.
+    float relative_multiplier = 0;
   };
   struct Conflict {
     std::vector<Member> members{};  ///< By rising row.
@@ -28,7 +29,7 @@ class ConflictPool {
     std::vector<std::size_t> violated{};  ///< The rows of it that the best point violates.
     /// Rows that hit all its conflicts, and weigh less than the violated ones. None may be known.
     std::vector<std::size_t> lighter{};
-    /// The optimum of the covering LP: a share of each row, at least 1 in every conflict.
+    /// The optimum of the covering LP: a z for each row, which add up to 1 or more in a conflict.
     std::vector<Entry> fractional{};
   };
 

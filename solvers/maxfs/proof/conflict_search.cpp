@@ -37,13 +37,13 @@ constexpr double branching_share = 0.03;
 constexpr double least_branching_work = 1e5;
 // An exchange waits for a later round if each of its rows is already in this many.
 constexpr std::size_t exchanges_per_row = 2;
-// A dive inserts up to this many rows. Dives are added until they outweigh the review's work.
-constexpr std::size_t dive_length = 4;
-constexpr std::size_t most_dives = 400;
-// So many go to the LP of the whole system in a round, without the rows that have this share or
-// more.
-constexpr std::size_t dives_on_whole = 2;
-constexpr double least_share = 1e-4;
+// A cover dive inserts up to this many rows. Such dives are added until they outweigh the review's
+// work.
+constexpr std::size_t cover_dive_length = 4;
+constexpr std::size_t most_cover_dives = 400;
+// So many go to the LP of the whole system in a round, without the rows whose z is this or more.
+constexpr std::size_t cover_dives_on_whole = 2;
+constexpr double least_released_z = 1e-4;
 
 std::uint64_t hash_of(const Trial& trial) {
   std::uint64_t hash = mix_hash(trial.insert.size(), static_cast<std::uint64_t>(trial.kind));
@@ -92,7 +92,7 @@ void ConflictSearch::review() {
   review_work_ = search_.conflicts.work() - before;
   fractional_.assign(open_.empty() ? 0 : search_.system.rows(), 0.0);
   for (const OpenCluster& cluster : open_) {
-    for (const auto& [row, share] : cluster.fractional) fractional_[row] = share;
+    for (const auto& [row, z] : cluster.fractional) fractional_[row] = z;
   }
 }
 
@@ -123,7 +123,7 @@ bool ConflictSearch::note_conflicts(std::size_t first) {
 bool ConflictSearch::propose(Trial trial) {
   const auto known = levels_.find(hash_of(trial));
   const std::size_t level =
-      known == levels_.end() || trial.kind == Trial::Kind::dive ? 0 : known->second;
+      known == levels_.end() || trial.kind == Trial::Kind::cover_dive ? 0 : known->second;
   if (level == hopeless_level || trial.insert.empty()) return false;
   pending_.push_back({std::move(trial), level});
   return true;
@@ -168,14 +168,14 @@ void ConflictSearch::propose_exchanges(const OpenCluster& cluster) {
   };
   std::map<std::size_t, Exchange> by_row;
   for (const auto& [row, members] : common) {
-    for (const auto& [other, share] : members) {
+    for (const auto& [other, relative_multiplier] : members) {
       if (other == row) continue;
       Exchange& exchange =
           by_row.try_emplace(other, Exchange{.release = other, .gain = -system.weights[other]})
               .first->second;
       exchange.insert.push_back(row);
       exchange.gain += system.weights[row];
-      exchange.tie_break += share;
+      exchange.tie_break += relative_multiplier;
     }
   }
   std::vector<Exchange> exchanges;
@@ -207,19 +207,19 @@ void ConflictSearch::propose_hitting_set(const OpenCluster& cluster) {
 }
 
 // A row that the LP takes whole is in no uncovered conflict.
-void ConflictSearch::propose_dives(const OpenCluster& cluster, std::size_t count) {
+void ConflictSearch::propose_cover_dives(const OpenCluster& cluster, std::size_t count) {
   constexpr double whole = 0.99;
   std::vector<std::size_t> rows = cluster.violated;
   std::erase_if(rows, [&](std::size_t row) { return fractional_[row] > whole; });
   if (cluster.fractional.empty() || rows.empty()) return;
-  const std::size_t length = count > rows.size() ? std::min(dive_length, rows.size()) : 1;
+  const std::size_t length = count > rows.size() ? std::min(cover_dive_length, rows.size()) : 1;
   for (std::size_t k = 0, next = rows.size(); k < count; ++k, next += length) {
     if (next + length > rows.size()) {
       search_.random.shuffle(std::span(rows));
       next = 0;
     }
     const std::span chosen = std::span(rows).subspan(next, length);
-    propose({.insert = {chosen.begin(), chosen.end()}, .kind = Trial::Kind::dive});
+    propose({.insert = {chosen.begin(), chosen.end()}, .kind = Trial::Kind::cover_dive});
   }
 }
 
@@ -268,7 +268,7 @@ void ConflictSearch::run_level(std::size_t level, double until) {
       decides_ = decides_ || !undecided;
       batch[k]->level = undecided ? level + 1 : hopeless_level;
       const bool lasting =
-          undecided ? most_work == level_work[level] && trials[k].kind != Trial::Kind::dive
+          undecided ? most_work == level_work[level] && trials[k].kind != Trial::Kind::cover_dive
                     : trials[k].kind == Trial::Kind::packing;
       if (lasting) levels_[hash_of(trials[k])] = batch[k]->level;
     }
@@ -281,35 +281,37 @@ void ConflictSearch::pass_over(std::size_t level) {
   for (Pending& pending : pending_) pending.level += pending.level == level ? 1 : 0;
 }
 
-// The whole LP cannot release rows as it goes, so it gets a dive with all shared rows released.
-Trial ConflictSearch::as_exchange(const Trial& dive) const {
-  Trial trial{.insert = {dive.insert.front()}};
+// The whole LP cannot release rows as it goes, so it gets a cover dive with all rows of some z
+// released.
+Trial ConflictSearch::as_exchange(const Trial& cover_dive) const {
+  Trial trial{.insert = {cover_dive.insert.front()}};
   for (const OpenCluster& cluster : open_) {
     if (std::ranges::count(cluster.violated, trial.insert[0]) == 0) continue;
-    for (const auto& [row, share] : cluster.fractional) {
-      if (share > least_share && !search_.best.violates(row)) trial.release.push_back(row);
+    for (const auto& [row, z] : cluster.fractional) {
+      if (z > least_released_z && !search_.best.violates(row)) trial.release.push_back(row);
     }
   }
   return trial;
 }
 
-// Put-backs go first, since each settles a row. Then come a few dives, each of which may settle all
-// exchanges at once.
+// Put-backs go first, since each settles a row. Then come a few cover dives, each of which may
+// settle all exchanges at once.
 void ConflictSearch::run_on_whole(double until) {
-  sort_rising(pending_, [](const Pending& next) { return next.trial.kind == Trial::Kind::dive; });
+  sort_rising(pending_,
+              [](const Pending& next) { return next.trial.kind == Trial::Kind::cover_dive; });
   sort_rising(pending_, [](const Pending& next) { return !next.trial.release.empty(); });
-  std::size_t dives = 0;
+  std::size_t cover_dives = 0;
   for (const auto& [proposed, level] : pending_) {
     if (work() >= until || search_.finished()) return;
     if (level != whole_level || !is_current(proposed)) continue;
-    const bool dive = proposed.kind == Trial::Kind::dive;
+    const bool is_cover_dive = proposed.kind == Trial::Kind::cover_dive;
     if (proposed.kind == Trial::Kind::packing && kept_out_[proposed.insert[0]] != 0) continue;
-    const Trial trial = dive ? as_exchange(proposed) : proposed;
+    const Trial trial = is_cover_dive ? as_exchange(proposed) : proposed;
     const std::uint64_t hash = hash_of(trial);
-    if (dive &&
-        (trial.release.empty() || dives == dives_on_whole || levels_[hash] == hopeless_level))
+    if (is_cover_dive && (trial.release.empty() || cover_dives == cover_dives_on_whole ||
+                          levels_[hash] == hopeless_level))
       continue;
-    dives += dive ? 1 : 0;
+    cover_dives += is_cover_dive ? 1 : 0;
     const double before = whole_.work();
     if (!whole_.run(trial)) levels_[hash] = hopeless_level;
     trial_work_ += whole_.work() - before;
@@ -330,10 +332,10 @@ bool ConflictSearch::run_round(double work_allowed, Reach reach) {
     propose_exchanges(cluster);
     propose_hitting_set(cluster);
   }
-  const double dives = std::min<double>(review_work_ / level_work[1], most_dives);
+  const double cover_dives = std::min<double>(review_work_ / level_work[1], most_cover_dives);
   for (const OpenCluster& cluster : open_) {
-    propose_dives(
-        cluster, std::max(cluster.violated.size(), static_cast<std::size_t>(dives) / open_.size()));
+    propose_cover_dives(cluster, std::max(cluster.violated.size(),
+                                          static_cast<std::size_t>(cover_dives) / open_.size()));
   }
   const double before = trial_work_;
   const double whole_work = whole_.trial_work();
@@ -349,9 +351,9 @@ bool ConflictSearch::run_round(double work_allowed, Reach reach) {
   }
   if (reach == Reach::whole) run_on_whole(until);
   search_.best.refresh();
-  trial_work_ += search_.system.size();
+  trial_work_ += search_.system.pass_work();
   review();
-  return search_.step("conflicts") && trial_work_ > before + search_.system.size();
+  return search_.step("conflicts") && trial_work_ > before + search_.system.pass_work();
 }
 
 void ConflictSearch::run_briefly(double work_allowed) {

@@ -7,7 +7,7 @@
 // - a violated row that no conflict keeps out is put back;
 // - a row that would by itself hit the conflicts of heavier violated rows takes their place;
 // - a lighter hitting set of a whole cluster takes the place of its violated rows;
-// - dives round the covering LP, and look for conflicts that it does not cover.
+// - cover dives round the covering LP, and look for conflicts that it does not cover.
 //
 // A trial that fails yields a conflict that rules it out. All trials first get little work, and
 // only the undecided get more, so small conflicts are found first. What stays undecided goes to the
@@ -53,10 +53,10 @@ class ConflictSearch {
   void propose_put_backs();
   void propose_exchanges(const OpenCluster& cluster);
   void propose_hitting_set(const OpenCluster& cluster);
-  void propose_dives(const OpenCluster& cluster, std::size_t count);
+  void propose_cover_dives(const OpenCluster& cluster, std::size_t count);
   bool is_current(const Trial& trial) const;
   bool bound_is_promising() const;
-  Trial as_exchange(const Trial& dive) const;
+  Trial as_exchange(const Trial& cover_dive) const;
   std::vector<Pending*> next_batch(std::size_t level, std::size_t& cursor);
   void pass_over(std::size_t level);
   void run_level(std::size_t level, double until);

@@ -69,7 +69,7 @@ FractionalCover solve_covering_lp(const CoverProblem& problem, const std::functi
     const auto pairs = static_cast<double>(3 * elements + lambda.size());
     if (unit * pairs * path.complementarity() <= gap * cover.bound) break;
   }
-  for (const double share : path.x()) cover.shares.push_back(std::clamp(share, 0.0, 1.0));
+  for (const double z : path.x()) cover.z.push_back(std::clamp(z, 0.0, 1.0));
   return cover;
 }
 

@@ -15,7 +15,7 @@ namespace feasor::detail::maxfs {
 
 struct FractionalCover {
   double bound = 0;
-  std::vector<double> shares{};  ///< z. It is empty if the LP is too large to solve.
+  std::vector<double> z{};  ///< Empty if the LP is too large to solve.
   double work = 0;
 };
 

@@ -42,7 +42,7 @@ Decision decide(LinearSearch& outer, std::span<const std::size_t> rows) {
     Reweighting reweighting(search, solver, whole);
     ConflictSearch conflicts(search, runner, whole);
     if (sweep(search, runner))
-      conflicts.run_briefly(base_local_work + local_passes * search.system.size());
+      conflicts.run_briefly(base_local_work + local_passes * search.system.pass_work());
     propagate_bounds(search);
     reweighting.run_round();
     if (!search.finished())

@@ -73,7 +73,7 @@ void ElasticSimplex::set_price(std::size_t row, double price) {
 }
 
 bool ElasticSimplex::solve() {
-  work_ += passes_per_solve * system_.size() + base_solve_work;
+  work_ += passes_per_solve * system_.pass_work() + base_solve_work;
   paused_ = false;
   return simplex_->solve([&] {
     work_ += simplex_->pivot_work();

@@ -42,7 +42,7 @@ bool ElasticSolver::available() {
 bool ElasticSolver::is_slow() {
   if (!available()) return true;
   const double work = program_->iteration_work();
-  return work > slow_passes * system_.size() || usual_iterations * work > work_in_time_left();
+  return work > slow_passes * system_.pass_work() || usual_iterations * work > work_in_time_left();
 }
 
 linear::Certificate ElasticSolver::refine(std::span<const Entry> multipliers) {

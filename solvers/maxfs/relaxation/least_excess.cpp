@@ -16,7 +16,7 @@ constexpr int most_allowances = 30;
 
 bool minimize_total(LinearSearch& search) {
   const LinearSystem& system = search.system;
-  if (static_cast<double>(system.rows()) * system.size() > simplex_work) return false;
+  if (static_cast<double>(system.rows()) * system.pass_work() > simplex_work) return false;
   ElasticSimplex lp(system, [&] { return has_grace(search.monitor); });
   if (!lp.available()) return false;
   lp.pause_at(simplex_work);

@@ -121,7 +121,7 @@ bool WholeTrials::prefers_simplex() {
 }
 
 double WholeTrials::first_basis_work() const {
-  return passes_per_row * static_cast<double>(system_.rows()) * system_.size();
+  return passes_per_row * static_cast<double>(system_.rows()) * system_.pass_work();
 }
 
 bool WholeTrials::run(const Trial& trial) {

@@ -117,7 +117,7 @@ TEST_CASE("hitting sets and their bounds match brute force") {
     CHECK_LE(packing_bound(problem), least + 1e-12);
     const FractionalCover cover = solve_covering_lp(problem, [] { return true; });
     CHECK_LE(cover.bound, least + 1e-12);
-    CHECK_EQ(cover.bound, doctest::Approx(inner(cover.shares, problem.weights)).epsilon(1e-3));
+    CHECK_EQ(cover.bound, doctest::Approx(inner(cover.z, problem.weights)).epsilon(1e-3));
   }
 }
 
