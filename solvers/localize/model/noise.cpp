@@ -22,10 +22,11 @@ double residual_noise(const Graph& graph, std::span<const Point> points) {
   constexpr std::size_t sample = 50'000;
   // Two thirds of a normal sample lie within this many standard deviations.
   constexpr double two_thirds_quantile = 0.967;
-  std::vector<double> sizes;
-  for (std::size_t k = 0; k < graph.measurements.size();
-       k += 1 + graph.measurements.size() / sample)
-    sizes.push_back(std::abs(misfit(graph.measurements[k], points)));
+  const std::size_t stride = 1 + graph.measurements.size() / sample;
+  std::vector<double> sizes((graph.measurements.size() + stride - 1) / stride);
+  kernels::for_each_index(sizes.size(), 16, graph.threads, [&](std::size_t k) {
+    sizes[k] = std::abs(misfit(graph.measurements[k * stride], points));
+  });
   return quantile(std::move(sizes), 2.0 / 3) / two_thirds_quantile / std::sqrt(redundancy(graph));
 }
 

@@ -12,6 +12,8 @@ constexpr double degree_quantile = 0.05;
 // from about so many nodes. With few such pairs it is a cautious guess.
 constexpr double ratio_quantile = 0.002;
 constexpr std::size_t sampled_nodes = 2000;
+// One thread draws them, so a network that is built in parallel makes do with fewer.
+constexpr std::size_t sampled_nodes_of_regions = 500;
 constexpr std::size_t most_ratios = 200'000;
 constexpr std::size_t fewest_ratios = 100;
 constexpr double guessed_factor = 0.5;
@@ -39,13 +41,15 @@ Separation::Separation(const Graph& graph, std::span<const Patch> patches, int t
     }
   });
 
+  const std::size_t stride =
+      1 + graph.size() / (graph.region_count() > 1 ? sampled_nodes_of_regions : sampled_nodes);
   std::vector<double> ratios;
   std::vector<const Point*> places(graph.size());
   for (const Patch& patch : patches) {
     if (ratios.size() > most_ratios) break;
     for (std::size_t at = 0; at < patch.nodes.size(); ++at)
       places[patch.nodes[at]] = &patch.points[at];
-    for (std::size_t at = 0; at < patch.nodes.size(); at += 1 + graph.size() / sampled_nodes) {
+    for (std::size_t at = 0; at < patch.nodes.size(); at += stride) {
       const Node node = patch.nodes[at];
       for_each_non_neighbour(node, [&](Node other) {
         if (places[other] == nullptr || between(node, other) == 0 ||

@@ -28,6 +28,7 @@ constexpr double start_reach = 10;
 // A row beyond this many σ pulls with under a fifth of the strongest pull, yet costs a full
 // product. Once such rows have this share of the weight they are outliers, and a stage leaves them
 // out.
+// Rows with an open side stay, since a long move may still gain them.
 constexpr double outlier_reach = 10;
 constexpr double many_outliers = 0.1;
 // The polish is least squares on the near misses, with this share of their distance as its margin.
@@ -88,7 +89,9 @@ std::vector<double> without_outliers(const Search& search, std::span<const doubl
   const std::span<const double> distances = search.objective.distances();
   const int threads = search.monitor.threads();
   const auto is_outlier = [&](std::size_t i) {
-    return distances[i] > outlier_reach * sigma && !model.is_hard(i);
+    const Bounds& bounds = model.row_sets->pieces()[0].bounds;
+    return distances[i] > outlier_reach * sigma && !model.is_hard(i) &&
+           is_real_bound(bounds.lower[i]) && is_real_bound(bounds.upper[i]);
   };
   const double surplus = kernels::sum_over_indices(weights.size(), 4, threads, [&](std::size_t i) {
     return weights[i] * ((is_outlier(i) ? 1 : 0) - many_outliers);
