@@ -1,6 +1,7 @@
 #include "solvers/maxfs/smoothing/graduation.hpp"
 
 #include <cmath>
+#include <optional>
 
 #include "kernels/placement.hpp"
 #include "kernels/vector.hpp"
@@ -82,10 +83,11 @@ std::vector<double> weights_within(const Search& search, double reach) {
 }
 
 // The weights without the outliers at this σ, or nothing where passes would not gain by that.
-std::vector<double> without_outliers(const Search& search, std::span<const double> weights,
-                                     double sigma) {
+// All processes decide alike, also one that has no rows.
+std::optional<std::vector<double>> without_outliers(const Search& search,
+                                                    std::span<const double> weights, double sigma) {
   const Model& model = search.model;
-  if (!search.team.any(model.row_sets && model.row_sets->can_skip())) return {};
+  if (!search.team.any(model.row_sets && model.row_sets->can_skip())) return std::nullopt;
   const std::span<const double> distances = search.objective.distances();
   const int threads = search.monitor.threads();
   const auto is_outlier = [&](std::size_t i) {
@@ -96,7 +98,7 @@ std::vector<double> without_outliers(const Search& search, std::span<const doubl
   const double surplus = kernels::sum_over_indices(weights.size(), 4, threads, [&](std::size_t i) {
     return weights[i] * ((is_outlier(i) ? 1 : 0) - many_outliers);
   });
-  if (search.team.sum(surplus) <= 0) return {};
+  if (search.team.sum(surplus) <= 0) return std::nullopt;
   std::vector<double> kept = kernels::placed_zeros(weights.size(), threads);
   kernels::for_each_index(kept.size(), 4, threads,
                           [&](std::size_t i) { kept[i] = is_outlier(i) ? 0 : weights[i]; });
@@ -126,11 +128,11 @@ bool graduate_from(Search& search, Descent& descent, std::span<double> z, std::s
   double fewest = infinity;
   bool trimmed = false;
   for (int stage = 0; stage < most_stages && sigma > least_length && !descent.finished(); ++stage) {
-    const std::vector<double> kept = without_outliers(search, weights, sigma);
-    trimmed = !kept.empty();
+    const std::optional<std::vector<double>> kept = without_outliers(search, weights, sigma);
+    trimmed = kept.has_value();
     descent.run({.name = name,
                  .loss = {RowLoss::Kind::logarithmic, sigma * sigma, margin_share * sigma},
-                 .weights = trimmed ? kept : weights,
+                 .weights = kept ? *kept : weights,
                  .length = sigma,
                  .max_steps = stage_steps,
                  .least_gain = stage_gain},
