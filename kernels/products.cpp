@@ -297,36 +297,6 @@ HWY_INLINE void add_long_normal_row(const Block& a, std::size_t i, double weight
   for (; k < end; ++k) out[a.long_indices[k]] += factor * a.values[k];
 }
 
-// Rows of two pairs of adjacent columns, as a distance in the plane has. A run of them that shares
-// its first pair keeps that sum in a register. Returns how many of the listed rows it has taken.
-template <class D>
-HWY_INLINE std::size_t add_paired_rows(D d, const Block& a, std::span<const std::size_t> rows,
-                                       const double* w, const double* x, double* HWY_RESTRICT out) {
-  if (hn::Lanes(d) != 2) return 0;
-  const std::size_t first = a.long_indices[a.offsets[rows[0]]];
-  auto first_sum = hn::Zero(d);
-  std::size_t taken = 0;
-  for (const std::size_t i : rows) {
-    const std::size_t at = a.offsets[i];
-    const std::uint32_t* index = a.long_indices + at;
-    if (a.offsets[i + 1] != at + 4 || index[0] != first || index[1] != first + 1 ||
-        index[3] != index[2] + 1)
-      break;
-    prefetch(a.values, at + prefetch_distance);
-    prefetch(a.long_indices, at + prefetch_distance);
-    const auto left = hn::LoadU(d, a.values + at);
-    const auto right = hn::LoadU(d, a.values + at + 2);
-    const auto terms =
-        hn::MulAdd(left, hn::LoadU(d, x + first), hn::Mul(right, hn::LoadU(d, x + index[2])));
-    const auto sum = hn::Mul(hn::SumOfLanes(d, terms), hn::Set(d, w[i]));
-    first_sum = hn::MulAdd(sum, left, first_sum);
-    hn::StoreU(hn::MulAdd(sum, right, hn::LoadU(d, out + index[2])), d, out + index[2]);
-    ++taken;
-  }
-  if (taken > 0) hn::StoreU(hn::Add(hn::LoadU(d, out + first), first_sum), d, out + first);
-  return taken;
-}
-
 void add_normal_block(const Block& a, Range rows, const double* w, const double* x, double* out) {
   for_listed_rows(rows, w, [&](const std::size_t* which, std::size_t count) HWY_ATTR {
     for (std::size_t k = 0; k < count; ++k) {
@@ -335,10 +305,7 @@ void add_normal_block(const Block& a, Range rows, const double* w, const double*
       const std::uint32_t* index = a.long_indices + a.offsets[i];
       const std::size_t length = a.offsets[i + 1] - a.offsets[i];
       if (length == 4) {
-        const std::size_t taken =
-            add_paired_rows(hn::CappedTag<double, 2>(), a, {which + k, count - k}, w, x, out);
-        if (taken == 0) add_normal_row<4>(value, index, w[i], x, out);
-        k += std::max<std::size_t>(taken, 1) - 1;
+        add_normal_row<4>(value, index, w[i], x, out);
       } else if (length == 6) {
         add_normal_row<6>(value, index, w[i], x, out);
       } else {

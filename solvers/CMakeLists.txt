@@ -1,5 +1,6 @@
 target_sources(feasor_objects PRIVATE
   composite/composite.cpp
+  composite/damping.cpp
   composite/function.cpp
   composite/jacobian_check.cpp
   composite/judge.cpp
@@ -41,12 +42,14 @@ target_sources(feasor_objects PRIVATE
   localize/model/fit.cpp
   localize/model/geometry.cpp
   localize/model/graph.cpp
+  localize/model/large_fit.cpp
   localize/model/make_graph.cpp
   localize/model/multilateration.cpp
   localize/model/noise.cpp
   localize/model/numbering.cpp
   localize/model/patch_cover.cpp
   localize/model/rigid_modes.cpp
+  localize/model/truss.cpp
   localize/network.cpp
   localize/pipeline.cpp
   localize/published/lpa.cpp

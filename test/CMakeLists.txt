@@ -53,6 +53,7 @@ add_executable(feasor_tests
   solvers/conflict/conflict.cpp
   solvers/feasible/feasible.cpp
   solvers/localize/field.cpp
+  solvers/localize/large_fit.cpp
   solvers/localize/localize.cpp
   solvers/maxfs/automatic.cpp
   solvers/maxfs/control.cpp

@@ -49,7 +49,7 @@ bool ChangingSystem::set_matrix(const MatrixView& j, const std::string& field) {
       system_->matrix().set_values(copy.values);
     } else {
       system_.reset();
-      system_.emplace(std::move(copy), threads_, coarse_space_);
+      system_.emplace(std::move(copy), threads_);
     }
   }
   return std::isfinite(kernels::norm(system_->j().values, threads_));

@@ -11,9 +11,7 @@ namespace feasor::detail {
 
 class ChangingSystem {
  public:
-  /// The coarse space, if there is one, must outlive this.
-  explicit ChangingSystem(int threads, const CoarseSpace* coarse_space = nullptr)
-      : threads_(threads), coarse_space_(coarse_space) {}
+  explicit ChangingSystem(int threads) : threads_(threads) {}
 
   /// Returns false if an entry is not finite. `field` names J in errors.
   bool set_matrix(const MatrixView& j, const std::string& field);
@@ -30,7 +28,6 @@ class ChangingSystem {
   bool iterate(std::span<double> b, double accuracy, double steps);
 
   int threads_;
-  const CoarseSpace* coarse_space_;
   std::optional<NewtonSystem> system_;
   std::vector<double> right_side_;
   bool prefers_factor_ = false;

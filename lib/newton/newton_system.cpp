@@ -19,20 +19,16 @@ constexpr double least_shift = 1e-14;
 constexpr double most_shift = 1e-3;
 constexpr double shift_growth = 30;
 constexpr double shift_memory = 1.0 / 3;
-// Forming and factoring the coarse matrix costs some twenty steps, partly on one thread. So an old
-// one serves until the solves have taken this many more steps than its first did.
-constexpr int extra_steps_for_new_coarse = 30;
 
 }  // namespace
 
-NewtonSystem::NewtonSystem(Csr j, int threads, const CoarseSpace* coarse_space)
+NewtonSystem::NewtonSystem(Csr j, int threads)
     : threads_(threads),
       j_(std::move(j), threads),
       normal_(j_, threads),
       d_(kernels::placed_zeros(size(), threads)),
       w_(kernels::placed_zeros(j_.rows().rows(), threads)),
-      diagonal_(kernels::placed_zeros(size(), threads)),
-      coarse_space_(coarse_space) {}
+      diagonal_(kernels::placed_zeros(size(), threads)) {}
 
 void NewtonSystem::set_weights(std::span<const double> d, std::span<const double> w) {
   assert(d.size() == d_.size() && w.size() == w_.size());
@@ -144,15 +140,10 @@ void NewtonSystem::prepare_preconditioner() {
   if (has_factor_) return;
   j_.sum_columns(diagonal_, [&](std::size_t i, double value) { return w_[i] * value * value; });
   kernels::add_scaled(1, d_, diagonal_, threads_);
-  if (coarse_space_ == nullptr || (coarse_ && extra_steps_ < extra_steps_for_new_coarse)) return;
-  coarse_.emplace(*coarse_space_, j(), d_, w_, threads_);
-  steps_when_new_.reset();
-  extra_steps_ = 0;
 }
 
 void NewtonSystem::precondition(std::span<double> r) {
   if (has_factor_) return apply_factor(r);
-  if (coarse_) return coarse_->precondition(diagonal_, r);
   kernels::for_each_index(size(), 1, threads_, [&](std::size_t k) { r[k] /= diagonal_[k]; });
 }
 
@@ -160,13 +151,10 @@ ConjugateGradients::Outcome NewtonSystem::solve(std::span<double> b, double accu
                                                 int max_steps) {
   prepare_preconditioner();
   if (!gradients_) gradients_.emplace(size(), threads_);
-  const ConjugateGradients::Outcome outcome = gradients_->solve(
+  return gradients_->solve(
       b, accuracy, max_steps,
       [&](std::span<const double> x, std::span<double> out) { multiply(x, out); },
       [&](std::span<double> r) { precondition(r); });
-  if (!steps_when_new_) steps_when_new_ = outcome.steps;
-  if (coarse_) extra_steps_ += std::max(outcome.steps - *steps_when_new_, 0);
-  return outcome;
 }
 
 std::vector<double> NewtonSystem::inverse_diagonal(std::size_t block) {

@@ -9,7 +9,7 @@
 
 #include <optional>
 
-#include "lib/newton/coarse_space.hpp"
+#include "lib/newton/cholesky.hpp"
 #include "lib/newton/normal_matrix.hpp"
 #include "lib/optimize/conjugate_gradients.hpp"
 
@@ -17,8 +17,7 @@ namespace feasor::detail {
 
 class NewtonSystem {
  public:
-  /// The coarse space, if there is one, must outlive this.
-  NewtonSystem(Csr j, int threads, const CoarseSpace* coarse_space = nullptr);
+  NewtonSystem(Csr j, int threads);
   NewtonSystem(const NewtonSystem&) = delete;
   NewtonSystem& operator=(const NewtonSystem&) = delete;
 
@@ -59,7 +58,7 @@ class NewtonSystem {
   void apply_factor(std::span<double> b);
 
   /// Overwrites b with x, where ‖M·x − b‖₂ ≤ accuracy if `max_steps` allow. Conjugate gradients are
-  /// preconditioned by the last factor. Without one they use M's diagonal and the coarse space.
+  /// preconditioned by the last factor. Without one they use M's diagonal.
   ConjugateGradients::Outcome solve(std::span<double> b, double accuracy, int max_steps);
 
   /// Applies the preconditioner of the last `solve`.
@@ -88,10 +87,6 @@ class NewtonSystem {
   std::vector<double> border_solves_;  // S⁻¹Uᵀ
   std::vector<double> border_factor_;  // Of I + U·S⁻¹·Uᵀ.
   std::vector<double> border_work_;
-  const CoarseSpace* coarse_space_;
-  std::optional<CoarseCorrection> coarse_;
-  std::optional<int> steps_when_new_;  // Of the first solve with `coarse_`.
-  int extra_steps_ = 0;                // What the later ones have taken beyond that.
   std::optional<ConjugateGradients> gradients_;
 };
 

@@ -4,44 +4,23 @@
 //     d ≈ argmin h(F(x) + F′(x)·d) + ‖d‖²/2v,        x ← x + t·d.
 //
 // Their algorithms differ in how accurately they solve for d, and in t. The automatic method
-// measures each variable by its column, as Marquardt does, and adapts the damping 1/v to the ratio
-// of the gain to its promise: Nielsen, "Damping parameter in Marquardt's method".
-#include "solvers/composite/composite.hpp"
-
+// measures each variable by its column, as Marquardt does, and adapts the damping 1/v as
+// damping.hpp says.
 #include <algorithm>
-#include <cassert>
 #include <cmath>
+
+#include <feasor/composite.hpp>
 
 #include "lib/control/checks.hpp"
 #include "lib/optimize/line_search.hpp"
 #include "lib/optimize/stall.hpp"
+#include "solvers/composite/damping.hpp"
 #include "solvers/composite/judge.hpp"
 
 namespace feasor {
 namespace detail::composite {
 namespace {
 
-// The first damping, as a share of the curvature. Without scaling, that mean curvature overstates
-// the one of the weaker variables. More is safer from far starts, and slower from near ones.
-constexpr double first_scaled_damping = 1e-3;
-constexpr double first_plain_damping = 1e-5;
-// It falls by at most this factor a step. After the kth rejection in a row it grows by 2ᵏ⁺¹, up to
-// this power, and after so many there is no step to be had.
-constexpr double fastest_fall = 0.1;
-constexpr int steepest_growth = 6;
-constexpr int most_rejections = 40;
-// The automatic method solves for d to this share of its promise. Its Newton systems get a relative
-// residual within these bounds, which is lower the faster h falls.
-constexpr double promise_accuracy = 0.1;
-constexpr double least_forcing = 1e-4;
-constexpr double first_forcing = 0.01;
-constexpr double most_forcing = 0.03;
-// A promise below this share of h is rounding.
-constexpr double least_promise = 1e-15;
-// Unconfirmed, a step counts as held back if its damping is this many times the curvature, and
-// without that it would promise this share of h.
-constexpr double heavy_damping = 100;
-constexpr double held_back_promise = 1e-10;
 // Without a line search the iterates may wander for ever, so they get this many to beat the best.
 constexpr int wandering_steps = 200;
 // The judge may refuse this often in a row without a gain to show for it.
@@ -69,17 +48,17 @@ void check(const CompositeProblem& problem, const CompositeOptions& options,
 
 class Iteration {
  public:
-  Iteration(const CompositeProblem& problem, const CompositeOptions& options,
-            const CoarseSpace* coarse_space)
+  Iteration(const CompositeProblem& problem, const CompositeOptions& options)
       : options_(options),
         monitor_(options),
         function_(problem, monitor_.threads()),
-        subproblem_(function_.outer(), problem.variables, monitor_, coarse_space),
+        subproblem_(function_.outer(), problem.variables, monitor_),
         start_(expand_finite(options.start, "start", {problem.variables, "x"}, 0)),
         x_(start_),
         last_step_(
             expand_finite(options.previous_step, "previous_step", {problem.variables, "x"}, 0)),
-        trial_(x_) {
+        trial_(x_),
+        damping_(options.decrease_tolerance) {
     check(problem, options, function_.outer());
   }
 
@@ -119,17 +98,17 @@ class Iteration {
     const double length = kernels::norm(subproblem_.d());
     const double promised = objective_ - subproblem_.value();
     const bool tiny = length <= options_.tolerance * (options_.tolerance + kernels::norm(x_));
-    const bool flat = std::abs(promised) <=
-                      std::max(options_.decrease_tolerance, least_promise) * std::abs(objective_);
-    const bool held_back = is_held_back(promised);
+    const bool flat = damping_.is_negligible(objective_, promised);
+    const bool held_back =
+        damping_.holds_back(objective_, promised, subproblem_.typical_curvature());
     const bool at_rest = (tiny || flat) && !held_back;
     const double reached = take_step(promised, at_rest);
     const bool moved = !std::isnan(reached);
     if (moved) accept(reached);
     monitor_.step({.stage = "lpa", .objective = objective_, .merit = length, .x = x_});
     wandering_.observe(objective_);
-    const bool stuck = rejections_ > most_rejections || wandering_.stalled() ||
-                       (!moved && (at_rest || tiny || !adapts()));
+    const bool stuck =
+        damping_.exhausted() || wandering_.stalled() || (!moved && (at_rest || tiny || !adapts()));
     if (!options_.confirm && at_rest && objective_ <= best_.objective) return Status::solved;
     if (options_.confirm && (stuck || (at_rest && judging_.due()))) return confirm(stuck);
     return stuck || (!options_.confirm && (at_rest || tiny)) ? std::optional(failure())
@@ -149,8 +128,7 @@ class Iteration {
     if (adapts() && !verdict.better.empty()) {
       trial_ = std::move(verdict.better);
       accept(function_.evaluate(trial_));
-      damping_ = verdict.damping;
-      rejections_ = 0;
+      damping_.restart(verdict.damping);
     } else if (stuck) {
       return failure();
     } else {
@@ -161,33 +139,14 @@ class Iteration {
     return refusals_.stalled() ? std::optional(failure()) : std::nullopt;
   }
 
-  // A step that only heavy damping has made short shows nothing about x.
-  bool is_held_back(double promised) const {
-    if (damping_ == 0) return false;
-    const double excess = damping_ / (subproblem_.typical_curvature() + least_damping);
-    return excess > heavy_damping &&
-           excess * promised >
-               std::max(options_.decrease_tolerance, held_back_promise) * std::abs(objective_);
-  }
-
-  // An error of η in the Newton system forgoes about η² of the decrease, and a tenth of the
-  // decrease tolerance may go.
-  double forcing() const {
-    return std::max(forcing_, std::min(std::sqrt(promise_accuracy * options_.decrease_tolerance),
-                                       promise_accuracy));
-  }
-
   void solve_subproblem() {
     const double allowed =
         options_.accuracy_factor * std::pow(kernels::norm(last_step_), options_.accuracy_power);
     switch (options_.method) {
       case CompositeMethod::automatic:
-        if (damping_ == 0)
-          damping_ = std::max((is_scaled() ? first_scaled_damping : first_plain_damping) *
-                                  subproblem_.typical_curvature(),
-                              least_damping);
-        return subproblem_.solve(1 / damping_,
-                                 {.relative_gap = promise_accuracy, .forcing = forcing()});
+        damping_.begin(subproblem_.typical_curvature(), is_scaled());
+        return subproblem_.solve(1 / damping_.value(),
+                                 {.relative_gap = promise_accuracy, .forcing = damping_.forcing()});
       case CompositeMethod::inexact:
         return subproblem_.solve(options_.step, {.gap = allowed});
       case CompositeMethod::inexact_gradient:
@@ -210,18 +169,8 @@ class Iteration {
         return reached - objective_ <= -options_.sufficient_decrease * t * promised;
       };
       if (!backtrack(1, options_.shrink, shortest_length, enough)) return std::nan("");
-    } else if (adapts() || last) {
-      const double ratio = (objective_ - reached) / promised;
-      if (!(promised > 0 && reached < objective_)) {
-        damping_ *= std::ldexp(2, std::min(++rejections_, steepest_growth));
-        return std::nan("");
-      }
-      rejections_ = 0;
-      // Nielsen's rule, with a faster fall where the model is exact.
-      damping_ = std::max(damping_ * std::max(fastest_fall, 1 - std::pow(2 * ratio - 1, 3)),
-                          least_damping);
-      forcing_ = std::clamp(promise_accuracy * std::sqrt(std::abs(reached / objective_)),
-                            least_forcing, most_forcing);
+    } else if ((adapts() || last) && !damping_.accepts(objective_, promised, reached)) {
+      return std::nan("");
     }
     return std::isfinite(reached) ? reached : std::nan("");
   }
@@ -244,9 +193,7 @@ class Iteration {
   std::vector<double> x_, last_step_, trial_;
   CompositeResult best_;
   double objective_ = 0;
-  double damping_ = 0;  // 1/v
-  double forcing_ = first_forcing;
-  int rejections_ = 0;  // In a row.
+  Damping damping_;  // 1/v
   StallDetector wandering_{wandering_steps, 0};
   StallDetector refusals_{most_refusals, promise_accuracy};
   Backoff judging_;
@@ -255,17 +202,10 @@ class Iteration {
 };
 
 }  // namespace
-
-CompositeResult solve(const CompositeProblem& problem, const CompositeOptions& options,
-                      const CoarseSpace* coarse_space) {
-  assert(coarse_space == nullptr || !options.scale_variables);
-  return Iteration(problem, options, coarse_space).run();
-}
-
 }  // namespace detail::composite
 
 CompositeResult composite(const CompositeProblem& problem, const CompositeOptions& options) {
-  return detail::composite::solve(problem, options, nullptr);
+  return detail::composite::Iteration(problem, options).run();
 }
 
 }  // namespace feasor

@@ -6,6 +6,8 @@
 
 #include "lib/optimize/rounding.hpp"
 
+#include "solvers/composite/damping.hpp"
+
 namespace feasor::detail::composite {
 namespace {
 

@@ -45,12 +45,11 @@ constexpr double most_magnitude = 1e100;
 
 }  // namespace
 
-Subproblem::Subproblem(const Enveloped& outer, std::size_t variables, Monitor& monitor,
-                       const CoarseSpace* coarse_space)
+Subproblem::Subproblem(const Enveloped& outer, std::size_t variables, Monitor& monitor)
     : outer_(outer),
       monitor_(monitor),
       threads_(monitor.threads()),
-      linear_(threads_, coarse_space),
+      linear_(threads_),
       d_(variables),
       gradient_(d_),
       direction_(d_),

@@ -17,9 +17,6 @@
 
 namespace feasor::detail::composite {
 
-/// 1/v is never less, so that it stays positive where J is zero.
-inline constexpr double least_damping = 1e-200;
-
 class Subproblem {
  public:
   /// A solve ends when any of these is met, but not before one Newton step.
@@ -30,8 +27,7 @@ class Subproblem {
     double forcing = 1e-10;  ///< The relative residual of each Newton system.
   };
 
-  Subproblem(const Enveloped& outer, std::size_t variables, Monitor& monitor,
-             const CoarseSpace* coarse_space = nullptr);
+  Subproblem(const Enveloped& outer, std::size_t variables, Monitor& monitor);
 
   enum class Scaling {
     none,

@@ -1,3 +1,4 @@
+#include "lib/newton/coarse_space.hpp"
 #include "lib/newton/newton_system.hpp"
 #include "test/support/support.hpp"
 
@@ -94,12 +95,26 @@ TEST_CASE("a coarse space keeps the steps of conjugate gradients from growing wi
     for (std::size_t node = 0; node < j.cols; ++node)
       space.group_of.push_back(
           static_cast<std::uint32_t>(node / side / cell * (side / cell) + node % side / cell));
-    detail::NewtonSystem system(j, 2, coarse ? &space : nullptr);
-    system.set_weights(Vector(j.cols, shift), Vector(j.rows(), 1));
+    const Vector d(j.cols, shift);
+    Vector diagonal = d;
+    for (const std::size_t node : j.indices) ++diagonal[node];
+    detail::CoarseCorrection correction(space, d, 2, 2, [&](std::size_t shard, auto& sums) {
+      using Image = detail::CoarseSums::Image<1>;
+      for (std::size_t i = shard; i < j.rows(); i += 2)
+        sums.add_row(Image{space.group_of[j.indices[2 * i]], {1}},
+                     Image{space.group_of[j.indices[2 * i + 1]], {-1}});
+    });
+    detail::NewtonSystem system(j, 2);
+    system.set_weights(d, Vector(j.rows(), 1));
     Random random(7);
     const Vector b = gaussian(j.cols, random);
     Vector x = b;
-    const int steps = system.solve(x, 1e-6 * length(b), 5000).steps;
+    const auto multiply = [&](auto p, auto out) { system.multiply(p, out); };
+    const auto precondition = [&](auto r) { correction.precondition(diagonal, r); };
+    const double accuracy = 1e-6 * length(b);
+    detail::ConjugateGradients gradients(j.cols, 2);
+    const int steps = coarse ? gradients.solve(x, accuracy, 5000, multiply, precondition).steps
+                             : system.solve(x, accuracy, 5000).steps;
     CHECK_LE(distance(shifted_normal_product(j, shift, x), b), 2e-6 * length(b));
     return steps;
   };

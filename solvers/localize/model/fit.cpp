@@ -3,9 +3,8 @@
 #include <algorithm>
 #include <cassert>
 
-#include "solvers/composite/composite.hpp"
 #include "solvers/localize/model/close_pairs.hpp"
-#include "solvers/localize/model/rigid_modes.hpp"
+#include "solvers/localize/model/large_fit.hpp"
 
 namespace feasor::detail::localize {
 namespace {
@@ -14,15 +13,10 @@ constexpr Node held_node = ~Node{0};
 // Leaving a box weighs this many times as much as the same error in a range. More keeps points
 // closer to it, and makes the fit stiffer.
 constexpr double wall_weight = 10;
-// Below this share of its scale, Cauchy's loss is the square to rounding.
-constexpr double quadratic_share = 1e-8;
 // The multiply-adds of evaluating a term.
 constexpr std::size_t term_cost = 16;
-// With fewer free points, conjugate gradients end before a coarse space would repay its set-up.
-constexpr std::size_t least_coarse_points = 2000;
 
-// The residuals of an assembly and their Jacobian. Under Cauchy's loss a misfit r enters as
-// ±√(2·loss(r)), so that half the squared norm is the cost. A length of zero gets a row for each
+// The residuals of an assembly and their Jacobian. A length of zero gets a row for each
 // coordinate, because a distance has no derivative there. A held coordinate has a column of zeros.
 class Residuals {
  public:
@@ -85,9 +79,8 @@ class Residuals {
     std::size_t row = first_axis_row_;
     for (const AxisTerm& term : assembly_.axis_terms) {
       const double value = assembly_.points[term.node][term.axis];
-      const bool pulls = term.weight < infinity && (value <= term.low || value >= term.high);
-      jacobian_.values[jacobian_.offsets[row]] = pulls ? term.weight : 0;
-      values[row++] = pulls ? term.weight * (value - std::clamp(value, term.low, term.high)) : 0;
+      jacobian_.values[jacobian_.offsets[row]] = term.pulls(value) ? term.weight : 0;
+      values[row++] = term.misfit(value);
     }
     for (std::size_t k = 0; k < assembly_.free.size() && settings_.flattening > 0; ++k)
       values[row++] = settings_.flattening * assembly_.points[assembly_.free[k]][width_ - 1];
@@ -98,18 +91,6 @@ class Residuals {
   }
 
   Csr& jacobian() { return jacobian_; }
-
-  /// Nothing for a small fit, or one whose points do not move as a rigid body would.
-  std::optional<CoarseSpace> coarse_space() const {
-    if (assembly_.free.size() < least_coarse_points || settings_.flattening > 0 || extras_ > 0)
-      return std::nullopt;
-    CoarseSpace space =
-        rigid_modes(assembly_.points, assembly_.free, assembly_.dimension, settings_.threads);
-    for (std::size_t k = 0; k < is_held_.size(); ++k) {
-      if (is_held_[k] != 0) std::fill_n(&space.shapes[k * space.modes], space.modes, 0.0);
-    }
-    return space;
-  }
 
  private:
   bool is_calibrated(std::size_t k) const { return k < assembly_.calibrated_terms; }
@@ -209,16 +190,9 @@ class Residuals {
     const Calibration calibration = is_calibrated(k) ? assembly_.calibration : Calibration();
     const Point offset = assembly_.points[term.i] - assembly_.points[term.j];
     const double apart = length(offset);
-    const double beyond = excess(term, calibration.scale * apart + calibration.bias);
-    const double weight = term.width > 0 && beyond == 0 ? 0 : term.weight;
-    const double residual = weight * beyond;
-    const double scale = settings_.cauchy_scale;
-    double shrink = 1;      // The value over the residual.
-    double slope = weight;  // The value's derivative by the range.
-    if (std::abs(residual) > quadratic_share * scale) {
-      shrink = std::sqrt(2 * loss(residual, scale)) / std::abs(residual);
-      slope /= shrink * (1 + std::pow(residual / scale, 2));
-    }
+    const auto [residual, shrink, slope] =
+        respond(term, calibration.scale * apart + calibration.bias, settings_.cauchy_scale);
+    const double weight = term.weight;
     if (!joins_points(k)) {
       values[row] = shrink * residual;
       const double by_distance = slope * calibration.scale;
@@ -305,20 +279,17 @@ double Assembly::cost(double cauchy_scale) const {
   for (std::size_t k = 0; k < terms.size(); ++k)
     sum += loss(misfit(terms[k], points, k < calibrated_terms ? calibration : Calibration()),
                 cauchy_scale);
-  for (const AxisTerm& term : axis_terms) {
-    const double value = points[term.node][term.axis];
-    if (term.weight < infinity)
-      sum += loss(term.weight * (value - std::clamp(value, term.low, term.high)), infinity);
-  }
+  for (const AxisTerm& term : axis_terms)
+    sum += loss(term.misfit(points[term.node][term.axis]), infinity);
   return sum;
 }
 
 Status Assembly::fit(const FitSettings& settings) {
   if (free.empty()) return Status::solved;
+  if (const std::optional<Status> status = fit_if_large(*this, settings)) return *status;
   Residuals residuals(*this, settings);
   const std::vector<double> start = residuals.variables();
-  const std::optional<CoarseSpace> coarse_space = residuals.coarse_space();
-  const CompositeResult result = composite::solve(
+  const CompositeResult result = feasor::composite(
       {.variables = start.size(),
        .function =
            [&](std::span<const double> x, std::vector<double>& values) {
@@ -326,7 +297,7 @@ Status Assembly::fit(const FitSettings& settings) {
              residuals.evaluate(values);
            },
        .jacobian = [&](std::span<const double> /*x*/) { return residuals.jacobian().view(); }},
-      {.tolerance = 1e-15,
+      {.tolerance = fit_step_tolerance,
        .max_iterations = settings.max_steps,
        .threads = settings.threads,
        .start = start,
@@ -334,8 +305,7 @@ Status Assembly::fit(const FitSettings& settings) {
        .target = settings.target,
        .decrease_tolerance = settings.decrease_tolerance,
        .scale_variables = false,
-       .confirm = false},
-      coarse_space ? &*coarse_space : nullptr);
+       .confirm = false});
   residuals.move_to(result.x);
   return result.status;
 }

@@ -32,6 +32,25 @@ inline double misfit(const Term& term, std::span<const Point> points,
   return term.weight * excess(term, calibration.scale * apart + calibration.bias);
 }
 
+/// How a term enters a least-squares problem. Under Cauchy's loss its misfit r counts as
+/// ±√(2·loss(r)), so that half the squared norm is the cost.
+struct Response {
+  double residual = 0;  ///< r
+  double shrink = 1;    ///< The row's value over r.
+  double slope = 0;     ///< That value's derivative by the range.
+};
+
+inline Response respond(const Term& term, double range, double cauchy_scale) {
+  // Below this share of its scale, Cauchy's loss is the square to rounding.
+  constexpr double quadratic_share = 1e-8;
+  const double beyond = term.width > 0 ? excess(term, range) : range - term.length;
+  const double weight = term.width > 0 && beyond == 0 ? 0 : term.weight;
+  const double residual = weight * beyond;
+  if (!(std::abs(residual) > quadratic_share * cauchy_scale)) return {residual, 1, weight};
+  const double shrink = std::sqrt(2 * loss(residual, cauchy_scale)) / std::abs(residual);
+  return {residual, shrink, weight / (shrink * (1 + std::pow(residual / cauchy_scale, 2)))};
+}
+
 inline double misfit(const Link& link, const Point& from, const Point& to) {
   return link.weight * (distance(from, to) - link.length);
 }
@@ -48,12 +67,21 @@ struct AxisTerm {
   double low = 0;
   double high = 0;
   double weight = infinity;
+
+  /// Whether it acts as a penalty on this value, and by what residual.
+  bool pulls(double value) const { return weight < infinity && (value <= low || value >= high); }
+  double misfit(double value) const {
+    return pulls(value) ? weight * (value - std::clamp(value, low, high)) : 0;
+  }
 };
 
 /// The terms that keep a node beyond the radio range of those that it has no link to, for
 /// the pairs now nearer than `reach` times that range.
 std::vector<Term> radio_terms(const Graph& graph, std::span<const Point> points, double reach,
                               int threads);
+
+/// A step below this share of the coordinates is rounding, and ends a fit.
+inline constexpr double fit_step_tolerance = 1e-15;
 
 struct FitSettings {
   double cauchy_scale = infinity;
@@ -82,7 +110,7 @@ struct Assembly {
   void confine(Node point, const Box& box);
 
   double cost(double cauchy_scale) const;
-  /// Moves the free points, by the composite solver.
+  /// Moves the free points, by large_fit.hpp or by the composite solver.
   Status fit(const FitSettings& settings);
   /// The Jacobian of the weighted misfits, with `dimension` columns for each free point, and
   /// then one each for the bias and the scale if the settings fit them.

@@ -289,6 +289,21 @@ TEST_CASE("a network of several regions ends where a fit from the truth does") {
   }
 }
 
+TEST_CASE("a refit around a repair leaves nothing for a fit of the whole to gain") {
+  const NetworkInstance instance =
+      generate_network({.sensors = 8000, .anchors = 80, .degree = 20, .noise = 0.05, .seed = 1});
+  std::string stages;
+  const auto note = [&](const Progress& progress) {
+    stages += progress.stage;
+    return Action::proceed;
+  };
+  const LocalizeResult found = localize(instance.network.problem(), {.callback = note});
+  REQUIRE_NE(stages.find("repairfit"), std::string::npos);
+  const LocalizeResult again = localize(instance.network.problem(), {.start = found.positions});
+  CHECK_EQ(found.status, Status::solved);
+  CHECK_LE(found.noise, 1.0002 * again.noise);
+}
+
 TEST_CASE("exact ranges are proven across the seams of regions") {
   const NetworkInstance instance =
       generate_network({.sensors = 8000, .anchors = 4, .degree = 16, .seed = 2});

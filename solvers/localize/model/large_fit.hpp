@@ -1,0 +1,14 @@
+// The fit of fit.hpp for hundreds or millions of free points. It is the Levenberg–Marquardt
+// iteration of `composite`, with the same damping, but its Newton systems are those of truss.hpp.
+// One pass over the terms gives the cost, the gradient and the bars, and no Jacobian is stored.
+#pragma once
+
+#include "solvers/localize/model/fit.hpp"
+
+namespace feasor::detail::localize {
+
+/// Returns nothing if the fit is small, lifts or calibrates, or turns out to need factorizations.
+/// The assembly is then at the best point so far.
+std::optional<Status> fit_if_large(Assembly& assembly, const FitSettings& settings);
+
+}  // namespace feasor::detail::localize
