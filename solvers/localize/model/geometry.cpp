@@ -26,19 +26,31 @@ Point mean_of(std::span<const Point> points) {
 }
 
 template <int D>
-Spread spread_in(std::span<const Point> points) {
-  Spread spread{.center = mean_of(points)};
+Spread spread_in(std::span<const Point> points, const Point& center) {
+  using Column = Eigen::Matrix<double, D, 1>;
+  Spread spread{.center = center};
   Square<D> scatter = Square<D>::Zero();
-  for (const Point& p : points)
-    scatter += column<D>(p - spread.center) * column<D>(p - spread.center).transpose();
+  for (const Point& p : points) {
+    const Column arm = column<D>(p) - column<D>(center);
+    scatter.noalias() += arm * arm.transpose();
+  }
   Eigen::SelfAdjointEigenSolver<Square<D>> solver;
   solver.computeDirect(scatter);
   copy_columns<D>(solver.eigenvectors(), spread.axes);
   // Summed anew, since a small eigenvalue has lost its digits.
-  for (const Point& p : points) {
-    for (int a = 0; a < D; ++a)
-      spread.squares[a] += std::pow(dot(p - spread.center, spread.axes[a]), 2);
-  }
+  const Square<D> onto_axes = solver.eigenvectors().transpose();
+  Column squares = Column::Zero();
+  for (const Point& p : points)
+    squares += (onto_axes * (column<D>(p) - column<D>(center))).cwiseAbs2();
+  std::copy_n(squares.data(), D, spread.squares.begin());
+  return spread;
+}
+
+Spread spread_about(const Point& center, std::span<const Point> points, int dimension) {
+  if (dimension > 1)
+    return dimension == 2 ? spread_in<2>(points, center) : spread_in<3>(points, center);
+  Spread spread{.center = center, .axes = {Point{{1}}}};
+  for (const Point& p : points) spread.squares[0] += std::pow(p[0] - center[0], 2);
   return spread;
 }
 
@@ -64,10 +76,11 @@ Alignment align_in(std::span<const Point> from, std::span<const Point> to) {
 }  // namespace
 
 Spread spread_of(std::span<const Point> points, int dimension) {
-  if (dimension > 1) return dimension == 2 ? spread_in<2>(points) : spread_in<3>(points);
-  Spread spread{.center = mean_of(points), .axes = {Point{{1}}}};
-  for (const Point& p : points) spread.squares[0] += std::pow(p[0] - spread.center[0], 2);
-  return spread;
+  return spread_about(mean_of(points), points, dimension);
+}
+
+Spread spread_about_zero(std::span<const Point> points, int dimension) {
+  return spread_about({}, points, dimension);
 }
 
 bool spans_space(std::span<const Point> points, int dimension) {

@@ -60,6 +60,9 @@ struct Spread {
 /// In the first 1, 2 or 3 coordinates.
 Spread spread_of(std::span<const Point> points, int dimension);
 
+/// The same about the origin, which is then the center.
+Spread spread_about_zero(std::span<const Point> points, int dimension);
+
 /// Whether no hyperplane holds all the points.
 bool spans_space(std::span<const Point> points, int dimension);
 

@@ -1,5 +1,6 @@
 #include "solvers/localize/model/multilateration.hpp"
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <cassert>
 #include <numeric>
@@ -47,7 +48,7 @@ constexpr Multilateration::Effort thorough_effort{30, 1e-3};
 constexpr double agreeing_sigmas = 4;
 constexpr double agreeing_when_exact = 1e-5;
 // The directions to the placed points must spread by this much along every axis: sharpness is the
-// least singular value of the unit directions about their mean, over √2. Its inverse is the
+// least singular value of the unit directions. Its inverse is the
 // dilution of precision, the factor by which a range's error grows in the place, and then in all
 // that is built on it.
 constexpr double least_sharpness = 0.25;
@@ -69,6 +70,38 @@ Point solve_small(std::array<Point, 3> rows, Point b, double ridge, int dimensio
   }
   for (int k = 0; k < dimension; ++k) b[k] /= rows[k][k];
   return b;
+}
+
+// JᵀWJ, −JᵀWr, and the curvature across the directions, with the weights W of Cauchy's loss.
+struct NormalEquations {
+  std::array<Point, 3> rows{};
+  Point pull{};
+  double across = 0;
+};
+
+template <std::size_t Width>
+NormalEquations linearize_ranges(const Point& place, std::span<const Point> points,
+                                 std::span<const Link> links, double cauchy_scale) {
+  using Vector = Eigen::Matrix<double, Width, 1>;
+  Eigen::Matrix<double, Width, Width> matrix = Eigen::Matrix<double, Width, Width>::Zero();
+  Vector pull = Vector::Zero();
+  double across = 0;
+  for (std::size_t k = 0; k < points.size(); ++k) {
+    const Vector offset = Vector::Map(place.data()) - Vector::Map(points[k].data());
+    const double apart = std::sqrt(offset.squaredNorm());
+    const double inverse = 1 / (apart + least_divisor);
+    const double miss = links[k].length - apart;
+    const Vector direction = inverse * offset;
+    double weight = links[k].weight * links[k].weight;
+    if (cauchy_scale < infinity) weight /= 1 + weight * std::pow(miss / cauchy_scale, 2);
+    pull += weight * miss * direction;
+    across -= weight * miss * inverse;
+    matrix.noalias() += (weight * direction) * direction.transpose();
+  }
+  NormalEquations equations{.across = across};
+  Vector::Map(equations.pull.data()) = pull;
+  for (std::size_t a = 0; a < Width; ++a) Vector::Map(equations.rows[a].data()) = matrix.col(a);
+  return equations;
 }
 
 // Differences of the squared equations are linear, and fix the place along each axis on which the
@@ -186,21 +219,9 @@ double Multilateration::cost(const Point& place, double cauchy_scale) const {
 // plane of the other points there is no other. A coordinate stays where the box stops it.
 Point Multilateration::newton_step(const Point& place, double cauchy_scale,
                                    const Point& held) const {
-  std::array<Point, 3> rows{};
-  Point pull{};
-  double across = 0;
-  for (std::size_t k = 0; k < size(); ++k) {
-    const Point offset = place - points_[k];
-    const double apart = length(offset);
-    const double inverse = 1 / (apart + least_divisor);
-    const double miss = links_[k].length - apart;
-    const Point direction = inverse * offset;
-    double weight = links_[k].weight * links_[k].weight;
-    if (cauchy_scale < infinity) weight /= 1 + weight * std::pow(miss / cauchy_scale, 2);
-    pull += weight * miss * direction;
-    across -= weight * miss * inverse;
-    for (std::size_t a = 0; a < rows.size(); ++a) rows[a] += weight * direction[a] * direction;
-  }
+  auto [rows, pull, across] = dimension_ == 2
+                                  ? linearize_ranges<2>(place, points_, links_, cauchy_scale)
+                                  : linearize_ranges<3>(place, points_, links_, cauchy_scale);
   const double trace = rows[0][0] + rows[1][1] + rows[2][2];
   for (int a = 0; a < dimension_; ++a) rows[a] += holding_share * trace * held[a] * held;
   for (int a = 0; a < dimension_ && box_ != nullptr; ++a) {
@@ -241,17 +262,14 @@ double Multilateration::descend(Point& place, double cauchy_scale, Effort effort
 }
 
 Spread Multilateration::information(const Point& place, double allowed) const {
-  // With each row's opposite, and both over √2, the spread about the center is that about zero.
   std::vector<Point> rows;
-  rows.reserve(2 * size());
+  rows.reserve(size());
   for (std::size_t k = 0; k < size(); ++k) {
     if (std::abs(misfit(links_[k], place, points_[k])) > allowed) continue;
     const Point offset = place - points_[k];
-    for (const double sign : {1, -1})
-      rows.push_back(sign * links_[k].weight / (std::sqrt(2) * length(offset) + least_divisor) *
-                     pack(offset));
+    rows.push_back(links_[k].weight / (length(offset) + least_divisor) * pack(offset));
   }
-  Spread spread = spread_of(rows, std::max(free_axes(), 1));
+  Spread spread = spread_about_zero(rows, std::max(free_axes(), 1));
   for (Point& axis : spread.axes) axis = unpack(axis, {});
   return spread;
 }
@@ -293,15 +311,12 @@ Multilateration::Fix Multilateration::solve(Random& random) {
 Point Multilateration::mirror_at_nearest(const Point& place) const {
   const Point& nearest =
       points_[std::ranges::min_element(links_, {}, &Link::length) - links_.begin()];
-  std::vector<Point> directions;
-  directions.reserve(2 * size());
+  std::vector<Point> directions(size());
   for (std::size_t k = 0; k < size(); ++k) {
     const Point offset = pack(points_[k] - nearest);
-    for (const double sign : {1, -1})
-      directions.push_back(sign * links_[k].weight /
-                           (links_[k].length + length(offset) + least_divisor) * offset);
+    directions[k] = links_[k].weight / (links_[k].length + length(offset) + least_divisor) * offset;
   }
-  const Point normal = unpack(spread_of(directions, std::max(free_axes(), 1)).axes[0], {});
+  const Point normal = unpack(spread_about_zero(directions, std::max(free_axes(), 1)).axes[0], {});
   const Point image = place - 2 * dot(place - nearest, normal) * normal;
   return box_ != nullptr ? box_->clamp(image) : image;
 }
@@ -343,11 +358,9 @@ void Multilateration::judge(Fix& fix) {
     squares += residual * residual;
     weights += links_[k].weight;
     coincides = coincides || (links_[k].length == 0 && noise_.exact());
-    // With each direction's opposite, the spread is that of the directions about zero.
-    for (const double sign : {1, -1})
-      some_points_.push_back(sign / (length(offset) + least_divisor) * pack(offset));
+    some_points_.push_back(1 / (length(offset) + least_divisor) * pack(offset));
   }
-  const std::size_t agreeing = some_points_.size() / 2;
+  const std::size_t agreeing = some_points_.size();
   const auto axes = static_cast<std::size_t>(free_axes());
   const double sigma = std::max(
       noise_.sigma, std::sqrt(squares / static_cast<double>(std::max(agreeing, axes + 1) - axes)));
@@ -361,7 +374,7 @@ void Multilateration::judge(Fix& fix) {
     fix.margin = fix.unique ? infinity : 0;
     return;
   }
-  const double sharpness = std::sqrt(spread_of(some_points_, free_axes()).squares[0] / 2);
+  const double sharpness = std::sqrt(spread_about_zero(some_points_, free_axes()).squares[0]);
   const double error =
       sigma / (sharpness * weights / static_cast<double>(agreeing) + least_divisor);
   const bool same = distance(fix.places[0], fix.places[1]) < same_place_errors * error;
