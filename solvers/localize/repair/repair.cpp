@@ -23,7 +23,6 @@ constexpr double penalty_share = 0.3;
 // Non-neighbours within this multiple of their separation enter a fit, since they may come nearer.
 constexpr double relax_reach = 1.2;
 constexpr double move_reach = 1.1;
-constexpr double lift_reach = 1.4;
 // These fits use Cauchy's loss even without outliers, so that a link across a fold can give way.
 // The scales are in median ranges: wide while the shape is rough, and narrow after that.
 constexpr double rough_scale = 0.1;
@@ -67,7 +66,6 @@ constexpr int most_rounds = 60;
 constexpr std::array<std::size_t, 4> ball_sizes{1, 4, 16, 64};
 constexpr double work_of_a_cut = 30;
 constexpr double evaluations_in_a_fit = 6;
-constexpr double evaluations_in_a_lift = 30;
 
 double penalty_weight(const Graph& graph, Node node) {
   double sum = 0;
@@ -131,7 +129,7 @@ Assembly Repair::cut(std::span<const Node> nodes, double reach) {
   return assembly;
 }
 
-void Repair::lift_and_flatten(Assembly& assembly, int threads) {
+void Repair::lift_and_flatten(Assembly& assembly) {
   double weight = 0;
   for (const Term& term : assembly.terms)
     weight += term.weight / static_cast<double>(assembly.terms.size());
@@ -143,7 +141,7 @@ void Repair::lift_and_flatten(Assembly& assembly, int threads) {
                   .flattening = flattening * weight,
                   .max_steps = lift_steps,
                   .decrease_tolerance = relax_tolerance,
-                  .threads = threads});
+                  .threads = monitor_.threads()});
   }
   for (const Node k : assembly.free) assembly.points[k][graph_.dimension] = 0;
 }
@@ -151,7 +149,7 @@ void Repair::lift_and_flatten(Assembly& assembly, int threads) {
 void Repair::relax(std::span<const Node> nodes, bool lifted) {
   for (int round = 0; round < 2 && monitor_.running(); ++round) {
     Assembly assembly = cut(nodes, relax_reach);
-    if (lifted && round == 0) lift_and_flatten(assembly, monitor_.threads());
+    if (lifted && round == 0) lift_and_flatten(assembly);
     const double scale = std::max(noise_.cauchy_scale(), round == 0 ? rough_scale : fine_scale);
     assembly.fit({.cauchy_scale = scale,
                   .max_steps = relax_steps,
@@ -206,7 +204,7 @@ void Repair::regrow(std::span<const Node> core) {
 }
 
 // The core changes shape, and then relaxes together with a ring of about as many nodes around it.
-bool Repair::try_move(std::span<const Node> core, Move move, std::span<const char> movable) {
+bool Repair::try_move(std::span<const Node> core, std::span<const char> movable) {
   std::vector<Node> nodes;
   std::size_t seen = 0;
   neighbourhood_.search(core, [&](Node node, double /*path*/) {
@@ -221,12 +219,10 @@ bool Repair::try_move(std::span<const Node> core, Move move, std::span<const cha
                              .target = negligible_cost};
   Assembly before = cut(nodes, 1);
   const double old_cost = before.cost(scale);
-  if (move == Move::regrow) regrow(core);
-  Assembly after = cut(nodes, move == Move::lift ? lift_reach : move_reach);
-  if (move == Move::lift) lift_and_flatten(after, 1);
+  regrow(core);
+  Assembly after = cut(nodes, move_reach);
   after.fit(settings);
-  work_ += static_cast<double>(after.terms.size()) *
-           (move == Move::lift ? evaluations_in_a_lift : evaluations_in_a_fit);
+  work_ += static_cast<double>(after.terms.size()) * evaluations_in_a_fit;
   for (std::size_t k = 0; k < nodes.size(); ++k) points_[nodes[k]] = after.points[k];
   const double gain = old_cost - cut(nodes, 1).cost(scale);
   if (!(gain > 0)) {
@@ -238,8 +234,8 @@ bool Repair::try_move(std::span<const Node> core, Move move, std::span<const cha
                              noise_.variance());
 }
 
-// Tries each kind of move on a ball of `size` nodes.
-bool Repair::try_moves(Node node, std::size_t size, std::span<const char> movable) {
+// Tries a move on a ball of `size` nodes.
+bool Repair::try_ball(Node node, std::size_t size, std::span<const char> movable) {
   std::vector<Node> core;
   std::size_t seen = 0;
   neighbourhood_.search({&node, 1}, [&](Node other, double /*path*/) {
@@ -248,7 +244,7 @@ bool Repair::try_moves(Node node, std::size_t size, std::span<const char> movabl
   });
   if (core.empty()) return false;
   for (const Node other : std::span(core).first((core.size() + 1) / 2)) marked_[other] = 1;
-  return try_move(core, Move::regrow, movable) || (size > 1 && try_move(core, Move::lift, movable));
+  return try_move(core, movable);
 }
 
 // The nodes that stand out, worst first, each with the negative of its score.
@@ -298,7 +294,7 @@ bool Repair::run(std::span<const char> movable, std::span<const char> doubtful) 
     for (const auto& [key, node] : found) {
       if (key > least || work_ > round_budget || !monitor_.running()) break;
       if (marked_[node] == 0 && score(node, doubtful[node] != 0) > least_score)
-        gains += try_moves(node, size, movable) ? 1 : 0;
+        gains += try_ball(node, size, movable) ? 1 : 0;
     }
     mended = mended || gains > 0;
     idle = gains > 0 ? 0 : idle + 1;

@@ -8,8 +8,7 @@
 // A node's score is its part of that cost as a z-score, (χ² − k)/√(2k + 1). The expected χ², k, is
 // the number of its links, twice that if robust, and 0 on exact ranges. Around the nodes that score
 // highest, a ball of 1, 4, 16 or 64 nodes gets a new shape and is refitted, and the shape stays if
-// the cost falls. The moves are to multilaterate the ball anew, and to lift it through one more
-// dimension, in which a fold can open.
+// the cost falls. The new shape comes from multilaterating its nodes anew, one after another.
 #pragma once
 
 #include "lib/control/monitor.hpp"
@@ -24,7 +23,8 @@ class Repair {
   Repair(const Graph& graph, Separation& separation, Noise noise, std::span<Point> points,
          Random& random, Monitor& monitor);
 
-  /// Fits all these nodes together, by way of one more dimension if `lifted`.
+  /// Fits all these nodes together, by way of one more dimension if `lifted`, in which a fold can
+  /// open.
   void relax(std::span<const Node> nodes, bool lifted);
 
   /// Only `movable` nodes move, and only `doubtful` ones pay the separation penalty in their score.
@@ -35,17 +35,15 @@ class Repair {
   double worst_score(std::span<const char> movable);
 
  private:
-  enum class Move { regrow, lift };
-
   double score(Node node, bool doubtful);
   std::vector<std::pair<double, Node>> suspects(std::span<const char> movable,
                                                 std::span<const char> doubtful);
   double separation_penalty(Node node, const Point& place);
   Assembly cut(std::span<const Node> nodes, double reach);
-  bool try_move(std::span<const Node> core, Move move, std::span<const char> movable);
+  bool try_move(std::span<const Node> core, std::span<const char> movable);
   void regrow(std::span<const Node> core);
-  void lift_and_flatten(Assembly& assembly, int threads);
-  bool try_moves(Node node, std::size_t size, std::span<const char> movable);
+  void lift_and_flatten(Assembly& assembly);
+  bool try_ball(Node node, std::size_t size, std::span<const char> movable);
 
   const Graph& graph_;
   Noise noise_;
