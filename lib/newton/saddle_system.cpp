@@ -1,5 +1,6 @@
 #include "lib/newton/saddle_system.hpp"
 
+#include <algorithm>
 #include <cassert>
 #include <cmath>
 
@@ -8,12 +9,14 @@
 namespace feasor::detail {
 namespace {
 
-// A matrix is tall with this many rows to a column, and this many more. If forming the rows' side
-// then takes so many products for each entry, that side is not even analysed at first.
+// A matrix has many rows if it passes both this many to a column and this many in all. It is tall
+// if it passes their sum, and forming the rows' side takes so many products for each entry. That
+// side is then not even analysed at first.
 constexpr double tall_ratio = 2;
 constexpr double tall_excess = 100;
 constexpr double costly_assembly = 20;
-// Below these flops no other side could repay its analysis, and above the larger any might.
+// Below these flops the other side could repay its analysis only on a matrix with many rows. Above
+// the larger, any might.
 constexpr double cheap_factor = 1e8;
 constexpr double costly_factor = 1e10;
 // The columns' side must be this many times cheaper, to make up for its lower accuracy.
@@ -36,12 +39,13 @@ SaddleSystem::SaddleSystem(const Csr& a, double max_bytes, int threads)
   const auto cols = static_cast<double>(a.cols);
   // With most entries in dense columns, little but E would be left to factor, and Woodbury's
   // formula would cancel.
+  const bool has_many_rows = rows > std::max(tall_ratio * cols, tall_excess);
   const bool tall =
       rows > tall_ratio * cols + tall_excess &&
       (system_->assembly_work() > costly_assembly * static_cast<double>(a.nonzeros()) ||
        2 * system_->border_entries() > a.nonzeros());
   factor_work_ = tall ? infinity : work_within(*system_, max_bytes);
-  if (factor_work_ > cheap_factor) {
+  if (factor_work_ > cheap_factor || has_many_rows) {
     auto other =
         std::make_unique<NewtonSystem>(Csr::with_pattern_of(a.view(), "a", threads), threads);
     const bool promising =
