@@ -96,6 +96,14 @@ TEST_CASE("ranks together reach the quality of one process") {
   }
 }
 
+// Only the last rank has enough rows to gain by skipping some.
+TEST_CASE("ranks with few rows or none leave out outliers as the others do") {
+  const Share share({.family = MaxfsFamily::sparse, .rows = 6000, .cols = 400, .seed = 5});
+  const MaxfsResult result = mpi::maxfs(MPI_COMM_WORLD, share.problem, {.threads = 1});
+  share.check(result);
+  CHECK_GE(result.satisfied, share.whole.planted_rows);
+}
+
 TEST_CASE("a hard row on one rank outweighs the rows of all others") {
   const Matrix a = Matrix::from_rows({{1}});
   const Matrix many = Matrix::from_rows(Rows(5, {1}));

@@ -36,9 +36,7 @@ bool suits_vertices(const LinearSystem& system) {
 }
 
 double movable_share(const LinearSystem& system, int threads) {
-  const auto two_sided = [&](std::uint32_t i) {
-    return is_real_bound(system.row_bounds.lower[i]) && is_real_bound(system.row_bounds.upper[i]);
-  };
+  const auto two_sided = [&](std::uint32_t i) { return has_two_bounds(system.row_bounds, i); };
   const double movable =
       kernels::sum_over_parts(system.cols(), 4, threads, [&](kernels::Range part) {
         double count = 0;

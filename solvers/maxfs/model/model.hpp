@@ -17,6 +17,9 @@ namespace feasor::detail::maxfs {
 /// at it.
 inline constexpr double largest_real_bound = 1e20;
 inline bool is_real_bound(double bound) { return std::abs(bound) < largest_real_bound; }
+inline bool has_two_bounds(const Bounds& bounds, std::size_t i) {
+  return is_real_bound(bounds.lower[i]) && is_real_bound(bounds.upper[i]);
+}
 
 /// A checked problem, with its matrices packed. Of the rows, it holds this process's alone.
 struct Model {

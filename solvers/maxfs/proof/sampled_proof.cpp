@@ -18,10 +18,6 @@ constexpr std::size_t least_sampled_columns = 2000;
 constexpr int expansion_steps = 3;
 constexpr double expanded_share = 0.9;
 
-bool has_two_bounds(const Bounds& bounds, std::size_t i) {
-  return is_real_bound(bounds.lower[i]) && is_real_bound(bounds.upper[i]);
-}
-
 bool is_tall_regression(const Search& search) {
   const Model& model = search.model;
   const std::size_t cols = model.variables.size;

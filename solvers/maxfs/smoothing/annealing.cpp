@@ -124,21 +124,21 @@ class SphereDescent {
 
 }  // namespace
 
-void anneal_nearby(Search& search, Descent& descent, std::span<double> z) {
+bool anneal_nearby(Search& search, Descent& descent, std::span<double> z) {
+  search.visit(z);
   if (search.model.row_sets && z.size() > many_variables) {
     const std::vector<double>& weights = search.model.weights;
     const double one_sided = std::accumulate(weights.begin(), weights.end(), 0.0) -
                              two_sided_weight(search.model, *search.model.row_sets);
-    if (search.team.sum(one_sided) <= 0) return search.visit(z);
+    if (search.team.sum(one_sided) <= 0) return false;
   }
-  search.visit(z);
   std::vector<double> slacks;
   for (const double distance : search.objective.distances()) {
     if (distance <= 0 && distance > -1 / least_length) slacks.push_back(-distance);
   }
   double width = search.team.quantile(std::move(slacks), 0.5);
-  for (int stage = 0; stage < nearby_stages && width > least_length && !descent.finished();
-       ++stage) {
+  int stage = 0;
+  for (; stage < nearby_stages && width > least_length && !descent.finished(); ++stage) {
     descent.run({.name = "anneal",
                  .loss = {RowLoss::Kind::sigmoid, width},
                  .weights = search.model.loss_weights,
@@ -148,6 +148,7 @@ void anneal_nearby(Search& search, Descent& descent, std::span<double> z) {
                 z);
     width *= nearby_cooling;
   }
+  return stage > 0;
 }
 
 bool anneal_far_out(Search& search, Descent& descent, std::span<double> z) {

@@ -10,7 +10,8 @@ namespace feasor::detail::maxfs {
 
 /// Trades rows near z: descends on a sigmoid of the signed distance, whose width falls from the
 /// typical slack of the satisfied rows. A bounded loss lets go of hopeless rows, and gains room.
-void anneal_nearby(Search& search, Descent& descent, std::span<double> z);
+/// Returns false if there is no room to gain, and z stays where it is.
+bool anneal_nearby(Search& search, Descent& descent, std::span<double> z);
 
 /// Searches the directions in which x can go far out, where right-hand sides hardly matter. It
 /// does nothing, and returns false, when no such point could beat the best one.

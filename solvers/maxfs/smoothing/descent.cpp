@@ -79,10 +79,10 @@ void Descent::iterate(Method& method, const Stage& stage, std::span<double> z) {
       std::ranges::copy(method.x(), z.begin());
     }
     recent_.push(least);
-    if (recent_.max() - least <= stage.least_gain * least) break;
+    const double negligible = stage.least_gain * (least + stage.omitted_loss);
+    if (recent_.max() - least <= negligible) break;
     const double lately = std::exchange(two_back, std::exchange(one_back, least)) - least;
-    if (ends_early && lately <= std::min(settled_share * (first - least), stage.least_gain * least))
-      break;
+    if (ends_early && lately <= std::min(settled_share * (first - least), negligible)) break;
   }
   search_.objective.skip_settled_rows(false);
   if (!at_z || search_.objective.is_rough()) search_.visit(z);

@@ -26,6 +26,8 @@ struct Stage {
   int max_steps = 0;
   /// The stage ends once several steps together lower the loss by less than this share.
   double least_gain = 0;
+  /// That loss includes this, which stands for the rows that the stage leaves out.
+  double omitted_loss = 0;
   bool keep_support = false;
   /// If positive, a nonnegative scaled variable stays within this factor of its value, or of 1.
   double max_ratio = 0;

@@ -28,10 +28,12 @@ constexpr double few_near_misses = 0.01;
 constexpr double start_reach = 10;
 // A row beyond this many σ pulls with under a fifth of the strongest pull, yet costs a full
 // product. Once such rows have this share of the weight they are outliers, and a stage leaves them
-// out.
-// Rows with an open side stay, since a long move may still gain them.
+// out. Rows with an open side stay, since a long move may still gain them.
 constexpr double outlier_reach = 10;
 constexpr double many_outliers = 0.1;
+// Each still counts as this much of the loss that a stage's gain is set against. With less, stages
+// go on for gains that win no row. With more, they end before the near misses are in.
+constexpr double outlier_loss = 0.1;
 // The polish is least squares on the near misses, with this share of their distance as its margin.
 constexpr double polish_margin = 0.01;
 constexpr int polish_steps = 2000;
@@ -82,27 +84,35 @@ std::vector<double> weights_within(const Search& search, double reach) {
   return weights;
 }
 
-// The weights without the outliers at this σ, or nothing where passes would not gain by that.
-// All processes decide alike, also one that has no rows.
-std::optional<std::vector<double>> without_outliers(const Search& search,
-                                                    std::span<const double> weights, double sigma) {
+struct Trimming {
+  std::vector<double> weights;  // Zero for the outliers.
+  double outlier_weight = 0;
+};
+
+// Leaves out the outliers at this σ, unless passes would not gain by that. All processes decide
+// alike, also one that has no rows.
+std::optional<Trimming> trim_outliers(const Search& search, std::span<const double> weights,
+                                      double sigma) {
   const Model& model = search.model;
   if (!search.team.any(model.row_sets && model.row_sets->can_skip())) return std::nullopt;
   const std::span<const double> distances = search.objective.distances();
   const int threads = search.monitor.threads();
   const auto is_outlier = [&](std::size_t i) {
-    const Bounds& bounds = model.row_sets->pieces()[0].bounds;
     return distances[i] > outlier_reach * sigma && !model.is_hard(i) &&
-           is_real_bound(bounds.lower[i]) && is_real_bound(bounds.upper[i]);
+           has_two_bounds(model.row_sets->pieces()[0].bounds, i);
   };
-  const double surplus = kernels::sum_over_indices(weights.size(), 4, threads, [&](std::size_t i) {
-    return weights[i] * ((is_outlier(i) ? 1 : 0) - many_outliers);
+  const auto weight_where = [&](auto counts) {
+    return search.team.sum(kernels::sum_over_indices(
+        weights.size(), 4, threads, [&](std::size_t i) { return counts(i) ? weights[i] : 0; }));
+  };
+  const double outlier_weight = weight_where(is_outlier);
+  if (outlier_weight <= many_outliers * weight_where([](std::size_t /*i*/) { return true; }))
+    return std::nullopt;
+  Trimming trimming{kernels::placed_zeros(weights.size(), threads), outlier_weight};
+  kernels::for_each_index(weights.size(), 4, threads, [&](std::size_t i) {
+    trimming.weights[i] = is_outlier(i) ? 0 : weights[i];
   });
-  if (search.team.sum(surplus) <= 0) return std::nullopt;
-  std::vector<double> kept = kernels::placed_zeros(weights.size(), threads);
-  kernels::for_each_index(kept.size(), 4, threads,
-                          [&](std::size_t i) { kept[i] = is_outlier(i) ? 0 : weights[i]; });
-  return kept;
+  return trimming;
 }
 
 // Tries to satisfy exactly the rows within `reach` of z, on z's support, and ignores the others.
@@ -128,14 +138,15 @@ bool graduate_from(Search& search, Descent& descent, std::span<double> z, std::s
   double fewest = infinity;
   bool trimmed = false;
   for (int stage = 0; stage < most_stages && sigma > least_length && !descent.finished(); ++stage) {
-    const std::optional<std::vector<double>> kept = without_outliers(search, weights, sigma);
-    trimmed = kept.has_value();
+    const std::optional<Trimming> trimming = trim_outliers(search, weights, sigma);
+    trimmed = trimming.has_value();
     descent.run({.name = name,
                  .loss = {RowLoss::Kind::logarithmic, sigma * sigma, margin_share * sigma},
-                 .weights = kept ? *kept : weights,
+                 .weights = trimmed ? trimming->weights : weights,
                  .length = sigma,
                  .max_steps = stage_steps,
-                 .least_gain = stage_gain},
+                 .least_gain = stage_gain,
+                 .omitted_loss = trimmed ? outlier_loss * trimming->outlier_weight : 0},
                 z);
     // The near misses are all that a smaller σ could still gain.
     const double violated = search.objective.totals().violated_weight;

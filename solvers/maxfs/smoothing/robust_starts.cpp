@@ -141,20 +141,19 @@ bool trim_leverage(const Search& search, const Panel& panel, std::span<double> w
 
 }  // namespace
 
-void try_robust_starts(Search& search, Descent& descent, std::span<double> z) {
+bool try_robust_starts(Search& search, Descent& descent, std::span<double> z) {
   const RowSets::Piece& piece = search.model.row_sets->pieces()[0];
   const auto rows = static_cast<double>(piece.a.rows());
   if (descent.finished() || z.empty() ||
       static_cast<double>(piece.a.nonzeros()) < least_fill * rows * static_cast<double>(z.size()))
-    return;
+    return false;
   std::vector<std::size_t> two_sided;
   for (std::size_t i = 0; i < piece.a.rows(); ++i) {
-    if (is_real_bound(piece.bounds.lower[i]) && is_real_bound(piece.bounds.upper[i]))
-      two_sided.push_back(i);
+    if (has_two_bounds(piece.bounds, i)) two_sided.push_back(i);
   }
   if (static_cast<double>(two_sided.size()) < least_two_sided * rows ||
       two_sided.size() < 2 * z.size())
-    return;
+    return false;
   const Panel panel(search, two_sided);
   const double before = search.best.violated_weight;
   const double band = scoring_band * quantile(panel.distances, 0.5);
@@ -168,8 +167,9 @@ void try_robust_starts(Search& search, Descent& descent, std::span<double> z) {
     graduate(search, descent, trimmed, weights);
     graduate_within(search, descent, trimmed, band);
   }
-  if (search.best.violated_weight < before)
-    std::ranges::copy(search.objective.to_scaled(search.best.x), z.begin());
+  if (search.best.violated_weight >= before) return false;
+  std::ranges::copy(search.objective.to_scaled(search.best.x), z.begin());
+  return true;
 }
 
 }  // namespace feasor::detail::maxfs

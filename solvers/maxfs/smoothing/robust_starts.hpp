@@ -12,8 +12,8 @@
 
 namespace feasor::detail::maxfs {
 
-/// Replaces z if such a start ends better. It does nothing unless the rows are plain, mostly
-/// two-sided and mostly full.
-void try_robust_starts(Search& search, Descent& descent, std::span<double> z);
+/// Replaces z if such a start ends better, and returns whether it did. It does nothing unless the
+/// rows are plain, mostly two-sided and mostly full.
+bool try_robust_starts(Search& search, Descent& descent, std::span<double> z);
 
 }  // namespace feasor::detail::maxfs

@@ -51,16 +51,16 @@ void equilibrate(Search& search, RowSets& rows) {
 void descend_from(Search& search, Descent& descent, std::vector<double> z) {
   const bool gathered = graduate(search, descent, z, search.model.loss_weights);
   if (!search.model.linear()) return;
-  const std::vector<double> graduated = z;
-  if (search.model.plain() && search.team.alone()) try_robust_starts(search, descent, z);
+  const bool restarted =
+      search.model.plain() && search.team.alone() && try_robust_starts(search, descent, z);
   std::vector<double> far = z;
-  anneal_nearby(search, descent, z);
+  const bool annealed = anneal_nearby(search, descent, z);
   const double near_weight = search.objective.totals().violated_weight;
   if (anneal_far_out(search, descent, far)) {
     pull_in(search, far);
     gather_near_misses(search, descent, far);
   }
-  if (gathered && z == graduated) return;
+  if (gathered && !restarted && !annealed) return;
   if (search.best.violated_weight > (1 - most_gathered_share) * near_weight)
     gather_near_misses(search, descent, z);
 }
