@@ -116,10 +116,12 @@ test_plain() {
   run_tests "$builds-plain"
 }
 
-# In a group, a file may lean on what another includes or declares. Alone it cannot.
+# In a group, a file may lean on what another includes or declares. Alone it cannot. The SIMD
+# sources are always alone.
 test_alone() {
   configure alone -DFEASOR_UNITY_BUILD=OFF -DFEASOR_USE_CCACHE=OFF
-  ninja -C "$builds-alone" -t commands | grep '\.cpp$' | grep -v ' -c [^ ]*/kernels/[a-z_]*\.cpp$' |
+  ninja -C "$builds-alone" -t commands | grep '\.cpp$' |
+    grep -Ev ' -c [^ ]*/kernels/(power|products|row_loss|vector)\.cpp$' |
     sed 's/ -MD -MT [^ ]* -MF [^ ]*//; s/$/ -fsyntax-only/' | xargs -d '\n' -P "$(nproc)" -n 1 sh -c
 }
 
