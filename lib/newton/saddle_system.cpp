@@ -37,9 +37,9 @@ SaddleSystem::SaddleSystem(const Csr& a, double max_bytes, int threads)
     : threads_(threads), system_(std::make_unique<NewtonSystem>(a.transposed(threads), threads)) {
   const auto rows = static_cast<double>(a.rows());
   const auto cols = static_cast<double>(a.cols);
+  const bool has_many_rows = rows > std::max(tall_ratio * cols, tall_excess);
   // With most entries in dense columns, little but E would be left to factor, and Woodbury's
   // formula would cancel.
-  const bool has_many_rows = rows > std::max(tall_ratio * cols, tall_excess);
   const bool tall =
       rows > tall_ratio * cols + tall_excess &&
       (system_->assembly_work() > costly_assembly * static_cast<double>(a.nonzeros()) ||

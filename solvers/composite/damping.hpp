@@ -1,6 +1,6 @@
 // The damping of a Levenberg–Marquardt iteration, and the accuracy that its steps need. The damping
-// follows the ratio of each step's gain to its promise: Nielsen, "Damping parameter in Marquardt's
-// method".
+// follows the ratio of each step's gain to its promise, which is the gain of the linearized
+// problem: Nielsen, "Damping parameter in Marquardt's method".
 #pragma once
 
 namespace feasor::detail::composite {
@@ -17,6 +17,7 @@ class Damping {
 
   /// Sets the first value from the mean diagonal entry of JᵀJ. Later calls do nothing.
   void begin(double curvature, bool has_scaled_variables);
+  /// Goes on from this value, at a point that was found in another way.
   void restart(double value);
   double value() const { return value_; }
 

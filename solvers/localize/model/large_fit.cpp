@@ -23,7 +23,7 @@ class LargeFit {
         settings_(settings),
         threads_(settings.threads),
         slots_(number_free_points()),
-        truss_(assembly.free.size(), lay_out_bars(), hold_coordinates(), find_modes(), threads_),
+        truss_(make_truss()),
         gradient_sums_(truss_.windows()),
         curvature_sums_(truss_.windows()) {
     for (auto* vector : {&x_, &gradient_, &curvature_, &walls_, &d_, &diagonal_, &step_})
@@ -38,7 +38,8 @@ class LargeFit {
     while (cost > settings_.target && monitor.running()) {
       const double curvature = mean_curvature();
       damping.begin(curvature, false);
-      if (!find_step(damping)) return std::nullopt;
+      if (!find_step(damping) && !(truss_.has_stale_preconditioner() && find_step(damping)))
+        return std::nullopt;
       // Conjugate gradients leave stepᵀ·M·step = −stepᵀ·gradient.
       const double promised = -kernels::dot(step_, gradient_, threads_) / 2;
       const double length = kernels::norm(step_, threads_);
@@ -47,7 +48,7 @@ class LargeFit {
                            !damping.holds_back(cost, promised, curvature);
       cost = try_step(damping, cost, promised);
       monitor.step({.stage = "fit", .objective = cost, .merit = length});
-      if (at_rest) return Status::solved;
+      if (at_rest || cost <= settings_.target) return Status::solved;
       if (tiny || damping.exhausted()) return Status::stalled;
     }
     return cost <= settings_.target ? Status::solved : monitor.status_or(Status::not_finite);
@@ -72,15 +73,21 @@ class LargeFit {
     return slots;
   }
 
-  // Term k has bar k. A length of zero holds its points together along every axis, so it has a bar
-  // for each of those, and they come last.
+  Truss<Width> make_truss() {
+    // This moves points, so it goes before the modes.
+    std::vector<std::size_t> held = hold_coordinates();
+    return {assembly_.free.size(), lay_out_bars(), std::move(held), find_modes(), threads_};
+  }
+
+  // Term k has bar k. A length of zero, a tie, holds its points together along every axis. So its
+  // own bar stays zero, and it has one for each axis at the end of the list.
   kernels::Buffer<Bar> lay_out_bars() {
     const std::span<const Term> terms = assembly_.terms;
-    joints_ = kernels::collect<std::size_t>(terms.size(), 1, threads_,
-                                            [&](std::size_t k, const auto& emit) {
-                                              if (is_joint(terms[k])) emit(k);
-                                            });
-    kernels::Buffer<Bar> bars(terms.size() + Width * joints_.size());
+    ties_ = kernels::collect<std::size_t>(terms.size(), 1, threads_,
+                                          [&](std::size_t k, const auto& emit) {
+                                            if (is_tie(terms[k])) emit(k);
+                                          });
+    kernels::Buffer<Bar> bars(terms.size() + Width * ties_.size());
     kernels::for_each_index(bars.size(), 4, threads_, [&](std::size_t k) {
       const Term& term = terms[term_of(k)];
       const Node i = slots_[term.i];
@@ -90,9 +97,9 @@ class LargeFit {
     return bars;
   }
 
-  static bool is_joint(const Term& term) { return term.length == 0 && term.width == 0; }
+  static bool is_tie(const Term& term) { return term.length == 0 && term.width == 0; }
   std::size_t term_of(std::size_t bar) const {
-    return bar < assembly_.terms.size() ? bar : joints_[(bar - assembly_.terms.size()) / Width];
+    return bar < assembly_.terms.size() ? bar : ties_[(bar - assembly_.terms.size()) / Width];
   }
 
   std::vector<std::size_t> hold_coordinates() {
@@ -129,11 +136,11 @@ class LargeFit {
     const Response response = respond(term, apart, settings_.cauchy_scale);
     Row row;
     if (bar >= assembly_.terms.size()) {
-      // The rows of a joint share its value by their axes, and have its gradient together.
+      // A tie's rows give its cost and gradient exactly, and take slope²·I for its curvature.
       const std::size_t axis = (bar - assembly_.terms.size()) % Width;
       row.value = response.shrink * term.weight * offset[axis];
       row.g[axis] = response.slope;
-    } else if (!is_joint(term)) {
+    } else if (!is_tie(term)) {
       row.value = response.shrink * response.residual;
       const double factor = apart > 0 ? response.slope / apart : 0;
       for (std::size_t a = 0; a < Width; ++a) row.g[a] = factor * offset[a];
@@ -218,8 +225,8 @@ class LargeFit {
   Assembly& assembly_;
   const FitSettings& settings_;
   int threads_;
-  std::vector<Node> slots_;          // Each point's place among the free ones, or `ground`.
-  std::vector<std::size_t> joints_;  // The terms of length zero.
+  std::vector<Node> slots_;        // Each point's place among the free ones, or `ground`.
+  std::vector<std::size_t> ties_;  // The terms of length zero.
   Truss<Width> truss_;
   ShardSums gradient_sums_, curvature_sums_;
   std::vector<double> x_, gradient_, step_;

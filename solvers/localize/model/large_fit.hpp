@@ -7,8 +7,9 @@
 
 namespace feasor::detail::localize {
 
-/// Returns nothing if the fit is small, lifts or calibrates, or turns out to need factorizations.
-/// The assembly is then at the best point so far.
+/// Returns nothing if the fit is small, has a `flattening` or a calibration, or if conjugate
+/// gradients fail on one of its systems. The assembly is then at the best point so far, from which
+/// `composite` goes on, with factorizations and with steps of its own.
 std::optional<Status> fit_if_large(Assembly& assembly, const FitSettings& settings);
 
 }  // namespace feasor::detail::localize

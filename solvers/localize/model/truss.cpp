@@ -6,7 +6,7 @@
 namespace feasor::detail::localize {
 namespace {
 
-// On a mesh, assembling and factoring M costs about this many steps for each √n.
+// A solve gets this many steps for each √n. In the plane, a factorization costs about as much.
 constexpr double factor_steps_per_root = 4;
 // Forming and factoring the coarse matrix costs some twenty steps, partly on one thread. So an old
 // one serves until the solves have taken this many more steps than its first did.
@@ -112,9 +112,14 @@ void Truss<Width>::add_coarse_rows(kernels::Range part, CoarseSums& sums) const 
 }
 
 template <std::size_t Width>
+bool Truss<Width>::has_stale_preconditioner() const {
+  return coarse_ && extra_steps_ >= extra_steps_for_new_coarse;
+}
+
+template <std::size_t Width>
 bool Truss<Width>::solve(std::span<const double> d, std::span<const double> diagonal,
                          std::span<double> b, double forcing) {
-  const bool renews = modes_.groups > 0 && (!coarse_ || extra_steps_ >= extra_steps_for_new_coarse);
+  const bool renews = modes_.groups > 0 && (!coarse_ || has_stale_preconditioner());
   if (renews) {
     coarse_.emplace(modes_, d, parts_.size(), threads_, [&](std::size_t shard, CoarseSums& sums) {
       add_coarse_rows(parts_[shard], sums);

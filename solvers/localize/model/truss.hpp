@@ -1,7 +1,9 @@
-// The Newton matrix of a large fit, without its Jacobian. A range's row of J is a vector g at one
-// end and −g at the other, so JᵀJ is the stiffness of a truss with a bar for each range:
+// The Newton matrix M = diag(d) + JᵀJ of a large fit. A range's row of J is a vector g at one end
+// and −g at the other, so JᵀJ is the stiffness of a truss with a bar for each range:
 //
 //     (M·x)ᵢ = dᵢ·xᵢ + Σ g·gᵀ·(xᵢ − xⱼ)    over the bars from i to some j.
+//
+// Here d > 0 is the damping, plus the curvature of any penalty on that one coordinate.
 //
 // A bar takes a quarter of the memory of its row. Its g is in single precision, which keeps M
 // symmetric and definite. The gradient is exact, so that only affects how good a step is.
@@ -43,9 +45,11 @@ class Truss {
 
   /// Overwrites b with the solution of M·x = b, by conjugate gradients that M's
   /// `diagonal` and the modes precondition, as in coarse_space.hpp. Returns false if they do not
-  /// reach `forcing` times the first residual in about the time that a factorization would take.
+  /// reach `forcing` times the first residual within a few times √n steps.
   bool solve(std::span<const double> d, std::span<const double> diagonal, std::span<double> b,
              double forcing);
+  /// Whether the next solve will form the coarse matrix anew, since the old one has slowed them.
+  bool has_stale_preconditioner() const;
 
  private:
   void cut_into_parts();

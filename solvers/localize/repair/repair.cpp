@@ -40,8 +40,8 @@ constexpr double relax_tolerance = 0.01;
 constexpr double move_tolerance = 0.02;
 constexpr double negligible_cost = 1e-16;
 
-// Regrowing draws so many places for a node that has a circle of them. Each cost gets a random
-// factor up to this, so that repeated tries explore close calls.
+// Regrowing draws so many places for a node with fewer placed neighbours than dimensions. Each cost
+// gets a random factor up to this, so that repeated tries explore close calls.
 constexpr int circle_tries = 4;
 constexpr double cost_jitter = 1.5;
 constexpr double tie_cost = 1e-12;
@@ -204,6 +204,7 @@ void Repair::regrow(std::span<const Node> core) {
 }
 
 // The core changes shape, and then relaxes together with a ring of about as many nodes around it.
+// A single node relaxes alone.
 bool Repair::try_move(std::span<const Node> core, std::span<const char> movable) {
   std::vector<Node> nodes;
   std::size_t seen = 0;

@@ -2,8 +2,8 @@
 //
 //     Σ loss(misfit of each link) + ½ Σ w²·max(sᵢⱼ − ‖pᵢ − pⱼ‖, 0)².
 //
-// The second sum, the separation penalty, is over pairs without a link. A fold lays such nodes on
-// top of each other, even where it fits all links.
+// The second sum, the separation penalty, is over pairs that are two links apart. A fold lays such
+// nodes on top of each other, even where it fits all links.
 //
 // A node's score is its part of that cost as a z-score, (χ² − k)/√(2k + 1). The expected χ², k, is
 // the number of its links, twice that if robust, and 0 on exact ranges. Around the nodes that score
@@ -28,7 +28,7 @@ class Repair {
   void relax(std::span<const Node> nodes, bool lifted);
 
   /// Only `movable` nodes move, and only `doubtful` ones pay the separation penalty in their score.
-  /// Returns whether a shape was mended.
+  /// Returns whether a shape was mended. Smaller gains may move points too.
   bool run(std::span<const char> movable, std::span<const char> doubtful);
 
   /// The highest score from links alone, if it stands out from the other nodes'; otherwise 0.
@@ -55,7 +55,7 @@ class Repair {
   Neighbourhood neighbourhood_;
   Multilateration lateration_;
   std::vector<char> removed_;  // During a move. All zero between moves.
-  std::vector<char> marked_;   // Already at the center of a try in this round.
+  std::vector<char> marked_;   // In the inner half of a ball that this round has tried.
   double work_ = 0;            // In terms evaluated.
 };
 

@@ -10,7 +10,7 @@ namespace feasor::detail::maxfs {
 
 /// Trades rows near z: descends on a sigmoid of the signed distance, whose width falls from the
 /// typical slack of the satisfied rows. A bounded loss lets go of hopeless rows, and gains room.
-/// Returns false if there is no room to gain, and z stays where it is.
+/// Returns whether it ran a stage. Without room to gain it runs none, and leaves z alone.
 bool anneal_nearby(Search& search, Descent& descent, std::span<double> z);
 
 /// Searches the directions in which x can go far out, where right-hand sides hardly matter. It

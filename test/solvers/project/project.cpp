@@ -82,6 +82,18 @@ TEST_CASE("the interior-point method copes with dependent rows, dense columns an
   CHECK_LE(distance(result.x, planted.x), std::sqrt(1e-9) * result.distance);
 }
 
+// Their Newton systems are formed on the columns' side, where an equation has a huge weight.
+TEST_CASE("small polyhedra with many rows and some equations are projected onto exactly") {
+  Random random(31);
+  for (int draw = 0; draw < 20; ++draw) {
+    const PlantedPolyhedron planted(sparse_matrix(150, 60, random, [](auto /*row*/) { return 4; }),
+                                    random);
+    const ProjectResult result = project(planted.problem(), {.tolerance = 1e-9});
+    CHECK_EQ(result.status, Status::solved);
+    CHECK_LE(difference(result.x, planted.x), 1e-7);
+  }
+}
+
 TEST_CASE("every method finds planted projections onto mapped balls") {
   Random random(33);
   const PlantedConic planted(10, 60, random);
