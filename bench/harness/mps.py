@@ -20,6 +20,8 @@ class Model:
 
 def quiet_highs() -> Any:
     highs: Any = highspy.Highs()
+    # The process has one pool of threads, and HiGHS refuses to run with another number.
+    highs.resetGlobalScheduler(True)
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("small_matrix_value", 1e-12)
     highs.setOptionValue("large_matrix_value", 1e30)

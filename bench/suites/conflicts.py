@@ -97,5 +97,7 @@ def means(rows: list[Row]) -> Row:
 def run(bench: Bench) -> None:
     paths = bench.conflicts or [noisy_classifier(bench)]
     rows = bench.table("conflicts", (compare(bench, path) for path in paths))
+    if not any(row["HiGHS rows"] for row in rows):
+        raise SuiteError("HiGHS found no conflict at all, so its times mean nothing")
     speed = bench.table("conflicts-summary", [means(rows)])[0]["HiGHS s / feasor s"]
     bench.headline(f"An irreducible conflict, on {len(rows)} models", "HiGHS's IIS", speed)
