@@ -3,6 +3,7 @@
 #include <cassert>
 
 #include "lib/control/monitor.hpp"
+#include "lib/optimize/quantile.hpp"
 #include "solvers/composite/damping.hpp"
 #include "solvers/localize/model/rigid_modes.hpp"
 #include "solvers/localize/model/truss.hpp"
@@ -14,6 +15,13 @@ namespace {
 constexpr std::size_t least_large_fit = 150;
 // With fewer than these, they end before a coarse space would repay its set-up.
 constexpr std::size_t least_coarse_points = 2000;
+// A good start needs so many steps. If a fit of this many points needs more, and this share of them
+// make that share of a step's squared length, those are fitted by themselves. More of them give a
+// fault room to open, and cost more.
+constexpr int usual_steps = 3;
+constexpr std::size_t least_points_for_movers = 20'000;
+constexpr double mover_share = 0.02;
+constexpr double concentrated_share = 0.5;
 
 template <std::size_t Width>
 class LargeFit {
@@ -50,6 +58,8 @@ class LargeFit {
       monitor.step({.stage = "fit", .objective = cost, .merit = length});
       if (at_rest || cost <= settings_.target) return Status::solved;
       if (tiny || damping.exhausted()) return Status::stalled;
+      if (monitor.iterations() >= usual_steps && monitor.running() && fit_movers())
+        cost = linearize();
     }
     return cost <= settings_.target ? Status::solved : monitor.status_or(Status::not_finite);
   }
@@ -220,6 +230,44 @@ class LargeFit {
     }
     for_each_coordinate([&](std::size_t k, double& coordinate) { coordinate = x_[k]; });
     return linearize();
+  }
+
+  // Flags the points that make most of the last step, or returns nothing if it is spread out.
+  std::vector<char> find_movers() const {
+    if (assembly_.free.size() < least_points_for_movers) return {};
+    std::vector<double> squares(assembly_.free.size());
+    for (std::size_t k = 0; k < step_.size(); ++k) squares[k / Width] += step_[k] * step_[k];
+    const double least = quantile(squares, 1 - mover_share);
+    std::vector<char> is_mover(assembly_.points.size());
+    double surplus = 0;
+    for (std::size_t slot = 0; slot < squares.size(); ++slot) {
+      is_mover[assembly_.free[slot]] = squares[slot] > least ? 1 : 0;
+      surplus += squares[slot] * ((squares[slot] > least ? 1 : 0) - concentrated_share);
+    }
+    if (!(surplus > 0)) return {};
+    return is_mover;
+  }
+
+  // Returns whether there were any.
+  bool fit_movers() {
+    const std::vector<char> is_mover = find_movers();
+    if (is_mover.empty()) return false;
+    Assembly part{.dimension = assembly_.dimension, .points = std::move(assembly_.points)};
+    std::ranges::copy_if(assembly_.free, std::back_inserter(part.free),
+                         [&](Node node) { return is_mover[node] != 0; });
+    std::ranges::copy_if(assembly_.axis_terms, std::back_inserter(part.axis_terms),
+                         [&](const AxisTerm& term) { return is_mover[term.node] != 0; });
+    part.terms = kernels::collect<Term>(assembly_.terms.size(), 2, threads_,
+                                        [&](std::size_t k, const auto& emit) {
+                                          const Term& term = assembly_.terms[k];
+                                          if (is_mover[term.i] + is_mover[term.j] > 0) emit(term);
+                                        });
+    part.fit({.cauchy_scale = settings_.cauchy_scale,
+              .decrease_tolerance = settings_.decrease_tolerance,
+              .threads = threads_});
+    assembly_.points = std::move(part.points);
+    for_each_coordinate([&](std::size_t k, const double& coordinate) { x_[k] = coordinate; });
+    return true;
   }
 
   Assembly& assembly_;

@@ -1,6 +1,10 @@
 // The fit of fit.hpp for hundreds or millions of free points. It is the Levenberg–Marquardt
 // iteration of `composite`, with the same damping, but its Newton systems are those of truss.hpp.
 // One pass over the terms gives the cost, the gradient and the bars, and no Jacobian is stored.
+//
+// One misplaced part can take many steps to open, while all the rest has converged. So where a step
+// is concentrated in few points, those are fitted by themselves before the next: Lanzkron, Rose and
+// Wilkes, "An analysis of approximate nonlinear elimination".
 #pragma once
 
 #include "solvers/localize/model/fit.hpp"

@@ -84,4 +84,35 @@ TEST_CASE("a large fit ends where the cost is level, with every kind of term") {
   }
 }
 
+TEST_CASE("a misplaced part of a large fit costs the whole few steps") {
+  const NetworkInstance instance =
+      generate_network({.sensors = 21'000, .anchors = 200, .degree = 20, .noise = 0.02});
+  fitting::Assembly right;
+  for (std::size_t k = 0; k < instance.truth.size(); k += 2) {
+    right.free.push_back(static_cast<fitting::Node>(k / 2));
+    right.points.push_back({{instance.truth[k], instance.truth[k + 1]}});
+  }
+  for (const Anchor& anchor : instance.network.anchors) std::erase(right.free, anchor.node);
+  for (const Range& range : instance.network.ranges)
+    right.terms.push_back(
+        {static_cast<fitting::Node>(range.i), static_cast<fitting::Node>(range.j), range.distance});
+  // A disc of some hundred nodes is turned by a right angle.
+  fitting::Assembly twisted = right;
+  const fitting::Point center = right.points[right.free[0]];
+  for (const fitting::Node node : twisted.free) {
+    const fitting::Point arm = twisted.points[node] - center;
+    if (length(arm) < 0.04) twisted.points[node] = center + fitting::Point{{-arm[1], arm[0]}};
+  }
+  std::int64_t steps = 0;
+  const auto count = [&](const Progress& progress) {
+    steps = progress.iteration;
+    return Action::proceed;
+  };
+  for (fitting::Assembly* assembly : {&right, &twisted})
+    CHECK_EQ(assembly->fit({.decrease_tolerance = 1e-4, .threads = 2, .callback = count}),
+             Status::solved);
+  CHECK_LE(twisted.cost(infinity), 1.05 * right.cost(infinity));
+  CHECK_LE(steps, 6);
+}
+
 }  // namespace feasor::test
