@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cassert>
 #include <cmath>
-#include <limits>
 
 #include "kernels/placement.hpp"
 
@@ -45,13 +44,15 @@ constexpr double centrality_band = 10;
 // A corrector costs a solve, so a second one repays only where a factorization costs several.
 constexpr double flops_of_solve_per_entry = 200;
 constexpr double solves_for_second_corrector = 1;
-// At the start each slack gets this multiple of the worst miss, as in Mehrotra's rule, and at least
-// what rounding leaves of x. Each product of slack and dual is the given multiple of its square.
-// Smaller values start nearer to the answer, but off centre, where steps are short.
-constexpr double start_room = 1.5;
+// At the start each slack gets room for these shares of a large miss and of a typical move from the
+// point, and at least for what rounding leaves of x. Each product of slack and dual is the given
+// multiple of the room's square. Smaller values start nearer to the answer, but off centre, where
+// steps are short.
+constexpr double start_miss_share = 0.5;
+constexpr double start_move_share = 0.3;
 constexpr double least_start_share = 1e-12;
 constexpr double least_start_slack = 1e-150;
-constexpr double start_product = 10;
+constexpr double start_product = 30;
 
 }  // namespace
 
@@ -210,16 +211,17 @@ void CentralPath::find_direction(Direction& direction, double accuracy) {
 CentralPath::Lengths CentralPath::longest_steps(const Direction& direction) const {
   const auto steepest = [&](std::span<const double> change, std::span<const double> value) {
     return kernels::max_over_parts(slack_.size(), 2, threads_, [&](kernels::Range part) {
-      double fall = std::numeric_limits<double>::min();
-      for (std::size_t k = part.begin; k < part.end; ++k)
-        fall = std::max(fall, -change[k] / value[k]);
+      double fall = step_share;  // No step is longer than 1.
+      for (std::size_t k = part.begin; k < part.end; ++k) {
+        if (-change[k] > fall * value[k]) fall = -change[k] / value[k];
+      }
       return fall;
     });
   };
   double primal = steepest(direction.slack, slack_);
   double dual = steepest(direction.dual, dual_);
   if (common_step_) primal = dual = std::max(primal, dual);
-  return {std::min(1.0, step_share / primal), std::min(1.0, step_share / dual)};
+  return {step_share / primal, step_share / dual};
 }
 
 double CentralPath::complementarity() const {
@@ -237,6 +239,27 @@ double CentralPath::complementarity_after(const Direction& direction, Lengths le
     return products;
   });
   return sum / static_cast<double>(std::max<std::size_t>(slack_.size(), 1));
+}
+
+// The predictor shrinks a pair's slack and dual by the shares a and b, where a + b = 1, and leaves
+// ab of their product. Mehrotra's corrector asks for that much more. But projections have many
+// pairs that vanish together, with a = b = ½, and those then fall only sevenfold in a step. To
+// reach zero they need 1/max(a, b) times the predictor, which agrees with 1 + ab where a or b is
+// small. That is trusted by the square of the predictor's `length`. A linear program has no such
+// pairs at the end of its path.
+void CentralPath::add_corrector(double target, double length) {
+  const double trust = goal_ == Goal::nearest_point ? length * length : 0;
+  for_each_pair([&](std::size_t k) {
+    const double product = slack_[k] * dual_[k];
+    double more = direction_.slack[k] * direction_.dual[k];
+    if (more > 0 && trust > 0) {
+      // max(a, b)·product
+      const double larger =
+          -std::min(direction_.slack[k] * dual_[k], direction_.dual[k] * slack_[k]);
+      if (larger > 0) more += trust * (product * (product / larger - 1) - more);
+    }
+    wanted_change_[k] += target - more;
+  });
 }
 
 // Aims at a longer step, and pulls the products that it would spoil back toward the target.
@@ -269,6 +292,23 @@ bool CentralPath::solve_with_equations(double accuracy) {
   return std::isfinite(kernels::norm(x()));
 }
 
+// Mehrotra takes the worst miss. Where few sides miss by so much, the path then spends many steps
+// on shrinking the others' slacks. So a large miss is here the geometric mean of the worst and of
+// the root mean square.
+double CentralPath::starting_room() const {
+  const auto rms = [&](std::span<const double> entries) {
+    return kernels::norm(entries, threads_) / std::sqrt(static_cast<double>(entries.size() + 1));
+  };
+  std::vector<double> misses = kernels::placed_zeros(sides_.size(), threads_);
+  kernels::for_each_index(misses.size(), 1, threads_,
+                          [&](std::size_t k) { misses[k] = std::min(side_residual_[k], 0.0); });
+  const double large_miss = std::sqrt(kernels::max_abs(misses, threads_)) * std::sqrt(rms(misses));
+  std::vector<double> move(n_);
+  kernels::combine(1, x(), -1, point_, move, threads_);
+  return std::max({start_miss_share * large_miss, start_move_share * rms(move),
+                   least_start_share * kernels::max_abs(x()), least_start_slack});
+}
+
 // Mehrotra's start, from a least-squares point.
 bool CentralPath::start(std::span<const double> point) {
   point_ = point;
@@ -292,17 +332,10 @@ bool CentralPath::start(std::span<const double> point) {
   for (const auto& [index, bound] : equations_)
     multiplier_[index] = index < n_ ? 0 : candidate_.multiplier[index];
   refresh();
-  double worst = 0;
-  double squares = 0;
-  for (const double residual : side_residual_) worst = std::max(worst, -residual);
-  for (std::size_t j = 0; j < n_; ++j) squares += std::pow(value_[j] - point[j], 2);
-  const double typical = std::sqrt(squares / static_cast<double>(n_ + 1));
-  // Every slack gets room for the worst miss, and for a typical move from the point.
-  const double shift = std::max(
-      {start_room * worst, typical, least_start_share * kernels::max_abs(x()), least_start_slack});
+  const double room = starting_room();
   for_each_side([&](std::size_t k) {
-    slack_[k] = std::max(side_residual_[k], 0.0) + shift;
-    dual_[k] = start_product * shift * shift / slack_[k];
+    slack_[k] = std::max(side_residual_[k], 0.0) + room;
+    dual_[k] = start_product * room * room / slack_[k];
   });
   refresh();
   return true;
@@ -349,12 +382,11 @@ bool CentralPath::step(double accuracy) {
   if (!factor()) return false;
   const double mean = complementarity();
   find_direction(direction_, infinity);
-  const double predicted = complementarity_after(direction_, longest_steps(direction_));
+  const Lengths affine = longest_steps(direction_);
+  const double predicted = complementarity_after(direction_, affine);
   const double target =
       mean > 0 ? mean * std::clamp(std::pow(predicted / mean, 3), least_centring, 1.0) : 0;
-  for_each_pair([&](std::size_t k) {
-    wanted_change_[k] += target - direction_.slack[k] * direction_.dual[k];
-  });
+  add_corrector(target, std::min(affine.primal, affine.dual));
   find_direction(direction_, accuracy);
   const Lengths lengths = correct_centrality(longest_steps(direction_), target, accuracy);
   if (!std::isfinite(kernels::norm(direction_.value, threads_) +

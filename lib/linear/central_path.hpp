@@ -107,8 +107,10 @@ class CentralPath {
   void find_direction(Direction& direction, double accuracy);
   Lengths longest_steps(const Direction& direction) const;
   double complementarity_after(const Direction& direction, Lengths lengths) const;
+  void add_corrector(double target, double length);
   Lengths correct_centrality(Lengths lengths, double target, double accuracy);
   bool solve_with_equations(double accuracy);
+  double starting_room() const;
 
   SaddleSystem& system_;
   Goal goal_;

@@ -106,7 +106,7 @@ class LocalTests {
 
  private:
   static void note(double& worst, double error, double allowed) {
-    worst = std::max(worst, ratio(error, allowed));
+    if (!(error <= worst * allowed)) worst = std::max(worst, ratio(error, allowed));
   }
 
   // Feasibility and complementarity.

@@ -82,6 +82,21 @@ TEST_CASE("the interior-point method copes with dependent rows, dense columns an
   CHECK_LE(distance(result.x, planted.x), std::sqrt(1e-9) * result.distance);
 }
 
+// With a chain xⱼ ≤ xⱼ₊₁ and a point that falls only once, most rows end tight with no multiplier.
+TEST_CASE("rows that are tight without a multiplier do not slow the interior-point method") {
+  constexpr int size = 400;
+  std::vector<Triplet> entries;
+  for (int j = 0; j + 1 < size; ++j) entries.insert(entries.end(), {{j, j, 1}, {j, j + 1, -1}});
+  const Matrix a = Matrix::from_triplets(size - 1, size, entries);
+  Vector point(size);
+  point[0] = 1;
+  point[1] = -1;
+  const ProjectResult result = project({.point = point, .a = a, .row_upper = 0.0});
+  CHECK_EQ(result.status, Status::solved);
+  CHECK_LE(length(result.x), 1e-6);
+  CHECK_LE(result.iterations, 9);
+}
+
 // Their Newton systems are formed on the columns' side, where an equation has a huge weight.
 TEST_CASE("small polyhedra with many rows and some equations are projected onto exactly") {
   Random random(31);
