@@ -44,7 +44,9 @@ target_sources(feasor_objects PRIVATE
   newton/library_threads.cpp
   newton/newton_system.cpp
   newton/normal_matrix.cpp
+  newton/ordered_triangle.cpp
   newton/saddle_system.cpp
+  newton/simplicial_factor.cpp
   newton/substructures.cpp
   optimize/anderson.cpp
   optimize/lbfgs.cpp

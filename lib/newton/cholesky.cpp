@@ -8,6 +8,8 @@ namespace {
 // A subdomain needs this many columns and entries to repay the forks and joins of each solve.
 constexpr std::size_t least_part_columns = 1500;
 constexpr std::size_t least_part_entries = 15'000;
+// Where one factor serves dozens of solves, the set-up of subdomains is repaid by smaller ones.
+constexpr std::size_t smaller_parts_for_solves = 3;
 // The interface may have this share of the columns. A graph that needs more has no short cuts.
 constexpr double most_interface_share = 0.1;
 // An analysis takes the time of about this many flops for each entry. Where a factorization takes
@@ -19,19 +21,27 @@ constexpr double most_joining_share = 0.5;
 constexpr double most_critical_share = 0.7;
 // Solves gain if the interface's factor, which one thread applies, has at most this share of all.
 constexpr double most_joining_nonzeros = 0.2;
+// A simplicial solve calls no BLAS, and is several times quicker on small supernodes. Where solves
+// are many, that repays a slower factorization up to this many flops for each entry of the factor.
+constexpr double simplicial_density_for_solves = 150;
 
 }  // namespace
 
 Cholesky::Cholesky(Triangle pattern, int threads, Split split)
-    : pattern_(std::move(pattern)), values_(pattern_.values.size()) {
+    : threads_(threads), pattern_(std::move(pattern)), values_(pattern_.values.size()) {
   if (split != Split::never) try_to_split(threads, split);
   if (!parts_ && !whole_) whole_.emplace(pattern_, threads);
+  is_simplicial_ =
+      whole_ && pattern_.size() > 0 &&
+      (!whole_->is_supernodal() || (split == Split::for_many_solves &&
+                                    flops() < simplicial_density_for_solves * factor_nonzeros()));
 }
 
 void Cholesky::try_to_split(int threads, Split split) {
+  const std::size_t repays = split == Split::for_many_solves ? smaller_parts_for_solves : 1;
   const std::size_t parts =
-      std::min({static_cast<std::size_t>(threads), pattern_.size() / least_part_columns,
-                values_.size() / least_part_entries});
+      std::min({static_cast<std::size_t>(threads), repays * pattern_.size() / least_part_columns,
+                repays * values_.size() / least_part_entries});
   const auto size = static_cast<double>(pattern_.size());
   const auto entries = static_cast<double>(values_.size());
   // A column's neighbours alone would fill the interface.
@@ -55,8 +65,20 @@ void Cholesky::try_to_split(int threads, Split split) {
   }
 }
 
+bool Cholesky::factor() {
+  if (parts_) return parts_->factor(values_);
+  if (!is_simplicial_) return whole_->factor(values_);
+  if (!simplicial_) simplicial_.emplace(pattern_, whole_->order(), threads_);
+  return simplicial_->factor(values_);
+}
+
+void Cholesky::solve(std::span<double> right_sides) {
+  if (parts_) return parts_->solve(right_sides);
+  simplicial_ ? simplicial_->solve(right_sides) : whole_->solve(right_sides);
+}
+
 std::vector<double> Cholesky::inverse_diagonal(std::size_t block) {
-  if (whole_) return whole_->inverse_diagonal(block);
+  if (whole_ && !simplicial_) return whole_->inverse_diagonal(block);
   CholmodFactor whole(pattern_, 1);
   return whole.factor(values_) ? whole.inverse_diagonal(block)
                                : std::vector(pattern_.size() * block, infinity);

@@ -1,8 +1,9 @@
 // A sparse symmetric matrix of fixed pattern, and its Cholesky factorization. With several threads
 // and a graph that short cuts take apart, each thread factors a subdomain. Otherwise there is one
-// factor, whose large dense blocks go to the threaded BLAS.
+// factor, whose large dense blocks go to the threaded BLAS. One without such blocks is Eigen's.
 #pragma once
 
+#include "lib/newton/simplicial_factor.hpp"
 #include "lib/newton/substructures.hpp"
 
 namespace feasor::detail {
@@ -29,23 +30,24 @@ class Cholesky {
   std::span<double> values() { return values_; }
 
   /// Factors `values()`. Returns false unless the matrix is positive definite in floating point.
-  bool factor() { return parts_ ? parts_->factor(values_) : whole_->factor(values_); }
+  bool factor();
 
   /// Overwrites one or more right sides, stored one after another, with their solutions.
-  void solve(std::span<double> right_sides) {
-    parts_ ? parts_->solve(right_sides) : whole_->solve(right_sides);
-  }
+  void solve(std::span<double> right_sides);
 
-  /// As in `CholmodFactor`. A split matrix is first factored again, whole.
+  /// As in `CholmodFactor`. It may first factor the matrix again.
   std::vector<double> inverse_diagonal(std::size_t block);
 
  private:
   void try_to_split(int threads, Split split);
 
+  int threads_;
   Triangle pattern_;
   kernels::Buffer<double> values_;
   std::optional<CholmodFactor> whole_;  // Exactly one of these is there.
   std::optional<Substructures> parts_;
+  bool is_simplicial_ = false;  // `whole_` then only gives the order.
+  std::optional<SimplicialFactor> simplicial_;
 };
 
 }  // namespace feasor::detail

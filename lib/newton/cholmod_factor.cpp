@@ -6,13 +6,14 @@
 #include <algorithm>
 #include <array>
 #include <new>
-#include <numeric>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <utility>
 
 #include "kernels/parallel.hpp"
 #include "lib/newton/library_threads.hpp"
+#include "lib/newton/ordered_triangle.hpp"
 
 namespace feasor::detail {
 
@@ -21,8 +22,14 @@ static_assert(sizeof(SuiteSparse_long) == sizeof(std::int64_t));
 namespace {
 
 // Each supernode costs several OpenMP regions and BLAS calls, so they must be large: the factor
-// needs this many flops for each of its entries.
-constexpr double supernodal_density = 60;
+// needs this many flops for each of its entries, and for each of its columns.
+constexpr double supernodal_density = 50;
+constexpr double supernodal_column_flops = 2000;
+// For the same reason supernodes merge more readily than CHOLMOD's defaults have it, by these
+// factors on their width and on their share of zeros. More would spend the gain on the zeros.
+constexpr std::size_t wider_supernodes = 4;
+constexpr double more_supernode_zeros = 2;
+constexpr double most_supernode_zeros = 0.9;
 // Threads repay only the large dense blocks of a costly factor.
 constexpr double threaded_flops = 2e8;
 constexpr double threaded_density = 300;
@@ -84,9 +91,7 @@ struct CholmodFactor::State {
   cholmod_dense* first_workspace = nullptr;
   cholmod_dense* second_workspace = nullptr;
 
-  // The matrix in the factor's order, and where each of the caller's entries lies in it.
-  std::vector<std::int64_t> ordered_offsets;
-  kernels::Buffer<std::int64_t> ordered_rows, positions;
+  std::optional<OrderedTriangle> ordered;
   kernels::Buffer<double> ordered_values, ordered_sides;
 };
 
@@ -101,66 +106,62 @@ CholmodFactor::CholmodFactor(const Triangle& pattern, int threads,
   common.final_ll = 1;
   common.quick_return_if_not_posdef = 1;
   common.nmethods = 1;
-  common.method[0].ordering = last.empty() ? CHOLMOD_AMD : CHOLMOD_GIVEN;
+  common.method[0].ordering = CHOLMOD_GIVEN;
   common.supernodal = CHOLMOD_SIMPLICIAL;
   std::vector<std::int64_t> offsets(pattern.offsets.begin(), pattern.offsets.end());
   std::vector<std::int64_t> rows(pattern.values.begin(), pattern.values.end());
   state_->describe(offsets, rows.data(), nullptr, 1);
 
-  std::vector<SuiteSparse_long> is_last(last.empty() ? 0 : size()), given(is_last);
+  std::vector<SuiteSparse_long> is_last(size()), given(size());
   for (const std::uint32_t column : last) is_last[column] = 1;
-  if (!last.empty()) {
+  if (last.empty()) {
+    cholmod_l_amd(&state_->matrix, nullptr, 0, given.data(), &common);
+  } else {
     cholmod_l_camd(&state_->matrix, nullptr, 0, is_last.data(), given.data(), &common);
-    state_->check();
   }
-  state_->analyse(last.empty() ? nullptr : given.data());
+  state_->check();
+  flops_ = common.fl;
+  nonzeros_ = common.lnz;
+  // AMD's own counts are close upper bounds, and a simplicial factor needs no more.
+  if (last.empty() && !is_supernodal()) {
+    order_.assign(given.begin(), given.end());
+    return;
+  }
+  state_->analyse(given.data());
   flops_ = common.fl;
   nonzeros_ = common.lnz;
   // The analysis has put subtrees together, which may have moved some of the last columns forward.
   const std::span postorder(static_cast<const SuiteSparse_long*>(state_->factor->Perm), size());
   order_.reserve(size());
   for (const SuiteSparse_long column : postorder) {
-    if (last.empty() || is_last[column] == 0) order_.push_back(column);
+    if (is_last[column] == 0) order_.push_back(column);
   }
   order_.insert(order_.end(), last.begin(), last.end());
 }
 
 CholmodFactor::~CholmodFactor() = default;
 
-// CHOLMOD would permute the matrix anew in each factorization, which costs as much as a sparse
-// factor does. So it gets the matrix in the factor's order, and in the triangle that it reads.
-void CholmodFactor::reorder() {
+bool CholmodFactor::is_supernodal() const {
+  return flops_ > supernodal_density * nonzeros_ &&
+         flops_ > supernodal_column_flops * static_cast<double>(size());
+}
+
+// Each kind of factorization reads one triangle, and would transpose the other.
+void CholmodFactor::prepare() {
   State& state = *state_;
-  std::vector<std::int64_t> rank(size());
-  for (std::size_t k = 0; k < size(); ++k) rank[order_[k]] = static_cast<std::int64_t>(k);
-  const bool supernodal = flops_ > supernodal_density * nonzeros_;
-  const auto for_each_entry = [&](auto visit) {
-    for (std::size_t column = 0; column < size(); ++column) {
-      for (std::size_t k = pattern_.offsets[column]; k < pattern_.offsets[column + 1]; ++k) {
-        const auto [low, high] = std::minmax(rank[pattern_.values[k]], rank[column]);
-        visit(k, supernodal ? high : low, supernodal ? low : high);
-      }
-    }
-  };
-  std::vector<std::int64_t>& offsets = state.ordered_offsets;
-  offsets.assign(size() + 2, 0);
-  for_each_entry([&](auto /*k*/, auto /*row*/, auto column) { ++offsets[column + 2]; });
-  std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
-  const std::size_t entries = pattern_.values.size();
-  state.ordered_rows.resize(entries);
-  state.ordered_values.resize(entries);
-  state.positions.resize(entries);
-  for_each_entry([&](auto k, auto row, auto column) {
-    state.ordered_rows[state.positions[k] = offsets[column + 1]++] = row;
-  });
-  offsets.pop_back();
+  const bool supernodal = is_supernodal();
+  OrderedTriangle& ordered = state.ordered.emplace(
+      pattern_, order_, supernodal ? OrderedTriangle::Half::lower : OrderedTriangle::Half::upper);
+  state.ordered_values.resize(ordered.rows.size());
 
   cholmod_common& common = state.common;
   common.method[0].ordering = CHOLMOD_NATURAL;
   common.postorder = 0;
   common.supernodal = supernodal ? CHOLMOD_SUPERNODAL : CHOLMOD_SIMPLICIAL;
-  for (std::size_t& columns : common.nrelax) columns *= 2;
-  state.describe(offsets, state.ordered_rows.data(), state.ordered_values.data(),
+  for (std::size_t& columns : common.nrelax) columns *= wider_supernodes;
+  for (double& share : common.zrelax)
+    share = std::min(more_supernode_zeros * share, most_supernode_zeros);
+  state.describe(ordered.offsets, ordered.rows.data(), state.ordered_values.data(),
                  supernodal ? -1 : 1);
   state.analyse(nullptr);
 }
@@ -168,10 +169,8 @@ void CholmodFactor::reorder() {
 bool CholmodFactor::factor(std::span<const double> values) {
   if (size() == 0) return true;
   State& state = *state_;
-  if (state.positions.empty()) reorder();
-  kernels::for_each_index(values.size(), 1, threads_, [&](std::size_t k) {
-    state.ordered_values[state.positions[k]] = values[k];
-  });
+  if (!state.ordered) prepare();
+  state.ordered->scatter(values, state.ordered_values, threads_);
   const bool costly = flops_ > threaded_flops && flops_ > threaded_density * nonzeros_;
   with_library_threads(costly ? threads_ : 1, [&state] {
     cholmod_l_factorize(&state.matrix, state.factor, &state.common);

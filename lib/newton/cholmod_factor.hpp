@@ -23,6 +23,8 @@ class CholmodFactor {
   /// Known from the analysis, before the factor takes any memory.
   double flops() const { return flops_; }
   double nonzeros() const { return nonzeros_; }
+  /// Whether the factor has dense blocks that are worth handing to BLAS.
+  bool is_supernodal() const;
   /// The columns of M in the order of elimination.
   std::span<const std::int64_t> order() const { return order_; }
 
@@ -46,7 +48,7 @@ class CholmodFactor {
   struct State;
 
   std::size_t size() const { return pattern_.size(); }
-  void reorder();
+  void prepare();
   /// Returns the solutions, which last until the next solve.
   std::span<const double> solve_system(int system, std::span<double> right_sides);
 

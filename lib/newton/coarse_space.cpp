@@ -85,7 +85,8 @@ CoarseCorrection::CoarseCorrection(const CoarseSpace& space, std::span<const dou
                                                     static_cast<std::uint32_t>(k));
                                              })),
       work_(space.groups * space.modes) {
-  assert(space.modes <= CoarseSpace::most_modes && space.group_of.size() == d.size());
+  assert((space.modes == 1 || space.modes == 3 || space.modes == 6) &&
+         space.group_of.size() == d.size());
   std::vector<CoarseSums> parts(shards, CoarseSums(CoarseSpace()));
   kernels::for_each_shard(shards, [&](std::size_t shard) {
     // On the thread's own stack, since neighbours in `parts` share cache lines.
@@ -101,25 +102,29 @@ CoarseCorrection::CoarseCorrection(const CoarseSpace& space, std::span<const dou
   has_factor_ = coarse_->factor();
 }
 
-void CoarseCorrection::precondition(std::span<const double> diagonal, std::span<double> r) {
-  const std::size_t modes = space_.modes;
-  kernels::for_each_index(space_.groups, space_.shapes.size() / space_.groups, threads_,
-                          [&](std::size_t group) {
-                            std::array<double, CoarseSpace::most_modes> sums{};
-                            for (const std::size_t k : members_[group]) {
-                              for (std::size_t m = 0; m < modes; ++m)
-                                sums[m] += space_.shapes[k * modes + m] * r[k];
-                            }
-                            for (std::size_t m = 0; m < modes; ++m)
-                              work_[group * modes + m] = has_factor_ ? sums[m] : 0;
-                          });
+template <std::size_t Modes>
+void CoarseCorrection::precondition_with(std::span<const double> diagonal, std::span<double> r) {
+  const double* shapes = space_.shapes.data();
+  const std::size_t group_cost = space_.shapes.size() / space_.groups;
+  kernels::for_each_index(space_.groups, group_cost, threads_, [&](std::size_t group) {
+    std::array<double, Modes> sums{};
+    for (const std::size_t k : members_[group]) {
+      for (std::size_t m = 0; m < Modes; ++m) sums[m] += shapes[k * Modes + m] * r[k];
+    }
+    for (std::size_t m = 0; m < Modes; ++m) work_[group * Modes + m] = has_factor_ ? sums[m] : 0;
+  });
   if (has_factor_) coarse_->solve(work_);
-  kernels::for_each_index(r.size(), modes, threads_, [&](std::size_t k) {
+  kernels::for_each_index(r.size(), Modes, threads_, [&](std::size_t k) {
+    const double* amounts = &work_[space_.group_of[k] * Modes];
     double sum = r[k] / diagonal[k];
-    for (std::size_t m = 0; m < modes; ++m)
-      sum += space_.shapes[k * modes + m] * work_[space_.group_of[k] * modes + m];
+    for (std::size_t m = 0; m < Modes; ++m) sum += shapes[k * Modes + m] * amounts[m];
     r[k] = sum;
   });
+}
+
+void CoarseCorrection::precondition(std::span<const double> diagonal, std::span<double> r) {
+  if (space_.modes == 1) return precondition_with<1>(diagonal, r);
+  space_.modes == 3 ? precondition_with<3>(diagonal, r) : precondition_with<6>(diagonal, r);
 }
 
 }  // namespace feasor::detail

@@ -18,10 +18,8 @@
 namespace feasor::detail {
 
 struct CoarseSpace {
-  static constexpr std::size_t most_modes = 6;
-
   std::size_t groups = 0;
-  std::size_t modes = 0;
+  std::size_t modes = 0;  ///< The rigid motions of a line, the plane or space: 1, 3 or 6.
   std::vector<std::uint32_t> group_of{};  ///< For each variable.
   std::vector<double> shapes{};           ///< For each variable, its entry in each mode.
 };
@@ -103,6 +101,9 @@ class CoarseCorrection {
   void precondition(std::span<const double> diagonal, std::span<double> r);
 
  private:
+  template <std::size_t Modes>
+  void precondition_with(std::span<const double> diagonal, std::span<double> r);
+
   const CoarseSpace& space_;
   int threads_;
   kernels::Groups<std::uint32_t> members_;
