@@ -18,6 +18,18 @@
 namespace feasor::detail {
 namespace {
 
+// The multiply-adds of measuring or projecting a row, for the parallel loops.
+constexpr std::size_t mapped_row_cost = 16;
+// A cone's last row may differ in size from its others by this factor. More would cost the weighted
+// projection its accuracy.
+constexpr double most_cone_size_ratio = 1e4;
+// Row sizes stay within this factor of 1, so that their squares are finite and positive.
+constexpr double largest_row_size = 1e150;
+// A block is projected by all threads if it has this share of one thread's rows, and enough to
+// repay a fork.
+constexpr double large_block_share = 0.25;
+constexpr std::size_t least_large_block = 2048;
+
 // A·diag(units)
 class RescaledOperator final : public Operator {
  public:
@@ -165,7 +177,7 @@ std::vector<double> MappedSets::to_given_units(std::vector<double> x) const {
 
 void MappedSets::measure_rows() {
   row_sizes_ = kernels::placed_zeros(rows(), threads_);
-  kernels::for_each_part(rows(), 16, threads_, [&](kernels::Range part) {
+  kernels::for_each_part(rows(), mapped_row_cost, threads_, [&](kernels::Range part) {
     for (std::size_t i = part.begin; i < part.end; ++i) {
       row_sizes_[i] = kernels::norm(matrix_.row(i).of(matrix_.values));
     }
@@ -184,30 +196,31 @@ void MappedSets::measure_rows() {
     }
     if (block.cone != nullptr) {
       double& last = row_sizes_[block.rows.end - 1];
-      last = std::clamp(last, 1e-4 * sizes[0], 1e4 * sizes[0]);
+      last = std::clamp(last, sizes[0] / most_cone_size_ratio, most_cone_size_ratio * sizes[0]);
     }
   }
   kernels::for_each_index(rows(), 1, threads_, [&](std::size_t i) {
-    row_sizes_[i] = row_sizes_[i] > 0 ? std::clamp(row_sizes_[i], 1e-150, 1e150) : 1;
+    row_sizes_[i] =
+        row_sizes_[i] > 0 ? std::clamp(row_sizes_[i], 1 / largest_row_size, largest_row_size) : 1;
   });
 }
 
-// A block with more than a thread's share of the rows gets all threads. The others are dealt out in
+// A large block gets all threads. The others are dealt out in
 // turn from the largest, which also spreads neighbours of one costly kind.
 void MappedSets::plan_projections() {
-  constexpr std::size_t cost = 16;
   std::vector<std::size_t> order(blocks_.size());
   std::iota(order.begin(), order.end(), 0);
   sort_falling(order, [&](std::size_t k) { return blocks_[k].rows.size(); });
-  const std::size_t shards = kernels::shards_for(cost * rows(), threads_);
+  const std::size_t shards = kernels::shards_for(mapped_row_cost * rows(), threads_);
   blocks_of_shard_.resize(shards);
   Random random(0);
   std::size_t dealt = 0;
   std::size_t turn = 0;
   for (const std::size_t k : order) {
     if (blocks_[k].rows.size() == 0) continue;
-    if (shards > 1 && 4 * shards * blocks_[k].rows.size() > rows() &&
-        blocks_[k].rows.size() >= 2048) {
+    if (shards > 1 && blocks_[k].rows.size() >= least_large_block &&
+        static_cast<double>(shards * blocks_[k].rows.size()) >
+            large_block_share * static_cast<double>(rows())) {
       large_blocks_.push_back(k);
       continue;
     }
@@ -299,7 +312,7 @@ double MappedSets::relative_violation(std::span<const double> x, double data_siz
     // Infinity is kept for a value that is not finite.
     return std::min(worst, std::numeric_limits<double>::max());
   };
-  return team_.max(kernels::max_over_parts(rows(), 16, threads_, worst_of));
+  return team_.max(kernels::max_over_parts(rows(), mapped_row_cost, threads_, worst_of));
 }
 
 double MappedSets::last_miss() {
