@@ -256,22 +256,83 @@ void add_transposed_block(const Block& a, Range rows, const double* y, double* o
   });
 }
 
-// Each list of rows is summed in single precision, a panel of columns at a time, and then added in
-// double.
-void add_transposed_single(const SingleBlock& a, const double* y, double* out) {
-  std::array<float, 2048> panel;
-  for_listed_rows({0, a.rows}, y, [&](const std::size_t* which, std::size_t count) HWY_ATTR {
+// Calls `visit(which, share_of, largest)` on lists of the rows where y is not zero, with y
+// as floats of at most 1 times the list's largest.
+template <class Visit>
+HWY_INLINE void for_single_factors(std::size_t rows, const double* y, Visit visit) {
+  for_listed_rows({0, rows}, y, [&](const std::size_t* which, std::size_t count) HWY_ATTR {
     double largest = 0;
     for (std::size_t k = 0; k < count; ++k) largest = std::max(largest, std::abs(y[which[k]]));
     const auto share_of = [y, inverse = 1 / largest](std::size_t i) {
       return std::abs(y[i] * inverse) < least_single_share ? 0.0F
                                                            : static_cast<float>(y[i] * inverse);
     };
-    for (std::size_t first = 0; first < a.cols && std::isnormal(largest); first += panel.size()) {
+    if (std::isnormal(largest)) visit(std::span(which, count), share_of, largest);
+  });
+}
+
+// Each list of rows is summed in single precision, a panel of columns at a time, and then added in
+// double.
+constexpr std::size_t panel_width = 2048;
+
+void add_transposed_single(const SingleBlock& a, const double* y, double* out) {
+  std::array<float, panel_width> panel;
+  for_single_factors(a.rows, y, [&](auto which, auto share_of, double largest) HWY_ATTR {
+    for (std::size_t first = 0; first < a.cols; first += panel.size()) {
       const std::size_t width = std::min(panel.size(), a.cols - first);
       std::fill_n(panel.begin(), width, 0.0F);
-      add_dense(a.values + first, a.stride, width, which, count, share_of, panel.data());
+      add_dense(a.values + first, a.stride, width, which.data(), which.size(), share_of,
+                panel.data());
       for (std::size_t j = 0; j < width; ++j) out[first + j] += a.unit * largest * panel[j];
+    }
+  });
+}
+
+constexpr std::size_t half_rows_at_once = 8;
+
+// Adds the first rows of the list, over these words of each. Past the end of the list, the last row
+// stands in with a factor of zero.
+template <class Factor>
+HWY_INLINE void add_half_rows(const HalfBlock& a, Range words, std::span<const std::size_t> which,
+                              Factor factor_of, float* HWY_RESTRICT upper,
+                              float* HWY_RESTRICT lower) {
+  const hn::CappedTag<float, half_block_alignment> d;
+  const hn::RebindToUnsigned<decltype(d)> bits;
+  std::array<const std::uint32_t*, half_rows_at_once> row{};
+  std::array<float, half_rows_at_once> factor{};
+  for (std::size_t k = 0; k < row.size(); ++k) {
+    row[k] = a.pairs + which[std::min(k, which.size() - 1)] * a.words + words.begin;
+    factor[k] = k < which.size() ? factor_of(which[k]) : 0;
+  }
+  const auto upper_half = hn::Set(bits, 0xFFFF0000U);
+  for (std::size_t j = 0; j < words.size(); j += hn::Lanes(d)) {
+    auto first = hn::LoadU(d, upper + j);
+    auto second = hn::LoadU(d, lower + j);
+#pragma GCC unroll 8
+    for (std::size_t k = 0; k < row.size(); ++k) {
+      const auto pair = hn::LoadU(bits, row[k] + j);
+      first = hn::MulAdd(hn::Set(d, factor[k]), hn::BitCast(d, hn::And(pair, upper_half)), first);
+      second = hn::MulAdd(hn::Set(d, factor[k]), hn::BitCast(d, hn::ShiftLeft<16>(pair)), second);
+    }
+    hn::StoreU(first, d, upper + j);
+    hn::StoreU(second, d, lower + j);
+  }
+}
+
+void add_transposed_half(const HalfBlock& a, const double* y, double* out) {
+  std::array<float, panel_width> upper, lower;
+  for_single_factors(a.rows, y, [&](auto which, auto share_of, double largest) HWY_ATTR {
+    for (Range words; words.end < a.words;) {
+      words = {words.end, std::min(words.end + panel_width, a.words)};
+      std::fill_n(upper.begin(), words.size(), 0.0F);
+      std::fill_n(lower.begin(), words.size(), 0.0F);
+      for (std::size_t k = 0; k < which.size(); k += half_rows_at_once)
+        add_half_rows(a, words, which.subspan(k), share_of, upper.data(), lower.data());
+      for (const auto& [sums, first] :
+           {std::pair(upper.data(), words.begin), std::pair(lower.data(), words.begin + a.words)}) {
+        for (std::size_t j = first; j < std::min(first + words.size(), a.cols); ++j)
+          out[j] += a.unit * largest * sums[j - first];
+      }
     }
   });
 }
@@ -325,6 +386,7 @@ HWY_EXPORT(multiply_block);
 HWY_EXPORT(multiply_wanted);
 HWY_EXPORT(add_transposed_block);
 HWY_EXPORT(add_transposed_single);
+HWY_EXPORT(add_transposed_half);
 HWY_EXPORT(add_normal_block);
 
 void multiply(const Block& a, Range rows, const double* x, double* out) {
@@ -343,6 +405,11 @@ void add_transposed(const Block& a, Range rows, const double* y, double* out) {
 
 void add_transposed(const SingleBlock& a, const double* y, double* out) {
   HWY_DYNAMIC_DISPATCH(add_transposed_single)(a, y, out);
+}
+
+void add_transposed(const HalfBlock& a, const double* y, double* out) {
+  assert(a.words % half_block_alignment == 0 && a.cols <= 2 * a.words);
+  HWY_DYNAMIC_DISPATCH(add_transposed_half)(a, y, out);
 }
 
 void add_normal_product(const Block& a, Range rows, const double* w, const double* x, double* out) {

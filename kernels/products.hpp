@@ -63,6 +63,24 @@ inline constexpr double least_single_share = 1e-18;
 /// bytes.
 void add_transposed(const SingleBlock& a, const double* y, double* out);
 
+/// A dense block with eight bits to an entry's significand, as bfloat16 has. An entry is again
+/// `unit` times its value. Word j of a row holds the upper halves of two floats: that of column j
+/// in its own upper half, and that of column j + `words` in its lower.
+struct HalfBlock {
+  std::size_t rows = 0;
+  std::size_t cols = 0;
+  const std::uint32_t* pairs = nullptr;
+  std::size_t words = 0;  ///< In a row. A multiple of `half_block_alignment`.
+  double unit = 1;
+};
+
+/// No vector is wider than this many words.
+inline constexpr std::size_t half_block_alignment = 16;
+
+/// out += Σ y[i]·aᵢ over all rows, where each entry errs by up to 0.4%. It reads a quarter of the
+/// bytes.
+void add_transposed(const HalfBlock& a, const double* y, double* out);
+
 /// out += Σ w[i]·(aᵢᵀx)·aᵢ over i in `rows`, in one pass. A row with w[i] = 0 is not read. The
 /// block must be sparse, with long indices.
 void add_normal_product(const Block& a, Range rows, const double* w, const double* x, double* out);

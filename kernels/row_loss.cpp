@@ -187,7 +187,7 @@ RowTotals evaluate_rows(std::span<const RowPiece> pieces, const RowPass& pass, c
 
 void add_gradient(std::span<const RowPiece> pieces, bool rough, double* gradient) {
   for (const RowPiece& piece : pieces) {
-    rough ? add_transposed(piece.single, piece.slope, gradient)
+    rough ? add_transposed(piece.half, piece.slope, gradient)
           : add_transposed(piece.a, {0, piece.a.rows}, piece.slope, gradient);
   }
 }

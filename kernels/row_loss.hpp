@@ -30,8 +30,9 @@ struct RowLoss {
 /// One k of the union, on one block of rows. Every array has an entry for each row of the block.
 struct RowPiece {
   Block a;
-  Block transposed;                           ///< Aᵀ, needed only by `RowPass::sparse_x`.
-  SingleBlock single{}, single_transposed{};  ///< The same two, needed only by `RowPass::rough`.
+  Block transposed;  ///< Aᵀ, needed only by `RowPass::sparse_x`.
+  HalfBlock half{};  ///< The same two, needed only by `RowPass::rough`.
+  SingleBlock single_transposed{};
   const double* lower = nullptr;
   const double* upper = nullptr;
   const double* scale = nullptr;  ///< Turns a violation into a distance: 1/‖aᵢ‖.
@@ -45,7 +46,7 @@ struct RowPass {
   RowLoss loss;
   double tolerance = 0;   ///< A row counts as violated past this, in its own units.
   bool sparse_x = false;  ///< Read only the columns where x is not zero.
-  bool rough = false;     ///< With `sparse_x`: form the products in single precision.
+  bool rough = false;     ///< With `sparse_x`: A·x to six digits, and the gradient to three.
   bool may_skip = false;  ///< A row that cannot matter may keep an earlier product.
   const double* loss_weight = nullptr;
   const double* count_weight = nullptr;

@@ -1,6 +1,7 @@
 #include "lib/matrix/packed_block.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <numeric>
 
@@ -14,6 +15,29 @@ constexpr double dense_fill = 0.65;
 
 // Long rows start on a cache line. Short ones are not padded, since that would cost too much.
 std::size_t stride_for(std::size_t cols) { return cols < 64 ? cols : (cols + 7) / 8 * 8; }
+
+std::span<const double> row_of(const kernels::Block& dense, std::size_t i) {
+  return {dense.values + i * dense.stride, dense.cols};
+}
+
+double largest_entry(const kernels::Block& dense) {
+  double largest = std::numeric_limits<double>::min();
+  for (std::size_t i = 0; i < dense.rows; ++i)
+    largest = std::max(largest, kernels::max_abs(row_of(dense, i)));
+  return largest;
+}
+
+void to_single_shares(std::span<const double> values, double unit, float* shares) {
+  std::ranges::transform(values, shares, [inverse = 1 / unit](double value) {
+    const auto share = static_cast<float>(value * inverse);
+    return std::abs(share) < static_cast<float>(kernels::least_single_share) ? 0 : share;
+  });
+}
+
+// The upper 16 bits, rounded to nearest.
+std::uint32_t upper_half(float value) {
+  return (std::bit_cast<std::uint32_t>(value) + 0x8000U) >> 16U;
+}
 
 }  // namespace
 
@@ -103,18 +127,24 @@ void PackedBlock::set_entry(std::size_t position, std::size_t col, double value)
 }
 
 SingleCopy::SingleCopy(const kernels::Block& dense) : values_(dense.rows * dense.stride) {
-  const auto row = [&](std::size_t i) {
-    return std::span(dense.values + i * dense.stride, dense.cols);
-  };
-  double unit = std::numeric_limits<double>::min();
-  for (std::size_t i = 0; i < dense.rows; ++i) unit = std::max(unit, kernels::max_abs(row(i)));
-  for (std::size_t i = 0; i < dense.rows; ++i) {
-    std::ranges::transform(row(i), &values_[i * dense.stride], [inverse = 1 / unit](double value) {
-      const double share = value * inverse;
-      return static_cast<float>(std::abs(share) < kernels::least_single_share ? 0 : share);
-    });
-  }
+  const double unit = largest_entry(dense);
+  for (std::size_t i = 0; i < dense.rows; ++i)
+    to_single_shares(row_of(dense, i), unit, &values_[i * dense.stride]);
   block_ = {dense.rows, dense.cols, values_.data(), dense.stride, unit};
+}
+
+HalfCopy::HalfCopy(const kernels::Block& dense) {
+  constexpr std::size_t alignment = kernels::half_block_alignment;
+  const std::size_t words = (dense.cols + 2 * alignment - 1) / (2 * alignment) * alignment;
+  const double unit = largest_entry(dense);
+  pairs_.resize(dense.rows * words);
+  std::vector<float> shares(2 * words);
+  for (std::size_t i = 0; i < dense.rows; ++i) {
+    to_single_shares(row_of(dense, i), unit, shares.data());
+    for (std::size_t j = 0; j < words; ++j)
+      pairs_[i * words + j] = upper_half(shares[j]) << 16U | upper_half(shares[words + j]);
+  }
+  block_ = {dense.rows, dense.cols, pairs_.data(), words, unit};
 }
 
 }  // namespace feasor::detail

@@ -45,4 +45,18 @@ class SingleCopy {
   kernels::SingleBlock block_;
 };
 
+/// A copy of a dense block with two bytes to an entry.
+class HalfCopy {
+ public:
+  explicit HalfCopy(const kernels::Block& dense);
+  HalfCopy(HalfCopy&&) = default;
+  HalfCopy& operator=(HalfCopy&&) = default;
+
+  const kernels::HalfBlock& block() const { return block_; }
+
+ private:
+  kernels::Buffer<std::uint32_t> pairs_;
+  kernels::HalfBlock block_;
+};
+
 }  // namespace feasor::detail

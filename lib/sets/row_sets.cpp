@@ -22,7 +22,11 @@ bool spreads_little(std::span<const double> sizes) {
   return most <= most_rough_spread * least;
 }
 
-// 1/‖aᵢ∘column_scale‖, or 1 for a row of zeros.
+// Sums of squares within these bounds have lost nothing to underflow or overflow.
+constexpr double least_safe_squares = 1e-290;
+constexpr double most_safe_number = 1e300;
+
+// 1/‖aᵢ∘column_scale‖, or 1 for a row of zeros. A row of extreme size is measured in another unit.
 double inverse_norm(const kernels::Block& a, std::size_t row,
                     std::span<const double> column_scale) {
   for (const double unit : {1.0, 0x1p-600, 0x1p600}) {
@@ -31,7 +35,8 @@ double inverse_norm(const kernels::Block& a, std::size_t row,
       const double entry = value * unit * column_scale[j];
       squares += entry * entry;
     });
-    if (squares > 1e-290 && squares < 1e300) return std::min(unit / std::sqrt(squares), 1e300);
+    if (squares > least_safe_squares && squares < most_safe_number)
+      return std::min(unit / std::sqrt(squares), most_safe_number);
   }
   return 1;
 }
@@ -99,12 +104,13 @@ bool RowSets::allow_rough_passes(std::span<const double> column_scale) {
     if (!spreads_little(piece.scale) || !std::ranges::all_of(piece.transposed, is_dense))
       return false;
   }
-  single_copies_.resize(shards().size());
+  rough_copies_.resize(shards().size());
   kernels::for_each_shard(shards().size(), [&](std::size_t s) {
-    single_copies_[s].clear();
+    rough_copies_[s].clear();
     for (kernels::RowPiece& piece : shard_pieces_[s]) {
-      piece.single = single_copies_[s].emplace_back(piece.a).block();
-      piece.single_transposed = single_copies_[s].emplace_back(piece.transposed).block();
+      rough_copies_[s].push_back({HalfCopy(piece.a), SingleCopy(piece.transposed)});
+      piece.half = rough_copies_[s].back().by_rows.block();
+      piece.single_transposed = rough_copies_[s].back().by_columns.block();
     }
   });
   return true;
@@ -144,7 +150,7 @@ std::vector<double> RowSets::column_squares() {
 kernels::RowTotals RowSets::evaluate(std::span<const double> x, kernels::RowPass pass,
                                      std::span<double> gradient) {
   pass.sparse_x = sparse_x_;
-  was_rough_ = pass.rough = pass.rough && !single_copies_.empty();
+  was_rough_ = pass.rough = pass.rough && !rough_copies_.empty();
   const bool fused = !gradient.empty() && !wide_;
   if (screen_) screen_->move_to(x);
   kernels::for_each_shard(shards().size(), [&](std::size_t s) {

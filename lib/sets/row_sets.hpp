@@ -63,11 +63,17 @@ class RowSets {
   double excess(std::size_t row) const;
 
  private:
+  // A line search compares values, so those need more digits than the gradient that guides it.
+  struct RoughCopies {
+    HalfCopy by_rows;
+    SingleCopy by_columns;
+  };
+
   std::span<const kernels::Range> shards() const { return pieces_.front().a.shards(); }
 
   bool sparse_x_;
   bool was_rough_ = false;                              // The last pass.
-  std::vector<std::vector<SingleCopy>> single_copies_;  // For each shard.
+  std::vector<std::vector<RoughCopies>> rough_copies_;  // For each shard and piece.
   std::optional<RowScreen> screen_;
   std::vector<Piece> pieces_;
   std::vector<std::vector<kernels::RowPiece>> shard_pieces_;

@@ -47,6 +47,35 @@ TEST_CASE("a product in single precision has six digits, in any units") {
   }
 }
 
+TEST_CASE("a product with two bytes to an entry errs by at most 2^-8 of each term") {
+  Random random(10);
+  for (const auto& [rows, cols] :
+       {std::pair(300, 70), std::pair(11, 4200), std::pair(9, 32), std::pair(1, 1)}) {
+    for (const double unit : {1e-150, 1.0, 1e150}) {
+      Vector entries = gaussian(static_cast<std::size_t>(rows) * cols, random, unit);
+      // A small column keeps its own digits.
+      for (std::size_t k = 0; k < entries.size(); k += cols) entries[k] *= 1e-5;
+      const MatrixView a = MatrixView::row_major(rows, cols, entries);
+      Vector y = gaussian(rows, random, 1 / unit);
+      for (std::size_t i = 1; i < y.size(); i += 3) y[i] = 0;
+      const detail::PackedBlock packed(detail::RowReader(a, "a"), {0, a.rows()});
+      const detail::HalfCopy half(packed.block());
+      const Vector expected = transposed_times(a, y);
+      Vector terms(expected.size());
+      for (std::size_t k = 0; k < entries.size(); ++k)
+        terms[k % cols] += std::abs(entries[k] * y[k / cols]);
+      on_every_simd_target([&] {
+        Vector product(expected.size());
+        kernels::add_transposed(half.block(), y.data(), product.data());
+        double worst = 0;
+        for (std::size_t j = 0; j < terms.size(); ++j)
+          worst = std::max(worst, std::abs(product[j] - expected[j]) / terms[j]);
+        CHECK_LE(worst, 1.01 * 0x1p-8);
+      });
+    }
+  }
+}
+
 TEST_CASE("a normal product agrees with two plain ones, on paired columns too") {
   Random random(9);
   detail::Csr j(40);
