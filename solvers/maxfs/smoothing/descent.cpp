@@ -15,8 +15,10 @@ constexpr SgpSteps unlimited_steps{
 constexpr std::size_t lbfgs_window = 6;
 constexpr std::size_t sgp_window = 12;
 // L-BFGS often converges well within its window. So a stage also ends if two steps gain as little,
-// and no more than this share of what it has gained in all.
+// and no more than this share of what it has gained in all. One step is enough if its gain has
+// fallen to the given share of the one before, since all further ones then add less than it did.
 constexpr double settled_share = 0.02;
+constexpr double quick_fall = 0.25;
 
 }  // namespace
 
@@ -64,8 +66,7 @@ void Descent::iterate(Method& method, const Stage& stage, std::span<double> z) {
   const bool ends_early =
       std::is_same_v<Method, Lbfgs> && stage.loss.kind != RowLoss::Kind::quadratic;
   const double first = least;
-  double two_back = infinity;
-  double one_back = least;
+  double last_gain = infinity;
   bool at_z = true;
   search_.objective.skip_settled_rows(true);
   recent_.restart(infinity);
@@ -73,6 +74,7 @@ void Descent::iterate(Method& method, const Stage& stage, std::span<double> z) {
     at_z = false;
     if (!method.step()) break;
     search_.step(stage.name);
+    const double gain = std::max(least - method.value(), 0.0);
     at_z = method.value() <= least;
     if (at_z) {
       least = method.value();
@@ -81,8 +83,10 @@ void Descent::iterate(Method& method, const Stage& stage, std::span<double> z) {
     recent_.push(least);
     const double negligible = stage.least_gain * (least + stage.omitted_loss);
     if (recent_.max() - least <= negligible) break;
-    const double lately = std::exchange(two_back, std::exchange(one_back, least)) - least;
-    if (ends_early && lately <= std::min(settled_share * (first - least), negligible)) break;
+    const double lately = gain <= quick_fall * last_gain ? gain : gain + last_gain;
+    last_gain = gain;
+    if (ends_early && steps > 0 && lately <= std::min(settled_share * (first - least), negligible))
+      break;
   }
   search_.objective.skip_settled_rows(false);
   if (!at_z || search_.objective.is_rough()) search_.visit(z);
