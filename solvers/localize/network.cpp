@@ -34,9 +34,12 @@ constexpr double close_fit_when_stiff = 1e-4;
 constexpr double close_fit = 2e-5;
 constexpr std::size_t stiffening_anchors = 50;
 constexpr int fit_steps = 200;
-// A repair settles within this many links. If that is more than this share of the network, a fit of
-// the whole costs little more.
+// A repair settles within this many links of the nodes that have moved by this many sigmas, in at
+// most so many rounds. If those are more than this share of the network, a fit of the whole costs
+// little more.
 constexpr int settling_hops = 3;
+constexpr double notable_move = 0.1;
+constexpr int settling_rounds = 3;
 constexpr double most_settled_share = 0.25;
 constexpr double rounding_cost_per_term = 1e-29;
 // Pairs within this multiple of the radio range may come inside it during a fit.
@@ -150,7 +153,7 @@ class NetworkSolver {
   }
 
   Repair repair(std::span<Point> points) {
-    if (!separation_) separation_.emplace(graph_, patches_, monitor_.threads());
+    if (!separation_) separation_.emplace(graph_, patches_);
     return {graph_, *separation_, noise_, points, context_.random, monitor_};
   }
 
@@ -178,33 +181,45 @@ class NetworkSolver {
         points, [](Node /*node*/) { return Role::free; }, close_gain());
   }
 
+  // The nodes within `settling_hops` links of one that has moved, or nothing if they are many.
+  std::vector<char> near_moves(std::span<const Point> before, std::span<const Point> after) const {
+    std::vector<Node> found;
+    std::vector<char> is_near(graph_.size());
+    const auto reach = [&](Node node) {
+      if (std::exchange(is_near[node], 1) == 0) found.push_back(node);
+    };
+    for (Node node = 0; node < graph_.size(); ++node) {
+      if (distance(before[node], after[node]) > notable_move * noise_.sigma) reach(node);
+    }
+    std::size_t next = 0;
+    for (int hop = 0; hop < settling_hops; ++hop) {
+      for (const std::size_t end = found.size(); next < end; ++next) {
+        for (const Link& link : graph_.links(found[next])) reach(link.to);
+      }
+    }
+    if (static_cast<double>(found.size()) > most_settled_share * static_cast<double>(graph_.size()))
+      return {};
+    return is_near;
+  }
+
   // After a repair of a converged layout, this fits the surroundings of what has moved. The strain
   // of a repair falls with the distance, so if that gains too little to count, so would a whole
   // fit.
-  bool settles_locally(std::span<const Point> before, std::vector<Point>& points) {
+  bool settles_locally(std::vector<Point> before, std::vector<Point>& points) {
     if (noise_.robust || graph_.region_count() == 1) return false;
-    std::vector<Node> near;
-    std::vector<int> hops(graph_.size(), -1);
-    for (Node node = 0; node < graph_.size(); ++node) {
-      if (points[node] == before[node]) continue;
-      near.push_back(node);
-      hops[node] = 0;
-    }
-    for (std::size_t k = 0; k < near.size() && hops[near[k]] < settling_hops; ++k) {
-      for (const Link& link : graph_.links(near[k])) {
-        if (hops[link.to] >= 0) continue;
-        hops[link.to] = hops[near[k]] + 1;
-        near.push_back(link.to);
-      }
-    }
-    if (static_cast<double>(near.size()) > most_settled_share * static_cast<double>(graph_.size()))
-      return false;
     const auto cost = [&] {
       return total_loss(graph_.measurements, points, infinity, monitor_.threads());
     };
-    const auto role = [&](Node node) { return hops[node] >= 0 ? Role::free : Role::fixed; };
-    const double repaired = cost();
-    return fit_ranges(points, role, close_fit) && repaired - cost() <= close_gain() * repaired;
+    double reached = cost();
+    for (int round = 0; round < settling_rounds; ++round) {
+      const std::vector<char> is_near = near_moves(before, points);
+      const auto role = [&](Node node) { return is_near[node] != 0 ? Role::free : Role::fixed; };
+      before = points;
+      if (is_near.empty() || !fit_ranges(points, role, close_fit)) return false;
+      const double last = std::exchange(reached, cost());
+      if (last - reached <= close_gain() * last) return true;
+    }
+    return false;
   }
 
   Solution conclude(Solution solution) {
@@ -266,9 +281,10 @@ class NetworkSolver {
     // A well-grown network mostly needs no repair, and its one fit leaves few nodes to suspect.
     if (!noise_.exact() && well_grown()) {
       bool converged = fit_closely(points);
-      const std::vector<Point> fitted = points;
+      std::vector<Point> fitted = points;
       if (repair(points).run(movable, doubtful))
-        converged = (converged && settles_locally(fitted, points)) || fit_closely(points);
+        converged =
+            (converged && settles_locally(std::move(fitted), points)) || fit_closely(points);
       return {std::move(points), converged};
     }
     if (!noise_.exact() || patches_.empty()) fit_ranges(points, role, rough_fit);

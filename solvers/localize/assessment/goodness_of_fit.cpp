@@ -54,6 +54,38 @@ bool contradicts(double chi_square, double degrees_of_freedom) {
          chi_square_tail(chi_square, degrees_of_freedom) < least_fit_probability;
 }
 
+// Adds up `visit(k)` over the observations, and never has two with a common node in progress at
+// once. The measurements are sorted by their first ends, so a run of them has a run of nodes to
+// itself. The few that reach beyond it wait until all runs are done.
+template <class Visit>
+Tally sum_over_observations(const Graph& graph, Visit visit) {
+  const std::span<const Term> observed = graph.as_observed();
+  const std::size_t sorted = graph.measurements.size();
+  const std::size_t runs = kernels::shards_for(term_cost * sorted, graph.threads);
+  std::vector<std::vector<std::size_t>> waiting(runs);
+  std::vector<Tally> sums(runs);
+  kernels::for_each_shard(runs, [&](std::size_t shard) {
+    const kernels::Range run = kernels::even_part(sorted, shard, runs);
+    const std::size_t end_of_own = run.end < sorted ? observed[run.end].i : graph.size();
+    Tally sum;
+    for (std::size_t k = run.begin; k < run.end; ++k) {
+      if (observed[k].j < end_of_own) {
+        sum += visit(k);
+      } else {
+        waiting[shard].push_back(k);
+      }
+    }
+    sums[shard] = sum;
+  });
+  Tally total;
+  for (std::size_t shard = 0; shard < runs; ++shard) {
+    total += sums[shard];
+    for (const std::size_t k : waiting[shard]) total += visit(k);
+  }
+  for (std::size_t k = sorted; k < observed.size(); ++k) total += visit(k);
+  return total;
+}
+
 // Leaves out the nodes that are known to misfit, so that one bad range does not condemn the rest.
 void test_components(const Graph& graph, std::span<const Point> points, double sigma,
                      GoodnessOfFit& fit) {
@@ -117,13 +149,9 @@ GoodnessOfFit::GoodnessOfFit(const Context& context, const Solution& solution, b
   rejected.resize(observed.size());
   of_nodes.resize(graph.size());
   std::vector<double> outliers(graph.size()), counts(graph.size());
-  kernels::Buffer<double> weighted_misfits(observed.size());
-  kernels::for_each_index(observed.size(), 16, graph.threads, [&](std::size_t k) {
-    weighted_misfits[k] = misfit(observed[k], solution.points, graph.calibration);
-  });
-  for (std::size_t k = 0; k < observed.size(); ++k) {
+  whole = sum_over_observations(graph, [&](std::size_t k) {
     const Term& term = observed[k];
-    const double weighted = weighted_misfits[k];
+    const double weighted = misfit(term, solution.points, graph.calibration);
     const bool outlier = std::abs(weighted) > noise.outlier_misfit();
     for (const Node node : {term.i, term.j}) {
       outliers[node] += outlier ? 1 : 0;
@@ -132,10 +160,12 @@ GoodnessOfFit::GoodnessOfFit(const Context& context, const Solution& solution, b
     // An unfinished fit cannot tell an outlier from its own error.
     rejected[k] = outlier && noise.robust && !cut_short ? 1 : 0;
     // An interval without an upper end counts only where it is missed.
-    if (rejected[k] != 0 || (term.width == infinity && weighted == 0)) continue;
+    if (rejected[k] != 0 || (term.width == infinity && weighted == 0)) return Tally();
     const Tally own{1, weighted * weighted, std::pow(weighted / term.weight, 2)};
-    for (Tally* tally : {&whole, &of_nodes[term.i], &of_nodes[term.j]}) *tally += own;
-  }
+    of_nodes[term.i] += own;
+    of_nodes[term.j] += own;
+    return own;
+  });
   for (const Prior& prior : graph.priors)
     prior_squares +=
         std::pow((solution.points[prior.node][prior.axis] - prior.value) / prior.sigma, 2);

@@ -26,6 +26,8 @@ constexpr double split_cost_share = 0.6;
 constexpr std::size_t agreeing_surplus = 2;
 // So many proven nodes around a step are free in the refit. Those further out hardly move.
 constexpr std::size_t refitted_nodes = 40;
+// A thread that refits rivals needs a few bytes for every node, so no more than these do.
+constexpr std::size_t most_refitting_threads = 16;
 constexpr int rival_steps = 20;
 constexpr double rival_tolerance = 5e-3;
 // A rival that ends within this share of its first distance has slid back, and was none.
@@ -124,11 +126,16 @@ class Prover : public PatchCover::Rules {
       }
     });
     const auto is_member = [&](Node other) { return members[other] != 0; };
+    std::vector<std::pair<Node, Point>> all;
+    for (const auto& list : rivals) all.insert(all.end(), list.begin(), list.end());
     std::vector<char> split(graph_.size());
-    for (const auto& list : rivals) {
-      for (const auto& [node, rival] : list)
-        split[node] = beats_place(node, rival, is_member, anchored) ? 0 : 1;
-    }
+    const std::size_t shards =
+        std::min({all.size(), static_cast<std::size_t>(threads), most_refitting_threads});
+    kernels::for_each_shard(shards, [&](std::size_t shard) {
+      Prover own = *this;
+      for (const auto& [node, rival] : kernels::even_part(all.size(), shard, shards).of(all))
+        split[node] = own.beats_place(node, rival, is_member, anchored) ? 0 : 1;
+    });
     std::erase_if(patch.nodes, [&](Node node) { return split[node] != 0; });
   }
 

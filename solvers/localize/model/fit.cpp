@@ -13,8 +13,10 @@ constexpr Node held_node = ~Node{0};
 // Leaving a box weighs this many times as much as the same error in a range. More keeps points
 // closer to it, and makes the fit stiffer.
 constexpr double wall_weight = 10;
-// The multiply-adds of evaluating a term.
-constexpr std::size_t term_cost = 16;
+// In a sound layout a node has about as many others near it as it has links. A collapsed one has
+// all, so the terms of the radio range are capped well above the first.
+constexpr std::size_t close_pairs_per_link = 4;
+constexpr std::size_t spare_close_pairs = 128;
 
 // The residuals of an assembly and their Jacobian. A length of zero gets a row for each
 // coordinate, because a distance has no derivative there. A held coordinate has a column of zeros.
@@ -248,8 +250,8 @@ bool meets_all(std::span<const Term> terms, std::span<const Point> points, doubl
 
 std::vector<Term> radio_terms(const Graph& graph, std::span<const Point> points, double reach,
                               int threads) {
-  // In a sound layout a node has about as many others near it as it has links.
-  const std::size_t most = 128 + 4 * graph.link_count() / graph.size();
+  const std::size_t most =
+      spare_close_pairs + close_pairs_per_link * graph.link_count() / graph.size();
   std::vector<Term> terms;
   for (const auto& [i, j] :
        close_pairs(points, graph.dimension, reach * *graph.radio_range, most, threads)) {

@@ -23,7 +23,8 @@ inline double loss(double residual, double cauchy_scale) {
 /// By how much a range lies beyond what the term wants, without the weight.
 inline double excess(const Term& term, double range) {
   const double beyond = range - term.length;
-  return beyond <= 0 ? beyond : std::max(beyond - term.width, 0.0);
+  // No branch, since the sign of a misfit is as good as random.
+  return beyond - std::min(std::max(beyond, 0.0), term.width);
 }
 
 inline double misfit(const Term& term, std::span<const Point> points,

@@ -21,14 +21,18 @@ struct Point : std::array<double, 4> {
   }
 };
 
-inline Point operator*(double factor, Point p) {
-  for (double& entry : p) entry *= factor;
-  return p;
+// Written out, since loops over copies keep the compiler from holding a point in registers.
+inline Point operator*(double factor, const Point& p) {
+  return {{factor * p[0], factor * p[1], factor * p[2], factor * p[3]}};
 }
-inline Point operator+(Point p, const Point& q) { return p += q; }
-inline Point operator-(Point p, const Point& q) { return p += -1 * q; }
+inline Point operator+(const Point& p, const Point& q) {
+  return {{p[0] + q[0], p[1] + q[1], p[2] + q[2], p[3] + q[3]}};
+}
+inline Point operator-(const Point& p, const Point& q) {
+  return {{p[0] - q[0], p[1] - q[1], p[2] - q[2], p[3] - q[3]}};
+}
 inline double dot(const Point& p, const Point& q) {
-  return p[0] * q[0] + p[1] * q[1] + p[2] * q[2] + p[3] * q[3];
+  return (p[0] * q[0] + p[2] * q[2]) + (p[1] * q[1] + p[3] * q[3]);
 }
 inline double length(const Point& p) { return std::sqrt(dot(p, p)); }
 inline double distance(const Point& p, const Point& q) { return length(p - q); }

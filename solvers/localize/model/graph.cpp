@@ -28,6 +28,56 @@ Term combine_repeats(std::span<const Term> repeats, bool robust) {
           std::sqrt(weights / static_cast<double>(repeats.size()))};
 }
 
+// The lowest node of each sensor's component, by union-find. Two links of each sensor put most of a
+// large component together. The rest of its links are then not read, since one that leaves it is
+// also seen from the other end: Sutton, Ben-Nun and Barak, "Optimizing parallel graph connectivity
+// computation via subgraph sampling".
+std::vector<Node> lowest_in_component(const Graph& graph) {
+  constexpr std::size_t first_links = 2;
+  std::vector<Node> parents(graph.size());
+  std::iota(parents.begin(), parents.end(), 0);
+  const auto root_of = [&](Node node) {
+    while (parents[node] != node) node = parents[node] = parents[parents[node]];
+    return node;
+  };
+  const auto join = [&](Node node, std::size_t most_links) {
+    const std::span<const Link> links = graph.links(node);
+    for (const Link& link : links.first(std::min(most_links, links.size()))) {
+      if (graph.is_anchor[node] != 0 || graph.is_anchor[link.to] != 0) continue;
+      const auto [low, high] = std::minmax({root_of(node), root_of(link.to)});
+      parents[high] = low;
+    }
+  };
+  for (Node node = 0; node < graph.size(); ++node) join(node, first_links);
+  std::vector<std::size_t> sizes(graph.size());
+  for (Node node = 0; node < graph.size(); ++node) ++sizes[root_of(node)];
+  const auto largest = static_cast<Node>(std::ranges::max_element(sizes) - sizes.begin());
+  for (Node node = 0; node < graph.size(); ++node) {
+    if (root_of(node) != root_of(largest)) join(node, graph.links(node).size());
+  }
+  for (Node node = 0; node < graph.size(); ++node) parents[node] = root_of(node);
+  return parents;
+}
+
+// A sensor uses up a range for each free coordinate, if it has so many. A component that hangs on
+// too few anchors can move rigidly in k(k + 1)/2 ways, where k is the number that it lacks, and no
+// range goes into those.
+std::size_t count_unknowns(const Graph& graph, const Component& component) {
+  std::size_t unknowns = 0;
+  std::size_t fixed = 0;
+  for (const Node node : graph.sensors_of(component)) {
+    unknowns += std::min<std::size_t>(graph.free_axes(node), graph.links(node).size());
+    fixed += graph.dimension - graph.free_axes(node);
+  }
+  const bool level = graph.dimension == 3 && fixed >= component.size;
+  const std::size_t axes = level ? 2 : graph.dimension;
+  if (component.size + component.anchors <= axes) return unknowns;
+  const std::size_t lacking = axes - std::min(axes, component.anchors);
+  const std::size_t motions = lacking * (lacking + 1) / 2;
+  const std::size_t stopped = std::min(motions, fixed - (level ? component.size : 0));
+  return unknowns - std::min(motions - stopped, unknowns);
+}
+
 }  // namespace
 
 void Graph::connect() {
@@ -60,41 +110,39 @@ const Link* Graph::find_link(Node from, Node to) const {
   return found != near.end() && found->to == to ? &*found : nullptr;
 }
 
-// A sensor uses up a range for each free coordinate, if it has so many. A component that hangs on
-// too few anchors can move rigidly in k(k + 1)/2 ways, where k is the number that it lacks, and no
-// range goes into those.
 void Graph::find_components() {
   components_.clear();
-  sensors_.clear();
-  unknowns_ = 0;
-  constexpr std::size_t unseen = ~std::size_t{0};
-  std::vector<std::size_t> seen_in(size(), unseen);
-  for (Node seed = 0; seed < size(); ++seed) {
-    if (is_anchor[seed] != 0 || seen_in[seed] != unseen) continue;
-    const std::size_t number = seen_in[seed] = components_.size();
-    Component component{.first = sensors_.size()};
-    std::size_t fixed = 0;
-    sensors_.push_back(seed);
-    for (std::size_t k = component.first; k < sensors_.size(); ++k) {
-      const Node node = sensors_[k];
-      component.unknowns += std::min<std::size_t>(free_axes(node), links(node).size());
-      fixed += dimension - free_axes(node);
-      for (const Link& link : links(node)) {
-        if (std::exchange(seen_in[link.to], number) == number) continue;
-        if (is_anchor[link.to] != 0) ++component.anchors;
-        if (is_anchor[link.to] == 0) sensors_.push_back(link.to);
-      }
+  // A component's lowest node comes first, and gives it its number.
+  std::vector<Node> numbers = lowest_in_component(*this);
+  for (Node node = 0; node < size(); ++node) {
+    if (is_anchor[node] != 0) continue;
+    const bool is_new = numbers[node] == node;
+    numbers[node] = is_new ? static_cast<Node>(components_.size()) : numbers[numbers[node]];
+    if (is_new) components_.emplace_back();
+    ++components_[numbers[node]].size;
+  }
+  std::size_t sensors = 0;
+  for (Component& component : components_) {
+    component.first = sensors;
+    sensors += std::exchange(component.size, 0);
+  }
+  sensors_.resize(sensors);
+  std::vector<std::size_t> last_anchor(components_.size(), size());
+  for (Node node = 0; node < size(); ++node) {
+    if (is_anchor[node] == 0) {
+      Component& component = components_[numbers[node]];
+      sensors_[component.first + component.size++] = node;
+      continue;
     }
-    component.size = sensors_.size() - component.first;
-    const bool level = dimension == 3 && fixed >= component.size;
-    const std::size_t axes = level ? 2 : dimension;
-    const std::size_t lacking = axes - std::min(axes, component.anchors);
-    const std::size_t motions = lacking * (lacking + 1) / 2;
-    const std::size_t stopped = std::min(motions, fixed - (level ? component.size : 0));
-    if (component.size + component.anchors > axes)
-      component.unknowns -= std::min(motions - stopped, component.unknowns);
+    for (const Link& link : links(node)) {
+      if (is_anchor[link.to] == 0 && std::exchange(last_anchor[numbers[link.to]], node) != node)
+        ++components_[numbers[link.to]].anchors;
+    }
+  }
+  unknowns_ = 0;
+  for (Component& component : components_) {
+    component.unknowns = count_unknowns(*this, component);
     unknowns_ += component.unknowns;
-    components_.push_back(component);
   }
 }
 

@@ -14,8 +14,10 @@
 
 namespace feasor::detail::localize {
 
-/// A pass over a node's links takes about this many multiply-adds, for the parallel loops.
+/// A pass over a node's links, and one term, take about this many multiply-adds, for the parallel
+/// loops.
 inline constexpr std::size_t node_cost = 200;
+inline constexpr std::size_t term_cost = 16;
 
 /// A wanted distance, from `length` to `length + width`. Its misfit is the weight times the amount
 /// by which the distance lies outside.

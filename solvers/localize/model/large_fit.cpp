@@ -11,7 +11,8 @@
 namespace feasor::detail::localize {
 namespace {
 
-// With fewer free points, a factorization is quicker than conjugate gradients.
+// With fewer free points, a factorization is quicker than conjugate gradients, unless its analysis
+// would serve only one step.
 constexpr std::size_t least_large_fit = 150;
 // With fewer than these, they end before a coarse space would repay its set-up.
 constexpr std::size_t least_coarse_points = 2000;
@@ -285,8 +286,9 @@ class LargeFit {
 }  // namespace
 
 std::optional<Status> fit_if_large(Assembly& assembly, const FitSettings& settings) {
-  if (assembly.free.size() < least_large_fit || settings.flattening > 0 ||
-      assembly.calibrated_terms > 0 || settings.fit_bias || settings.fit_scale)
+  const bool factors = assembly.free.size() < least_large_fit && settings.max_steps > 1;
+  if (factors || settings.flattening > 0 || assembly.calibrated_terms > 0 || settings.fit_bias ||
+      settings.fit_scale)
     return std::nullopt;
   assert(assembly.dimension == 2 || assembly.dimension == 3);
   return assembly.dimension == 2 ? LargeFit<2>(assembly, settings).run()

@@ -270,12 +270,15 @@ class GraphMaker {
     kernels::for_each_index(graph_.size(), node_cost, threads_, [&](std::size_t i) {
       std::ranges::sort(far_ends[i], {},
                         [](const FarEnd& end) { return std::pair(end.node, end.range); });
-      std::size_t at = far_ends.offsets[i];
-      for (const auto& [j, k] : far_ends[i]) {
-        graph_.measurements[at] = {static_cast<Node>(i), j, ranges_[k].distance / graph_.unit,
-                                   graph_.weight_unit / sigma_of_midpoint(k)};
-        graph_.sources[at++] = k;
-      }
+      for (std::size_t at = far_ends.offsets[i]; at < far_ends.offsets[i + 1]; ++at)
+        graph_.measurements[at].i = static_cast<Node>(i);
+    });
+    // The ranges lie anywhere in memory. In a loop without branches, many are fetched at once.
+    kernels::for_each_index(graph_.sources.size(), term_cost, threads_, [&](std::size_t at) {
+      const auto [j, k] = far_ends.values[at];
+      graph_.measurements[at] = {graph_.measurements[at].i, j, ranges_[k].distance / graph_.unit,
+                                 graph_.weight_unit / sigma_of_midpoint(k)};
+      graph_.sources[at] = k;
     });
   }
 

@@ -24,7 +24,7 @@ double residual_noise(const Graph& graph, std::span<const Point> points) {
   constexpr double two_thirds_quantile = 0.967;
   const std::size_t stride = 1 + graph.measurements.size() / sample;
   std::vector<double> sizes((graph.measurements.size() + stride - 1) / stride);
-  kernels::for_each_index(sizes.size(), 16, graph.threads, [&](std::size_t k) {
+  kernels::for_each_index(sizes.size(), term_cost, graph.threads, [&](std::size_t k) {
     sizes[k] = std::abs(misfit(graph.measurements[k * stride], points));
   });
   return quantile(std::move(sizes), 2.0 / 3) / two_thirds_quantile / std::sqrt(redundancy(graph));

@@ -3,10 +3,10 @@
 namespace feasor::detail::localize {
 namespace {
 
-// A cluster is about two ranges wide. Smaller ones save steps, and make the coarse factor costly.
-constexpr std::size_t cluster_size = 32;
+// A cluster is about three ranges wide. Smaller ones save steps, and make the coarse factor costly.
+constexpr std::size_t cluster_size = 64;
 // Points that are numbered together lie together, so runs of them are clustered side by side.
-constexpr std::size_t run_size = 128 * cluster_size;
+constexpr std::size_t run_size = 64 * cluster_size;
 
 struct Located {
   Point point;

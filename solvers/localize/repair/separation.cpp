@@ -1,6 +1,5 @@
 #include "solvers/localize/repair/separation.hpp"
 
-#include "kernels/parallel.hpp"
 #include "lib/optimize/quantile.hpp"
 
 namespace feasor::detail::localize {
@@ -12,8 +11,10 @@ constexpr double degree_quantile = 0.05;
 // from about so many nodes. With few such pairs it is a cautious guess.
 constexpr double ratio_quantile = 0.002;
 constexpr std::size_t sampled_nodes = 2000;
-// One thread draws them, so a network that is built in parallel makes do with fewer.
-constexpr std::size_t sampled_nodes_of_regions = 500;
+// One thread draws them, so a network that is built in parallel makes do with fewer. Those come in
+// runs of neighbours, which need the same radii.
+constexpr std::size_t sampled_nodes_of_regions = 200;
+constexpr std::size_t run_of_samples = 10;
 constexpr std::size_t most_ratios = 200'000;
 constexpr std::size_t fewest_ratios = 100;
 constexpr double guessed_factor = 0.5;
@@ -22,35 +23,28 @@ constexpr double guessed_factor = 0.5;
 
 // In a disk graph or a graph of k nearest neighbours, no non-neighbour is nearer than a node's k-th
 // shortest link. The patches show by what factor this graph departs from that.
-Separation::Separation(const Graph& graph, std::span<const Patch> patches, int threads)
-    : graph_(graph), radii_(graph.size(), graph.radio_range.value_or(0)), seen_(graph.size()) {
+Separation::Separation(const Graph& graph, std::span<const Patch> patches)
+    : graph_(graph),
+      radii_(graph.size(), graph.radio_range.value_or(not_yet_found)),
+      seen_(graph.size()) {
   if (graph.radio_range) return;
   std::vector<double> values;
   for (Node node = 0; node < graph.size(); ++node)
     values.push_back(static_cast<double>(graph.links(node).size()));
-  const double k = quantile(values, degree_quantile);
-  kernels::for_each_part(graph.size(), node_cost, threads, [&](kernels::Range part) {
-    std::vector<double> lengths;
-    for (auto node = static_cast<Node>(part.begin); node < part.end; ++node) {
-      lengths.clear();
-      for (const Link& link : graph.links(node)) lengths.push_back(link.length);
-      if (lengths.empty()) continue;
-      const auto kth = lengths.begin() + std::clamp(std::lround(k), 1L, std::ssize(lengths)) - 1;
-      std::ranges::nth_element(lengths, kth);
-      radii_[node] = *kth;
-    }
-  });
+  k_ = std::max(static_cast<std::size_t>(quantile(std::move(values), degree_quantile)), k_);
 
+  const bool is_large = graph.region_count() > 1;
   const std::size_t stride =
-      1 + graph.size() / (graph.region_count() > 1 ? sampled_nodes_of_regions : sampled_nodes);
+      1 + graph.size() / (is_large ? sampled_nodes_of_regions : sampled_nodes);
   std::vector<double> ratios;
   std::vector<const Point*> places(graph.size());
   for (const Patch& patch : patches) {
     if (ratios.size() > most_ratios) break;
     for (std::size_t at = 0; at < patch.nodes.size(); ++at)
       places[patch.nodes[at]] = &patch.points[at];
-    for (std::size_t at = 0; at < patch.nodes.size(); at += stride) {
+    for (std::size_t at = 0; at < patch.nodes.size(); ++at) {
       const Node node = patch.nodes[at];
+      if ((is_large ? node / run_of_samples : at) % stride != 0) continue;
       for_each_non_neighbour(node, [&](Node other) {
         if (places[other] == nullptr || between(node, other) == 0 ||
             graph.is_anchor[node] + graph.is_anchor[other] == 2)
@@ -60,10 +54,19 @@ Separation::Separation(const Graph& graph, std::span<const Patch> patches, int t
     }
     for (const Node node : patch.nodes) places[node] = nullptr;
   }
-  const double factor = ratios.size() < fewest_ratios
-                            ? guessed_factor
-                            : std::min(quantile(std::move(ratios), ratio_quantile), 1.0);
-  for (double& radius : radii_) radius *= factor;
+  factor_ = ratios.size() < fewest_ratios
+                ? guessed_factor
+                : std::min(quantile(std::move(ratios), ratio_quantile), 1.0);
+}
+
+double Separation::kth_shortest_link(Node node) const {
+  std::vector<double> lengths;
+  lengths.reserve(graph_.links(node).size());
+  for (const Link& link : graph_.links(node)) lengths.push_back(link.length);
+  if (lengths.empty()) return 0;
+  const auto kth = lengths.begin() + static_cast<std::ptrdiff_t>(std::min(k_, lengths.size())) - 1;
+  std::ranges::nth_element(lengths, kth);
+  return *kth;
 }
 
 }  // namespace feasor::detail::localize

@@ -12,9 +12,11 @@ namespace feasor::detail::localize {
 
 class Separation {
  public:
-  Separation(const Graph& graph, std::span<const Patch> patches, int threads);
+  Separation(const Graph& graph, std::span<const Patch> patches);
 
-  double between(Node first, Node second) const { return std::max(radii_[first], radii_[second]); }
+  double between(Node first, Node second) {
+    return factor_ * std::max(radius(first), radius(second));
+  }
 
   /// Calls `visit(other)` once for each node two links from `node` and not linked to it.
   template <class Visit>
@@ -33,7 +35,18 @@ class Separation {
   // The neighbours of a node with more links are too many, and say nothing about each other.
   static constexpr std::size_t hub_links = 120;
 
+  static constexpr double not_yet_found = -1;
+
+  // Each is found when it is first needed, since a sound network needs few.
+  double radius(Node node) {
+    if (radii_[node] == not_yet_found) radii_[node] = kth_shortest_link(node);
+    return radii_[node];
+  }
+  double kth_shortest_link(Node node) const;
+
   const Graph& graph_;
+  std::size_t k_ = 1;
+  double factor_ = 1;
   std::vector<double> radii_;
   std::vector<std::size_t> seen_;
   std::size_t stamp_ = 0;

@@ -1,9 +1,11 @@
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include <feasor/generate.hpp>
 
 #include "solvers/localize/model/close_pairs.hpp"
+#include "solvers/localize/model/graph.hpp"
 #include "test/support/support.hpp"
 
 namespace feasor::test {
@@ -259,6 +261,56 @@ TEST_CASE("the spatial index finds the pairs that a full search does") {
     }
   }
   CHECK_EQ(detail::localize::close_pairs(points, 3, 0.7, 300, 2), expected);
+}
+
+TEST_CASE("the components and their anchors are those that a flood finds") {
+  using detail::localize::Node;
+  // From dust to one giant, which many anchors cut up.
+  for (const double degree : {2.0, 5.0, 7.0, 12.0}) {
+    const NetworkInstance instance =
+        generate_network({.sensors = 600, .anchors = 150, .degree = degree, .seed = 3});
+    const auto graph = detail::localize::make_graph(instance.network.problem(), {}, 1);
+    std::size_t sensors = 0;
+    for (const auto& component : graph.components()) {
+      const std::span<const Node> listed = graph.sensors_of(component);
+      std::set<Node> flooded{listed[0]}, anchors;
+      for (std::vector<Node> open{listed[0]}; !open.empty();) {
+        const Node node = open.back();
+        open.pop_back();
+        for (const auto& link : graph.links(node)) {
+          if (graph.is_anchor[link.to] != 0) {
+            anchors.insert(link.to);
+          } else if (flooded.insert(link.to).second) {
+            open.push_back(link.to);
+          }
+        }
+      }
+      CHECK(std::ranges::equal(listed, flooded));
+      CHECK_EQ(component.anchors, anchors.size());
+      sensors += listed.size();
+    }
+    CHECK_EQ(sensors, graph.size() - 150);
+  }
+}
+
+TEST_CASE("each node's residual is that of its ranges, also where threads share the tallies") {
+  const NetworkInstance instance =
+      generate_network({.sensors = 1500, .anchors = 20, .degree = 20, .noise = 0.02, .seed = 5});
+  const LocalizeResult result = localize(instance.network.problem(), {.threads = 7});
+  const auto position = [&](std::size_t node) {
+    return std::span(result.positions).subspan(2 * node, 2);
+  };
+  Vector squares(result.residuals.size()), counts(squares);
+  for (const Range& range : instance.network.ranges) {
+    if (std::max(range.i, range.j) < 20) continue;
+    for (const std::size_t node : {range.i, range.j}) {
+      squares[node] += std::pow(distance(position(range.i), position(range.j)) - range.distance, 2);
+      ++counts[node];
+    }
+  }
+  for (std::size_t node = 0; node < squares.size(); ++node)
+    squares[node] = std::sqrt(squares[node] / counts[node]);
+  CHECK_LE(distance(result.residuals, squares), 1e-9 * length(squares));
 }
 
 TEST_CASE("a bad network is refused") {
