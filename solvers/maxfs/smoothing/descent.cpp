@@ -28,7 +28,6 @@ Descent::Descent(Search& search)
       lbfgs_(search.model.variables.size,
              -static_cast<int>(search.team.max(-search.monitor.threads()))),
       sgp_(search.objective, unlimited_steps),
-      support_(search.objective.bounds()),
       recent_(search.model.sparsity || search.model.domain ? sgp_window : lbfgs_window) {
   const std::vector<double>& weights = search.model.loss_weights;
   const double total = search.team.sum(std::accumulate(weights.begin(), weights.end(), 0.0));
@@ -39,24 +38,20 @@ Descent::Descent(Search& search)
 void Descent::run(const Stage& stage, std::span<double> z) {
   const Model& model = search_.model;
   search_.objective.use(stage.loss, stage.weights);
-  // A quadratic loss is there to satisfy rows exactly.
+  // The multipliers of least squares must be exact enough for a proof.
   search_.objective.set_width(stage.loss.kind == RowLoss::Kind::quadratic ? 0 : stage.length, z);
   // The loss has a curvature of about the weight on one variable, over its length squared.
   const double first_step = stage.length * stage.length / typical_load_;
-  if (model.domain || (model.sparsity && !stage.keep_support)) {
+  if (model.domain || model.sparsity) {
     sgp_.start(z, first_step);
     return iterate(sgp_, stage, z);
   }
-  const Bounds& bounds = search_.objective.bounds();
-  for (std::size_t j = 0; j < z.size(); ++j) {
-    const bool free = !model.sparsity || z[j] != 0;
-    support_.lower[j] = free ? bounds.lower[j] : 0;
-    support_.upper[j] = free ? bounds.upper[j] : 0;
-    if (stage.max_ratio == 0) continue;
-    support_.lower[j] = std::max(support_.lower[j], z[j] / stage.max_ratio);
-    support_.upper[j] = std::min(support_.upper[j], std::max(z[j], 1.0) * stage.max_ratio);
+  box_ = search_.objective.bounds();
+  for (std::size_t j = 0; j < z.size() && stage.max_ratio > 0; ++j) {
+    box_.lower[j] = std::max(box_.lower[j], z[j] / stage.max_ratio);
+    box_.upper[j] = std::min(box_.upper[j], std::max(z[j], 1.0) * stage.max_ratio);
   }
-  lbfgs_.start(search_.objective, support_, z, first_step);
+  lbfgs_.start(search_.objective, box_, z, first_step);
   iterate(lbfgs_, stage, z);
 }
 

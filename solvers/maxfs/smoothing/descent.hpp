@@ -28,7 +28,6 @@ struct Stage {
   double least_gain = 0;
   /// That loss includes this, which stands for the rows that the stage leaves out.
   double omitted_loss = 0;
-  bool keep_support = false;
   /// If positive, a nonnegative scaled variable stays within this factor of its value, or of 1.
   double max_ratio = 0;
 };
@@ -52,7 +51,7 @@ class Descent {
   Search& search_;
   Lbfgs lbfgs_;
   Sgp sgp_;
-  Bounds support_;
+  Bounds box_;  // Of the present stage.
   RecentValues recent_;
   double typical_load_;
 };

@@ -34,10 +34,6 @@ constexpr double many_outliers = 0.1;
 // Each still counts as this much of the loss that a stage's gain is set against. With less, stages
 // go on for gains that win no row. With more, they end before the near misses are in.
 constexpr double outlier_loss = 0.1;
-// The polish is least squares on the near misses, with this share of their distance as its margin.
-constexpr double polish_margin = 0.01;
-constexpr int polish_steps = 2000;
-constexpr double polish_gain = 0.02;
 constexpr int most_gatherings = 6;
 // A round of gathering aims at this share of the violated rows.
 constexpr double gathered_share = 0.1;
@@ -115,23 +111,6 @@ std::optional<Trimming> trim_outliers(const Search& search, std::span<const doub
   return trimming;
 }
 
-// Tries to satisfy exactly the rows within `reach` of z, on z's support, and ignores the others.
-void polish(Search& search, Descent& descent, std::span<double> z, double reach) {
-  search.visit(z);
-  const NearMisses misses = near_misses(search, reach);
-  if (misses.weight == 0 || descent.finished()) return;
-  const std::vector<double> weights = weights_within(search, reach);
-  const double length = misses.rms_distance;
-  descent.run({.name = "polish",
-               .loss = {RowLoss::Kind::quadratic, length * length, polish_margin * length},
-               .weights = weights,
-               .length = length,
-               .max_steps = polish_steps,
-               .least_gain = polish_gain,
-               .keep_support = true},
-              z);
-}
-
 // Returns whether the last stage left out outliers.
 bool graduate_from(Search& search, Descent& descent, std::span<double> z, std::string_view name,
                    double sigma, std::span<const double> weights) {
@@ -156,7 +135,6 @@ bool graduate_from(Search& search, Descent& descent, std::span<double> z, std::s
     fewest = std::min(fewest, violated);
     sigma *= sigma_factor;
   }
-  polish(search, descent, z, near_reach * sigma);
   return trimmed;
 }
 
