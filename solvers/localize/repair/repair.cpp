@@ -31,6 +31,9 @@ constexpr double scale_when_exact = 0.05;
 // A lift scatters the nodes by this much, and then pulls them back with these shares of a link's
 // weight. A lower or shorter one lets fewer folds open.
 constexpr double lift_height = 0.3;
+// It halves the folds that stay in tiny networks. With more nodes than this it opens no more than
+// it makes, and would take a third of the time.
+constexpr std::size_t most_lifted_nodes = 500;
 constexpr std::array flattening_shares{0.01, 0.04, 0.15, 0.5};
 // No fit here needs to be accurate: the final one comes later.
 constexpr int lift_steps = 8;
@@ -149,7 +152,7 @@ void Repair::lift_and_flatten(Assembly& assembly) {
 void Repair::relax(std::span<const Node> nodes, bool lifted) {
   for (int round = 0; round < 2 && monitor_.running(); ++round) {
     Assembly assembly = cut(nodes, relax_reach);
-    if (lifted && round == 0) lift_and_flatten(assembly);
+    if (lifted && round == 0 && nodes.size() <= most_lifted_nodes) lift_and_flatten(assembly);
     const double scale = std::max(noise_.cauchy_scale(), round == 0 ? rough_scale : fine_scale);
     assembly.fit({.cauchy_scale = scale,
                   .max_steps = relax_steps,

@@ -23,8 +23,8 @@ class Repair {
   Repair(const Graph& graph, Separation& separation, Noise noise, std::span<Point> points,
          Random& random, Monitor& monitor);
 
-  /// Fits all these nodes together, by way of one more dimension if `lifted`, in which a fold can
-  /// open.
+  /// Fits all these nodes together. If `lifted` and they are few, that goes by way of one more
+  /// dimension, in which a fold can open.
   void relax(std::span<const Node> nodes, bool lifted);
 
   /// Only `movable` nodes move, and only `doubtful` ones pay the separation penalty in their score.
