@@ -156,6 +156,43 @@ TEST_CASE("in a noisy C shape auto is as accurate as a start at the truth, on av
   CHECK_LE(ours, 1.05 * informed);
 }
 
+TEST_CASE(
+    "further starts bring most sparse noisy networks down to the fit of a start at the truth") {
+  int folded = 0;
+  for (std::uint64_t seed = 0; seed < 30; ++seed) {
+    const NetworkInstance instance =
+        generate_network({.sensors = 100, .anchors = 4, .degree = 8, .noise = 0.02, .seed = seed});
+    const double from_truth =
+        localize(instance.network.problem(), {.start = instance.truth}).residual;
+    folded += localize(instance.network.problem()).residual > 1.01 * from_truth ? 1 : 0;
+  }
+  CHECK_LE(folded, 4);
+}
+
+TEST_CASE("of hundreds of tiny networks, at most one in fifty stays folded") {
+  constexpr std::size_t nodes = 7;
+  std::vector<Range> ranges;
+  std::vector<Anchor> anchors;
+  Vector truth;
+  for (std::size_t k = 0; k < 400; ++k) {
+    const NetworkInstance part = generate_network(
+        {.sensors = nodes - 3, .anchors = 3, .radio_range = 0.6, .noise = 0.002, .seed = k});
+    for (const Range& range : part.network.ranges)
+      ranges.push_back({nodes * k + range.i, nodes * k + range.j, range.distance});
+    for (const Anchor& anchor : part.network.anchors)
+      anchors.push_back({nodes * k + anchor.node, anchor.position});
+    truth.insert(truth.end(), part.truth.begin(), part.truth.end());
+  }
+  const LocalizeProblem problem{2, truth.size() / 2, ranges, anchors};
+  const Vector found = localize(problem).residuals;
+  const Vector from_truth = localize(problem, {.start = truth}).residuals;
+  std::set<std::size_t> folded;
+  for (std::size_t node = 0; node < found.size(); ++node) {
+    if (found[node] > from_truth[node] + 0.002) folded.insert(node / nodes);
+  }
+  CHECK_LE(folded.size(), 8);
+}
+
 TEST_CASE("relative noise does not shrink the network") {
   const NetworkInstance instance =
       generate_network({.sensors = 1000, .anchors = 6, .degree = 25, .noise = 0.1});

@@ -38,6 +38,54 @@ TEST_CASE("a regression is found beside a looser rival that holds most rows") {
   });
 }
 
+TEST_CASE("random samples find a regression that only a fifth of the rows follow") {
+  Random random(113);
+  check_consensus(4000, 5, 3200, random, [&](Vector& /*row*/, double& measured) {
+    measured = -measured + 2.5 * random.normal();
+  });
+}
+
+// A sparsity keeps the LPs out, which would scale the columns themselves.
+TEST_CASE("smoothing alone finds a regression whose columns span six orders") {
+  constexpr std::size_t rows = 1200;
+  constexpr std::size_t cols = 60;
+  Random random(114);
+  Rows a = to_rows(gaussian_matrix(rows, cols, random));
+  Vector planted = gaussian(cols, random);
+  planted[0] = 0;
+  Vector measured = times(Matrix::from_rows(a), planted);
+  for (std::size_t i = 0; i < rows; i += 3) measured[i] = 20 * random.normal();
+  for (std::size_t j = 0; j < cols; ++j) {
+    const double unit = std::pow(10, random.uniform(-3, 3));
+    for (Vector& row : a) row[j] *= unit;
+  }
+  const Matrix matrix = Matrix::from_rows(a);
+  const Vector lower = plus(measured, -band, Vector(rows, 1));
+  const Vector upper = plus(measured, band, Vector(rows, 1));
+  const MaxfsResult result =
+      checked_maxfs({.a = matrix, .row_lower = lower, .row_upper = upper, .sparsity = cols - 1});
+  CHECK_GE(result.satisfied, 2 * rows / 3);
+}
+
+// Rows this short count as a structured model, but its LPs would have a dense factor.
+TEST_CASE("short random rows with outliers are smoothed before their slow LPs") {
+  const MaxfsInstance instance = generate_maxfs({.family = MaxfsFamily::sparse,
+                                                 .rows = 40'000,
+                                                 .cols = 4000,
+                                                 .planted_share = 0.8,
+                                                 .row_nonzeros = 5});
+  bool has_smoothed = false;
+  const auto until_smoothed = [&](const Progress& progress) {
+    const bool smooths = progress.stage == "graduate";
+    const bool has_ended = has_smoothed && !smooths;
+    has_smoothed = has_smoothed || smooths;
+    return has_ended ? Action::stop : Action::proceed;
+  };
+  const MaxfsResult result =
+      checked_maxfs(instance.problem(), {.max_iterations = 1000, .callback = until_smoothed});
+  CHECK_GE(result.satisfied, 0.99 * instance.planted_rows);
+}
+
 TEST_CASE("a tall sparse regression gets a bound only if it has outliers") {
   for (const double share : {0.7, 1.0}) {
     const MaxfsInstance instance = generate_maxfs({.family = MaxfsFamily::sparse,
