@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <array>
+#include <bit>
 #include <cmath>
 #include <functional>
 
@@ -10,6 +12,38 @@
 
 namespace feasor {
 namespace {
+
+struct Candidates {
+  std::span<double> values;
+  std::size_t larger = 0;  // The values that are left out, and exceed all of these.
+};
+
+// Some of the nonnegative values, among which is the one of this rank from the top. A selection
+// among all would spend its time on mispredicted branches, and this has none that depend on them.
+// The bits of such doubles rise with their values, so the leading ones give buckets on a log scale.
+Candidates near_rank(std::span<const double> values, std::size_t rank, std::span<double> room) {
+  constexpr unsigned bits_within_bucket = 48;  // Sixteen buckets to each power of two.
+  constexpr std::uint64_t buckets = 128;
+  const auto leading_bits = [](double value) {
+    return std::bit_cast<std::uint64_t>(value) >> bits_within_bucket;
+  };
+  std::uint64_t top = 0;
+  for (const double value : values) top = std::max(top, leading_bits(value));
+  const auto bucket_of = [&](double value) {
+    return std::min(top - leading_bits(value), buckets - 1);
+  };
+  std::array<std::size_t, buckets> counts{};
+  for (const double value : values) ++counts[bucket_of(value)];
+  std::size_t bucket = 0;
+  std::size_t larger = 0;
+  while (larger + counts[bucket] <= rank) larger += counts[bucket++];
+  std::size_t found = 0;
+  for (const double value : values) {
+    room[found] = value;
+    found += static_cast<std::size_t>(bucket_of(value) == bucket);
+  }
+  return {room.first(found), larger};
+}
 
 class Sparse final : public Set {
  public:
@@ -25,9 +59,9 @@ class Sparse final : public Set {
     if (count_ >= size) return box_.project(point);
     const std::span<double> memory = detail::scratch<Sparse>(2 * size);
     const std::span<double> gains = memory.first(size);
-    const std::span<double> ranked = memory.last(size);
-    for (std::size_t i = 0; i < size; ++i) ranked[i] = gains[i] = gain(i, point[i]);
-    const auto cut = ranked.begin() + static_cast<std::ptrdiff_t>(count_);
+    for (std::size_t i = 0; i < size; ++i) gains[i] = gain(i, point[i]);
+    const auto [ranked, larger] = near_rank(gains, count_, memory.last(size));
+    const auto cut = ranked.begin() + static_cast<std::ptrdiff_t>(count_ - larger);
     std::nth_element(ranked.begin(), cut, ranked.end(), std::greater());
     const double threshold = *cut;
     auto ties = std::count(ranked.begin(), cut, threshold);

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <bit>
+#include <numeric>
 
 #include <feasor/set.hpp>
 
@@ -33,6 +34,27 @@ TEST_CASE("the sparse projection matches a search over all supports") {
     CHECK_EQ(distance(projected, point), doctest::Approx(least).epsilon(1e-12));
     CHECK_GE(std::ranges::count(projected, 0.0), size - count);
     CHECK_GE(projected[0], lower[0]);
+  }
+}
+
+TEST_CASE("the sparse projection keeps what a stable sort puts first, at any spread of sizes") {
+  Random random(6);
+  for (int trial = 0; trial < 60; ++trial) {
+    Vector point = gaussian(300, random);
+    // Ties and zeros, sizes that are all alike, and sizes over hundreds of orders.
+    for (double& entry : point) {
+      if (trial % 4 == 1) entry = std::round(2 * entry);
+      if (trial % 4 == 2) entry = 1 + 1e-9 * entry;
+      if (trial % 4 == 3) entry *= std::pow(10, random.uniform(-200, 200));
+    }
+    const std::size_t count = trial < 4 ? 0 : random.index(point.size());
+    std::vector<std::size_t> order(point.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::stable_sort(order, std::greater(), [&](auto j) { return std::abs(point[j]); });
+    Vector expected(point.size());
+    for (const std::size_t j : std::span(order).first(count)) expected[j] = point[j];
+    sets::sparse(count)->project(point);
+    CHECK_EQ(point, expected);
   }
 }
 
