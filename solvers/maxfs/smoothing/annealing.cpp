@@ -22,10 +22,11 @@ constexpr std::size_t many_variables = 1000;
 constexpr double offset_quantile = 0.9;
 constexpr double offsets_to_radius = 1e4;
 constexpr double corner_share = 0.7;
-// T, as a share of a row's typical distance, falls geometrically. More steps gain little.
-constexpr int far_steps = 700;
+// T, as a share of a row's typical distance, falls geometrically. More steps gain little, and below
+// the coldest, gathering gains more.
+constexpr int far_steps = 500;
 constexpr double hottest = 0.4;
-constexpr double coldest = 0.006;
+constexpr double coldest = 0.02;
 // A step is this share of T·‖z‖.
 constexpr double step_share = 0.4;
 // This share of the last step is added to it.
@@ -39,7 +40,7 @@ double two_sided_weight(const Model& model, const RowSets& rows) {
   double weight = 0;
   for (std::size_t i = 0; i < rows.rows(); ++i) {
     const bool closed = std::ranges::all_of(rows.pieces(), [&](const RowSets::Piece& piece) {
-      return std::isfinite(piece.bounds.lower[i]) && std::isfinite(piece.bounds.upper[i]);
+      return has_two_bounds(piece.bounds, i);
     });
     if (closed) weight += model.weights[i];
   }
@@ -53,7 +54,7 @@ double far_radius(const Search& search, const RowSets& rows) {
   for (const RowSets::Piece& piece : rows.pieces()) {
     for (std::size_t i = 0; i < rows.rows(); ++i) {
       for (const double bound : {piece.bounds.lower[i], piece.bounds.upper[i]}) {
-        if (std::isfinite(bound) && bound != 0) offsets.push_back(std::abs(bound) * piece.scale[i]);
+        if (is_real_bound(bound) && bound != 0) offsets.push_back(std::abs(bound) * piece.scale[i]);
       }
     }
   }
@@ -124,14 +125,17 @@ class SphereDescent {
 
 }  // namespace
 
+double open_share(Search& search) {
+  const Model& model = search.model;
+  if (!model.linear() || !model.row_sets) return 0;
+  const double total =
+      search.team.sum(std::accumulate(model.weights.begin(), model.weights.end(), 0.0));
+  return total > 0 ? 1 - search.team.sum(two_sided_weight(model, *model.row_sets)) / total : 0;
+}
+
 bool anneal_nearby(Search& search, Descent& descent, std::span<double> z) {
   search.visit(z);
-  if (search.model.row_sets && z.size() > many_variables) {
-    const std::vector<double>& weights = search.model.weights;
-    const double one_sided = std::accumulate(weights.begin(), weights.end(), 0.0) -
-                             two_sided_weight(search.model, *search.model.row_sets);
-    if (search.team.sum(one_sided) <= 0) return false;
-  }
+  if (z.size() > many_variables && open_share(search) == 0) return false;
   std::vector<double> slacks;
   for (const double distance : search.objective.distances()) {
     if (distance <= 0 && distance > -1 / least_length) slacks.push_back(-distance);

@@ -8,6 +8,10 @@
 
 namespace feasor::detail::maxfs {
 
+/// The share of the weight that lies on rows with an open side. Those give the stages below their
+/// room to gain. It is 0 with sets or a domain, where these stages do not run.
+double open_share(Search& search);
+
 /// Trades rows near z: descends on a sigmoid of the signed distance, whose width falls from the
 /// typical slack of the satisfied rows. A bounded loss lets go of hopeless rows, and gains room.
 /// Returns whether it ran a stage. Without room to gain it runs none, and leaves z alone.

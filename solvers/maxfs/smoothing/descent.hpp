@@ -26,7 +26,7 @@ struct Stage {
   int max_steps = 0;
   /// The stage ends once several steps together lower the loss by less than this share.
   double least_gain = 0;
-  /// That loss includes this, which stands for the rows that the stage leaves out.
+  /// Added to the loss when `least_gain` is tested, for the rows that the stage leaves out.
   double omitted_loss = 0;
   /// If positive, a nonnegative scaled variable stays within this factor of its value, or of 1.
   double max_ratio = 0;

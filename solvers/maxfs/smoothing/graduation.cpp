@@ -24,6 +24,9 @@ constexpr double stage_gain = 1e-3;
 // A row within this many σ is a near miss. Stages end once those are this share of the violated.
 constexpr double near_reach = 3;
 constexpr double few_near_misses = 0.01;
+// A rough finish ends at this share. From about a half, it would end before it has found a planted
+// point.
+constexpr double few_near_misses_when_rough = 0.2;
 // From a good start, rows beyond this many σ are left out.
 constexpr double start_reach = 10;
 // A row beyond this many σ pulls with under a fifth of the strongest pull, yet costs a full
@@ -40,7 +43,7 @@ constexpr double gathered_share = 0.1;
 // Its σ, as a share of their distance.
 constexpr double gathering_sigma = 0.1;
 // The share of the weight that it must gain to earn another.
-constexpr double gathering_gain = 0.005;
+constexpr double gathering_gain = 0.01;
 
 // The rows that the last point evaluated violates by a distance of at most `reach`.
 struct NearMisses {
@@ -113,7 +116,7 @@ std::optional<Trimming> trim_outliers(const Search& search, std::span<const doub
 
 // Returns whether the last stage left out outliers.
 bool graduate_from(Search& search, Descent& descent, std::span<double> z, std::string_view name,
-                   double sigma, std::span<const double> weights) {
+                   double sigma, std::span<const double> weights, Finish finish = Finish::fine) {
   double fewest = infinity;
   bool trimmed = false;
   for (int stage = 0; stage < most_stages && sigma > least_length && !descent.finished(); ++stage) {
@@ -131,6 +134,7 @@ bool graduate_from(Search& search, Descent& descent, std::span<double> z, std::s
     const double violated = search.objective.totals().violated_weight;
     const double near = near_misses(search, near_reach * sigma).weight;
     if (near == 0 || (violated >= fewest && near < few_near_misses * violated)) break;
+    if (finish == Finish::rough && near < few_near_misses_when_rough * violated) break;
     if (sigma < least_relative_sigma * kernels::max_abs(z)) break;
     fewest = std::min(fewest, violated);
     sigma *= sigma_factor;
@@ -143,10 +147,10 @@ bool graduate_from(Search& search, Descent& descent, std::span<double> z, std::s
 double rms_violation(const Search& search) { return near_misses(search, infinity).rms_distance; }
 
 bool graduate(Search& search, Descent& descent, std::span<double> z,
-              std::span<const double> weights) {
+              std::span<const double> weights, Finish finish) {
   search.visit(z);
-  return graduate_from(search, descent, z, "graduate", first_sigma * rms_violation(search),
-                       weights);
+  return graduate_from(search, descent, z, "graduate", first_sigma * rms_violation(search), weights,
+                       finish);
 }
 
 void graduate_within(Search& search, Descent& descent, std::span<double> z, double sigma) {

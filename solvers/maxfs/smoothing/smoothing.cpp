@@ -49,7 +49,8 @@ void equilibrate(Search& search, RowSets& rows) {
 }
 
 void descend_from(Search& search, Descent& descent, std::vector<double> z) {
-  const bool gathered = graduate(search, descent, z, search.model.loss_weights);
+  const Finish finish = open_share(search) == 1 ? Finish::rough : Finish::fine;
+  const bool gathered = graduate(search, descent, z, search.model.loss_weights, finish);
   if (!search.model.linear()) return;
   const bool restarted =
       search.model.plain() && search.team.alone() && try_robust_starts(search, descent, z);
@@ -77,7 +78,8 @@ void smooth(Search& search, const MaxfsOptions& options) {
   for (int start = 1; start < options.starts.value_or(1) && !descent.finished(); ++start)
     descend_from(search, descent, search.starting_point({}));
   if (model.plain()) anneal_relatively(search, descent);
-  if (model.linear()) pull_in_best(search);
+  // Only open sides can have led the point far out.
+  if (open_share(search) > 0) pull_in_best(search);
 }
 
 std::vector<double> least_squares_multipliers(Search& search) {

@@ -12,6 +12,14 @@ TEST_CASE("auto satisfies more rows than eas on the paper's families") {
   }
 }
 
+TEST_CASE("a side at 1e30 is searched as an open one") {
+  const MaxfsInstance instance = generate_maxfs({.rows = 600, .seed = 2});
+  MaxfsProblem problem = instance.problem();
+  const std::size_t open = checked_maxfs(problem).satisfied;
+  problem.row_lower = -1e30;
+  CHECK_EQ(checked_maxfs(problem).satisfied, open);
+}
+
 TEST_CASE("auto finds a planted point where that is best") {
   for (const std::uint64_t seed : {1, 2, 3}) {
     for (const MaxfsRecipe& recipe :
