@@ -46,7 +46,7 @@ struct RowPass {
   RowLoss loss;
   double tolerance = 0;   ///< A row counts as violated past this, in its own units.
   bool sparse_x = false;  ///< Read only the columns where x is not zero.
-  bool rough = false;     ///< With `sparse_x`: A·x to six digits, and the gradient to three.
+  bool rough = false;     ///< With `sparse_x`: read the copies in lower precision.
   bool may_skip = false;  ///< A row that cannot matter may keep an earlier product.
   const double* loss_weight = nullptr;
   const double* count_weight = nullptr;

@@ -20,7 +20,8 @@ class Cholesky {
   Cholesky(const Cholesky&) = delete;
   Cholesky& operator=(const Cholesky&) = delete;
 
-  /// Known from the analysis, before the factor takes any memory.
+  /// Known from the analysis, before the factor takes any memory. For a very sparse factor they are
+  /// close upper bounds.
   double flops() const { return parts_ ? parts_->flops() : whole_->flops(); }
   double factor_nonzeros() const { return parts_ ? parts_->nonzeros() : whole_->nonzeros(); }
   bool is_split() const { return parts_.has_value(); }

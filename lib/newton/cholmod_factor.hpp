@@ -20,7 +20,8 @@ class CholmodFactor {
   CholmodFactor& operator=(const CholmodFactor&) = delete;
   ~CholmodFactor();
 
-  /// Known from the analysis, before the factor takes any memory.
+  /// Known from the analysis, before the factor takes any memory. For a very sparse factor they are
+  /// close upper bounds.
   double flops() const { return flops_; }
   double nonzeros() const { return nonzeros_; }
   /// Whether the factor has dense blocks that are worth handing to BLAS.

@@ -1,5 +1,5 @@
 // P·M·Pᵀ = L·D·Lᵀ by Eigen, for a factor that is too sparse for dense blocks to pay. It takes a
-// fifth less time than CHOLMOD's simplicial one, and calls neither BLAS nor OpenMP.
+// fifth less time than CHOLMOD's simplicial one, and calls no BLAS.
 #pragma once
 
 #include <cstdint>

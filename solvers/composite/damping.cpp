@@ -10,8 +10,8 @@ namespace {
 // the one of the weaker variables. More is safer from far starts, and slower from near ones.
 constexpr double first_scaled_damping = 1e-3;
 constexpr double first_plain_damping = 1e-5;
-// It falls by at most this factor a step. After the kth rejection in a row it grows by 2ᵏ⁺¹, up to
-// this power, and after so many there is no step to be had.
+// It falls by at most this factor a step. After the kth rejection in a row it grows by 2ᵏ⁺¹, with k
+// at most this, and after so many there is no step to be had.
 constexpr double fastest_fall = 0.1;
 constexpr int steepest_growth = 6;
 constexpr int most_rejections = 40;

@@ -7,7 +7,7 @@
 //   3. Repair folds, and fit all ranges.
 //   4. If the result is in doubt, start again and keep the better: from the patches on exact
 //      ranges, and otherwise from shortest paths alone.
-//   5. If noisy ranges still misfit, fuse the layout with a new one.
+//   5. If noisy ranges still misfit, fuse the layout with a new one. A robust fit skips this.
 //
 // The words of this folder:
 //
@@ -18,6 +18,10 @@
 //     fold     a local minimum in which part of the network is reflected: a flip ambiguity
 //     tear     links that a fit has stretched far, between two parts that each fit
 //     kink     a wrong angle at a joint
+//     loose    not in the patch that holds the anchors
+//     tag      a sensor with links to anchors alone
+//     relax    fit roughly, while nodes without a link push each other apart
+//     lift     fit through one more dimension, in which a fold can open
 #pragma once
 
 #include "solvers/localize/model/context.hpp"

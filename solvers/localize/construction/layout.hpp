@@ -5,7 +5,7 @@
 // over the links and over pairs at all scales, whose lᵢⱼ is the length of a path. The long pairs
 // are what keeps the layout from folding. The method is that of Zheng, Pawar and Goodman, "Graph
 // drawing by stochastic gradient descent": each pair in turn moves towards its length, by a share
-// that falls.
+// that falls. The points start in one more dimension, which shrinks away in the later sweeps.
 #pragma once
 
 #include "lib/control/monitor.hpp"

@@ -8,6 +8,9 @@
 namespace feasor::detail::localize {
 namespace {
 
+// The multiply-adds of one search in the tree.
+constexpr std::size_t search_cost = 200;
+
 // The names in these two types are nanoflann's.
 // NOLINTBEGIN(readability-identifier-naming)
 struct Cloud {
@@ -48,7 +51,7 @@ std::vector<std::pair<Node, Node>> close_pairs(std::span<const Point> points, in
   const Cloud cloud{points};
   const nanoflann::KDTreeSingleIndexAdaptor<nanoflann::L2_Simple_Adaptor<double, Cloud>, Cloud>
       tree(dimension, cloud);
-  const std::size_t shards = kernels::shards_for(200 * points.size(), threads);
+  const std::size_t shards = kernels::shards_for(search_cost * points.size(), threads);
   std::vector<std::vector<std::pair<Node, Node>>> parts(shards);
   kernels::for_each_shard(shards, [&](std::size_t shard) {
     const kernels::Range part = kernels::even_part(points.size(), shard, shards);

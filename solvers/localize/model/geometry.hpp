@@ -13,7 +13,7 @@ namespace feasor::detail::localize {
 
 using Node = std::uint32_t;
 
-/// Coordinates past the dimension are zero, except while a fold is lifted through one more.
+/// Coordinates past the dimension are zero, except while a layout or a lift uses one more.
 struct Point : std::array<double, 4> {
   Point& operator+=(const Point& other) {
     for (std::size_t a = 0; a < 4; ++a) (*this)[a] += other[a];

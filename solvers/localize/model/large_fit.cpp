@@ -16,9 +16,9 @@ namespace {
 constexpr std::size_t least_large_fit = 150;
 // With fewer than these, they end before a coarse space would repay its set-up.
 constexpr std::size_t least_coarse_points = 2000;
-// A good start needs so many steps. If a fit of this many points needs more, and this share of them
-// make that share of a step's squared length, those are fitted by themselves. More of them give a
-// fault room to open, and cost more.
+// A good start needs `usual_steps`. After those, a very large fit looks at the `mover_share` of its
+// points that moved most. If they make `concentrated_share` of the step's squared length, they are
+// fitted by themselves. More of them give a fault room to open, and cost more.
 constexpr int usual_steps = 3;
 constexpr std::size_t least_points_for_movers = 20'000;
 constexpr double mover_share = 0.02;

@@ -18,7 +18,8 @@ constexpr double flat_share = 1e-12;
 // The ridge of a Newton system, and the stiffness that holds a direction, as shares of its trace.
 constexpr double ridge_share = 1e-9;
 constexpr double holding_share = 1e4;
-// A step that raises the cost is cut to a quarter, so often.
+// A step that raises the cost is cut to this share, at most so often.
+constexpr double step_cut = 0.25;
 constexpr int most_step_cuts = 3;
 constexpr double shortest_step = 1e-13;
 
@@ -249,7 +250,7 @@ double Multilateration::descend(Point& place, double cauchy_scale, Effort effort
     if (length(move) > reach) move = reach / length(move) * move;
     double next = cost(inside(place + move), cauchy_scale);
     for (int cut = 0; cut < most_step_cuts && !(next <= value); ++cut) {
-      move = 0.25 * move;
+      move = step_cut * move;
       next = cost(inside(place + move), cauchy_scale);
     }
     if (!(next <= value)) break;

@@ -31,10 +31,10 @@ constexpr double scale_when_exact = 0.05;
 // A lift scatters the nodes by this much, and then pulls them back with these shares of a link's
 // weight. A lower or shorter one lets fewer folds open.
 constexpr double lift_height = 0.3;
-// It halves the folds that stay in tiny networks. With more nodes than this it opens no more than
-// it makes, and would take a third of the time.
-constexpr std::size_t most_lifted_nodes = 500;
 constexpr std::array flattening_shares{0.01, 0.04, 0.15, 0.5};
+// A lift halves the folds that stay in tiny networks. With more nodes than this it opens no more
+// than it makes, and would take a third of the time.
+constexpr std::size_t most_lifted_nodes = 500;
 // No fit here needs to be accurate: the final one comes later.
 constexpr int lift_steps = 8;
 constexpr int relax_steps = 12;

@@ -3,7 +3,8 @@
 //     Σ loss(misfit of each link) + ½ Σ w²·max(sᵢⱼ − ‖pᵢ − pⱼ‖, 0)².
 //
 // The second sum, the separation penalty, is over pairs that are two links apart. A fold lays such
-// nodes on top of each other, even where it fits all links.
+// nodes on top of each other, even where it fits all links. sᵢⱼ is the distance of separation.hpp,
+// and w a share of the mean weight of the node's links.
 //
 // A node's score is its part of that cost as a z-score, (χ² − k)/√(2k + 1). The expected χ², k, is
 // the number of its links, twice that if robust, and 0 on exact ranges. Around the nodes that score

@@ -14,6 +14,8 @@ class Separation {
  public:
   Separation(const Graph& graph, std::span<const Patch> patches);
 
+  /// A node's radius is the radio range, or else its `k_`th shortest link. A pair's separation is
+  /// `factor_` times the larger radius.
   double between(Node first, Node second) {
     return factor_ * std::max(radius(first), radius(second));
   }

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <utility>
 
+#include "solvers/maxfs/model/model.hpp"
+
 namespace feasor::detail::maxfs {
 
 DroppableBounds::DroppableBounds(const MaxfsProblem& given)
@@ -21,7 +23,8 @@ DroppableBounds::DroppableBounds(const MaxfsProblem& given)
   std::vector<double> added;
   for (std::size_t j = 0; j < costs.size(); ++j) {
     if (costs[j] < 0) refuse_entry("bound_weights", j, costs[j], "at least 0");
-    if (costs[j] >= 1e308 || (std::isinf(bounds.lower[j]) && std::isinf(bounds.upper[j]))) continue;
+    if (costs[j] >= infinite_weight || (std::isinf(bounds.lower[j]) && std::isinf(bounds.upper[j])))
+      continue;
     const auto add_row = [&](double lower, double upper) {
       columns_.push_back(j);
       added.push_back(costs[j]);

@@ -10,8 +10,7 @@
 namespace feasor::detail::maxfs {
 namespace {
 
-// A weight from here on is infinite, as a bound is. The finite ones must leave room to sum.
-constexpr double infinite_weight = 1e308;
+// The finite weights must leave room to sum.
 constexpr double largest_total = 1e290;
 // In a smooth loss a hard row is this many times the heaviest other. More would slow the descent.
 constexpr double hard_loss_factor = 30;

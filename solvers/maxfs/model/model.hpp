@@ -13,6 +13,9 @@
 
 namespace feasor::detail::maxfs {
 
+/// A weight from here on is infinite, as a bound is.
+inline constexpr double infinite_weight = 1e308;
+
 /// Modellers write 1e20 or 1e30 for no bound. Such a bound still holds, but the search does not aim
 /// at it.
 inline constexpr double largest_real_bound = 1e20;

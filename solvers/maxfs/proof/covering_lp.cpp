@@ -8,6 +8,8 @@ namespace feasor::detail::maxfs {
 namespace {
 
 constexpr int most_iterations = 50;
+// Prices are in units of a light weight, this quantile of all. The lightest could be a stray.
+constexpr double unit_quantile = 0.1;
 // The relative gap at which it stops. A bound is rounded up, so more digits seldom matter.
 constexpr double gap = 1e-4;
 // An iteration that would take more than this, about a second, is not worth a bound.
@@ -39,7 +41,7 @@ double packing_value(const CoverProblem& problem, std::span<const double> lambda
 // The cost of zₑ ≥ 0 is the elastic side zₑ ≤ 0.
 FractionalCover solve_covering_lp(const CoverProblem& problem, const std::function<bool()>& go_on) {
   const std::size_t elements = problem.weights.size();
-  const double unit = quantile(problem.weights, 0.1);
+  const double unit = quantile(problem.weights, unit_quantile);
   linear::Limits limits;
   for (std::size_t e = 0; e < elements; ++e) {
     limits.sides.push_back({e, 1, 0});
