@@ -33,6 +33,9 @@ constexpr double rough_fit = 2e-3;
 constexpr double close_fit_when_stiff = 1e-4;
 constexpr double close_fit = 2e-5;
 constexpr std::size_t stiffening_anchors = 50;
+// A stiff network has no slow bending that a rough Newton step could miss, so its linear systems
+// may keep this share of their residual.
+constexpr double forcing_when_stiff = 0.1;
 constexpr int fit_steps = 200;
 // A repair settles within this many links of the nodes that have moved by this many sigmas, in at
 // most so many rounds. If those are more than this share of the network, a fit of the whole costs
@@ -171,10 +174,8 @@ class NetworkSolver {
                       monitor_.threads());
   }
 
-  double close_gain() const {
-    const bool stiff = well_grown() && graph_.anchor_count() >= stiffening_anchors;
-    return stiff ? close_fit_when_stiff : close_fit;
-  }
+  bool is_stiff() const { return well_grown() && graph_.anchor_count() >= stiffening_anchors; }
+  double close_gain() const { return is_stiff() ? close_fit_when_stiff : close_fit; }
 
   bool fit_closely(std::vector<Point>& points) {
     return fit_ranges(
@@ -328,7 +329,8 @@ class NetworkSolver {
         .decrease_tolerance = least_gain,
         .target = static_cast<double>(assembly.terms.size()) * rounding_cost_per_term,
         .threads = monitor_.threads(),
-        .callback = context_.fit_reporter(assembly.terms.size())};
+        .callback = context_.fit_reporter(assembly.terms.size()),
+        .least_forcing = is_stiff() && !noise_.exact() ? forcing_when_stiff : 0};
     Status status = Status::interrupted;
     for (int round = 0; round < (noise_.robust ? 2 : 1) && monitor_.running(); ++round) {
       if (round > 0) noise_ = context_.lowered_noise(noise_, assembly.points);

@@ -22,6 +22,8 @@ constexpr double settled_when_exact = 1e-11;
 constexpr double explained_excess = 1.5;
 constexpr int refit_steps = 3;
 constexpr double refit_tolerance = 0.1;
+// A refit of one step leaves this share of its linear system's residual to the next refit.
+constexpr double single_step_forcing = 0.2;
 // Smaller patches are too many to count as iterations.
 constexpr std::size_t reported_patch = 30;
 
@@ -132,7 +134,8 @@ class PatchBuilder : public PatchCover::Rules {
                     .max_steps = near ? 1 : refit_steps,
                     .decrease_tolerance = refit_tolerance,
                     .target = good_enough,
-                    .threads = context_.monitor.threads()});
+                    .threads = context_.monitor.threads(),
+                    .least_forcing = near ? single_step_forcing : 0});
       for (std::size_t k = 0; k < free.size(); ++k)
         *cover.find(free[k], patch) = assembly.points[k];
     }

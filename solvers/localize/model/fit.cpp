@@ -276,11 +276,11 @@ double total_loss(std::span<const Term> terms, std::span<const Point> points, do
   });
 }
 
-double Assembly::cost(double cauchy_scale) const {
-  double sum = 0;
-  for (std::size_t k = 0; k < terms.size(); ++k)
-    sum += loss(misfit(terms[k], points, k < calibrated_terms ? calibration : Calibration()),
+double Assembly::cost(double cauchy_scale, int threads) const {
+  double sum = kernels::sum_over_indices(terms.size(), term_cost, threads, [&](std::size_t k) {
+    return loss(misfit(terms[k], points, k < calibrated_terms ? calibration : Calibration()),
                 cauchy_scale);
+  });
   for (const AxisTerm& term : axis_terms)
     sum += loss(term.misfit(points[term.node][term.axis]), infinity);
   return sum;

@@ -95,6 +95,8 @@ struct FitSettings {
   Callback callback{};
   bool fit_bias = false;
   bool fit_scale = false;
+  /// A large fit may leave this share of each Newton system's residual, if it would leave less.
+  double least_forcing = 0;
 };
 
 /// Points and the terms between them, as a least-squares problem in the free points.
@@ -110,7 +112,7 @@ struct Assembly {
   /// Holds the coordinates that a box fixes, and penalizes leaving it along the others.
   void confine(Node point, const Box& box);
 
-  double cost(double cauchy_scale) const;
+  double cost(double cauchy_scale, int threads = 1) const;
   /// Moves the free points, by large_fit.hpp or by the composite solver.
   Status fit(const FitSettings& settings);
   /// The Jacobian of the weighted misfits, with `dimension` columns for each free point, and

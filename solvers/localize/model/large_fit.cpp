@@ -55,7 +55,8 @@ class LargeFit {
       const bool tiny = length <= fit_step_tolerance * kernels::norm(x_, threads_);
       const bool at_rest = (tiny || damping.is_negligible(cost, promised)) &&
                            !damping.holds_back(cost, promised, curvature);
-      cost = try_step(damping, cost, promised);
+      const bool is_last = at_rest || monitor.iterations() + 1 == settings_.max_steps;
+      cost = try_step(damping, cost, promised, is_last);
       monitor.step({.stage = "fit", .objective = cost, .merit = length});
       if (at_rest || cost <= settings_.target) return Status::solved;
       if (tiny || damping.exhausted()) return Status::stalled;
@@ -218,19 +219,20 @@ class LargeFit {
       diagonal_[k] = d_[k] + curvature_[k];
       step_[k] = -gradient_[k];
     });
-    return truss_.solve(d_, diagonal_, step_, damping.forcing());
+    return truss_.solve(d_, diagonal_, step_, std::max(damping.forcing(), settings_.least_forcing));
   }
 
-  // Returns the cost at the point that it ends on, and leaves the linearization there.
-  double try_step(composite::Damping& damping, double cost, double promised) {
+  // Returns the cost at the point that it ends on, and leaves the linearization there unless no
+  // step is to follow.
+  double try_step(composite::Damping& damping, double cost, double promised, bool is_last) {
     for_each_coordinate([&](std::size_t k, double& coordinate) { coordinate = x_[k] + step_[k]; });
-    const double reached = linearize();
+    const double reached = is_last ? assembly_.cost(settings_.cauchy_scale, threads_) : linearize();
     if (damping.accepts(cost, promised, reached)) {
       for_each_coordinate([&](std::size_t k, const double& coordinate) { x_[k] = coordinate; });
       return reached;
     }
     for_each_coordinate([&](std::size_t k, double& coordinate) { coordinate = x_[k]; });
-    return linearize();
+    return is_last ? cost : linearize();
   }
 
   // Flags the points that make most of the last step, or returns nothing if it is spread out.
