@@ -27,6 +27,9 @@ constexpr double few_near_misses = 0.01;
 // A rough finish ends at this share. From about a half, it would end before it has found a planted
 // point.
 constexpr double few_near_misses_when_rough = 0.2;
+// A stage that wins this share of the violated weight has found such a point, and the last near
+// misses are then worth having at once. Without one, a stage wins about a twentieth.
+constexpr double breakthrough_share = 0.17;
 // From a good start, rows beyond this many σ are left out.
 constexpr double start_reach = 10;
 // A row beyond this many σ pulls with under a fifth of the strongest pull, yet costs a full
@@ -134,6 +137,7 @@ bool graduate_from(Search& search, Descent& descent, std::span<double> z, std::s
     const double violated = search.objective.totals().violated_weight;
     const double near = near_misses(search, near_reach * sigma).weight;
     if (near == 0 || (violated >= fewest && near < few_near_misses * violated)) break;
+    if (stage > 0 && violated < (1 - breakthrough_share) * fewest) finish = Finish::fine;
     if (finish == Finish::rough && near < few_near_misses_when_rough * violated) break;
     if (sigma < least_relative_sigma * kernels::max_abs(z)) break;
     fewest = std::min(fewest, violated);

@@ -15,7 +15,8 @@
 
 namespace feasor::detail::maxfs {
 
-/// How far graduation goes. A rough one leaves the last near misses to a later gathering.
+/// How far graduation goes. A rough one leaves the last near misses to a later gathering, unless
+/// it finds that most rows agree.
 enum class Finish { fine, rough };
 
 /// Finds the rows that agree with one another, as a planted solution's do. Rows of weight 0 are
