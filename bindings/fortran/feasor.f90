@@ -115,9 +115,9 @@ contains
     if (present(matrix)) made%matrix = matrix
     if (present(scalar)) made%scalar = scalar
     if (present(p)) made%p = p
-    if (present(vector)) made%vector = vector
-    if (present(lower)) made%lower = lower
-    if (present(upper)) made%upper = upper
+    if (present(vector)) allocate (made%vector, source=vector)
+    if (present(lower)) allocate (made%lower, source=lower)
+    if (present(upper)) allocate (made%upper, source=upper)
     if (present(project)) made%project => project
   end function
 
