@@ -8,22 +8,22 @@
 
 #include <feasor/error.hpp>
 
-#include "kernels/parallel.hpp"
+#include "kernels/placement.hpp"
 
 namespace feasor::detail {
 namespace {
 
-void check_offsets(const MatrixView& a, const std::string& field) {
+void check_offsets(const MatrixView& a, const std::string& field, int threads) {
   const IndexView offsets = a.offsets();
   const std::int64_t last = static_cast<std::int64_t>(a.values().size()) + a.base();
-  for (std::size_t i = 0; i < offsets.size(); ++i) {
+  kernels::for_each_index(offsets.size(), 2, threads, [&](std::size_t i) {
     const std::int64_t least = i == 0 ? a.base() : offsets[i - 1];
     if (offsets[i] < least || offsets[i] > last) {
       throw Error(fmt::format("{}: offsets[{}] is {}, but must be from {} to {}", field, i,
                               offsets[i], least, last),
                   {{field}});
     }
-  }
+  });
 }
 
 std::size_t entries_a_row(const MatrixView& a) {
@@ -32,7 +32,7 @@ std::size_t entries_a_row(const MatrixView& a) {
 
 template <class Allowed>
 bool scan(const MatrixView& a, const std::string& field, int threads, Allowed allowed) {
-  check_offsets(a, field);
+  check_offsets(a, field, threads);
   const bool by_columns = stored_by_columns(a);
   const MatrixView lines = by_columns ? a.transposed() : a;
   const auto refuse = [&](std::size_t outer, std::size_t inner, double value) {
@@ -92,7 +92,7 @@ RowReader::RowReader(const MatrixView& a, const std::string& field, int threads)
     : given_(a),
       copied_(!check_matrix(a, field, threads) || a.layout() == Layout::csc),
       copy_(copied_ ? to_sparse(a) : Matrix()),
-      nonzeros_before_(a.rows() + 1, 0) {
+      nonzeros_before_(kernels::placed_zeros<std::size_t>(a.rows() + 1, threads)) {
   const MatrixView by_rows = view();
   kernels::for_each_part(rows(), entries_a_row(a), threads, [&](kernels::Range part) {
     for (std::size_t i = part.begin; i < part.end; ++i) {

@@ -50,10 +50,9 @@ class ForwardBackward {
         now_(attempt.point),
         trial_(now_),
         metric_(now_.x.size(), attempt.monitor.threads()),
-        prox_(objective_.penalty(), metric_, now_.x.size(), options_.inexactness, attempt.monitor),
+        prox_(objective_.penalty(), metric_, options_.inexactness, attempt.monitor),
         plain_metric_(now_.x.size(), attempt.monitor.threads()),
-        plain_prox_(objective_.penalty(), plain_metric_, now_.x.size(), options_.inexactness,
-                    attempt.monitor),
+        plain_prox_(objective_.penalty(), plain_metric_, options_.inexactness, attempt.monitor),
         move_(now_.x.size()),
         gamma_(aimed_share / options_.lipschitz.value_or(1)) {
     const LeastSquares* fit = objective_.least_squares();

@@ -28,25 +28,24 @@ constexpr int most_splitting_rounds = 2000;
 
 using kernels::dot;
 
-MetricProx::MetricProx(const ConvexFunction& penalty, MetricSystem& metric, std::size_t size,
-                       double inexactness, Monitor& monitor)
+MetricProx::MetricProx(const ConvexFunction& penalty, MetricSystem& metric, double inexactness,
+                       Monitor& monitor)
     : penalty_(penalty),
       separable_(dynamic_cast<const BoxedL1*>(&penalty)),
       metric_(metric),
       inexactness_(inexactness),
-      monitor_(monitor) {
-  for (auto* vector : {&y_, &r_, &move_, &image_, &w_, &multiplier_, &u_, &slope_, &direction_,
-                       &curvature_, &trial_}) {
-    vector->resize(size);
-  }
-}
+      monitor_(monitor) {}
 
+// The vectors are made when first needed, since fresh pages cost as much as several exact steps.
 bool MetricProx::solve(std::span<const double> x, std::span<const double> gradient, double gamma) {
-  assert(x.size() == y_.size() && gradient.size() == y_.size());
+  assert(gradient.size() == x.size());
+  for (auto* vector : {&y_, &r_, &move_, &image_, &u_}) vector->resize(x.size());
   x_ = x;
   gradient_ = gradient;
   gamma_ = gamma;
   if (separable_ != nullptr ? !metric_.is_diagonal() : !metric_.is_scalar()) {
+    for (auto* vector : {&w_, &multiplier_, &slope_, &direction_, &curvature_, &trial_})
+      vector->resize(x.size());
     at_x_ = penalty_.value(x);
     return separable_ != nullptr ? search_pieces() : iterate();
   }

@@ -13,8 +13,8 @@ namespace feasor::detail::minimize {
 
 class MetricProx {
  public:
-  MetricProx(const ConvexFunction& penalty, MetricSystem& metric, std::size_t size,
-             double inexactness, Monitor& monitor);
+  MetricProx(const ConvexFunction& penalty, MetricSystem& metric, double inexactness,
+             Monitor& monitor);
 
   /// Returns false if no such y was found.
   bool solve(std::span<const double> x, std::span<const double> gradient, double gamma);
