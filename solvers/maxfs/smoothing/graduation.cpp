@@ -28,7 +28,7 @@ constexpr double few_near_misses = 0.01;
 // point.
 constexpr double few_near_misses_when_rough = 0.2;
 // A stage that wins this share of the violated weight has found such a point, and the last near
-// misses are then worth having at once. Without one, a stage wins about a twentieth.
+// misses are then worth having at once. Unions can win as much without one, and lose only time.
 constexpr double breakthrough_share = 0.17;
 // From a good start, rows beyond this many σ are left out.
 constexpr double start_reach = 10;
