@@ -78,8 +78,9 @@ void Cholesky::solve(std::span<double> right_sides) {
 }
 
 std::vector<double> Cholesky::inverse_diagonal(std::size_t block) {
-  if (whole_ && !simplicial_) return whole_->inverse_diagonal(block);
-  CholmodFactor whole(pattern_, 1);
+  if (whole_ && !is_simplicial_) return whole_->inverse_diagonal(block);
+  std::optional<CholmodFactor> joined;
+  CholmodFactor& whole = whole_ ? *whole_ : joined.emplace(pattern_, 1);
   return whole.factor(values_) ? whole.inverse_diagonal(block)
                                : std::vector(pattern_.size() * block, infinity);
 }
