@@ -1,5 +1,6 @@
 set(simd_sources power.cpp products.cpp row_loss.cpp vector.cpp)
-target_sources(feasor_objects PRIVATE buffer.cpp parallel.cpp ${simd_sources})
+target_sources(feasor_objects PRIVATE buffer.cpp floating_point.cpp parallel.cpp stopping.cpp
+               ${simd_sources})
 # Highway includes each of these again for every SIMD target, which GCC cannot do behind other
 # sources or a precompiled header.
 set_source_files_properties(${simd_sources} TARGET_DIRECTORY feasor_objects PROPERTIES
