@@ -9,13 +9,16 @@ target_sources(feasor_objects PRIVATE
   convex/of_sets.cpp
   convex/separable.cpp
   linear/basis_inverse.cpp
+  linear/big_m.cpp
   linear/branch_and_cut.cpp
   linear/central_path.cpp
   linear/certificate.cpp
   linear/certificate_refinement.cpp
   linear/correction.cpp
   linear/elastic_program.cpp
+  linear/implied_bounds.cpp
   linear/integer_conflict.cpp
+  linear/integer_program.cpp
   linear/integers.cpp
   linear/local_simplex.cpp
   linear/local_simplex_pivot.cpp

@@ -56,6 +56,7 @@ add_executable(feasor_tests
   solvers/localize/large_fit.cpp
   solvers/localize/localize.cpp
   solvers/maxfs/automatic.cpp
+  solvers/maxfs/big_m.cpp
   solvers/maxfs/control.cpp
   solvers/maxfs/fitting.cpp
   solvers/maxfs/integers.cpp

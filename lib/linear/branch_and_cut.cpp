@@ -22,20 +22,6 @@
 
 namespace feasor::detail::linear {
 
-std::size_t IntegerProgram::add_column(double lower, double upper, double cost, bool is_integer) {
-  bounds.lower.push_back(lower);
-  bounds.upper.push_back(upper);
-  costs.push_back(cost);
-  integer.push_back(is_integer);
-  return a.cols++;
-}
-
-void IntegerProgram::end_row(double lower, double upper) {
-  a.end_row();
-  row_bounds.lower.push_back(lower);
-  row_bounds.upper.push_back(upper);
-}
-
 #ifdef FEASOR_WITH_CBC
 namespace {
 

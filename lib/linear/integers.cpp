@@ -11,6 +11,9 @@ namespace {
 
 // Up to this size, doubles hold whole numbers and their sums exactly.
 constexpr double largest_whole = 1e15;
+// A bound this near a whole number is that number. Solvers leave their integers as far off, and
+// users fix variables at what a solver returned.
+constexpr double nearly_whole = 1e-6;
 // Entries with up to three decimals have a divisor too. They are stored to this share.
 constexpr std::array decimal_scales{1.0, 10.0, 100.0, 1000.0};
 constexpr double decimal_rounding = 3e-16;
@@ -56,6 +59,18 @@ double multiple_below(double bound, double step) {
 
 }  // namespace
 
+void snap_bounds(Bounds& bounds, const std::vector<bool>& integer) {
+  for (std::size_t j = 0; j < integer.size(); ++j) {
+    if (!integer[j]) continue;
+    for (double* bound : {&bounds.lower[j], &bounds.upper[j]}) {
+      const double whole = std::round(*bound) + 0.0;  // Never −0.
+      if (std::abs(*bound - whole) <=
+          std::max(nearly_whole, 2 * decimal_rounding * std::abs(whole)))
+        *bound = whole;
+    }
+  }
+}
+
 void round_bounds(Bounds& bounds, const std::vector<bool>& integer) {
   for (std::size_t j = 0; j < integer.size(); ++j) {
     if (!integer[j]) continue;
@@ -100,7 +115,7 @@ IntegerDecision decide_integers(Polyhedron polyhedron, const std::vector<bool>& 
     holds = holds && !misses;
   }
   if (holds) return {.satisfied = true, .x = std::move(x)};
-  IntegerProgram program{std::move(polyhedron), integer, std::vector(x.size(), 0.0)};
+  IntegerProgram program{std::move(polyhedron), integer, std::vector(x.size(), 0.0), tolerance};
   IntegerDecision decision;
   const Bounds given = program.bounds;
   for (const double radius : box_radii) {
@@ -113,7 +128,7 @@ IntegerDecision decide_integers(Polyhedron polyhedron, const std::vector<bool>& 
     }
     const double most_work =
         is_boxed ? std::min(box_work_share * limits.most_work, most_box_work) : limits.most_work;
-    Branching found = branch_and_cut(program, {limits.go_on, most_work, infinity, 0});
+    Branching found = solve_integer_program(program, {limits.go_on, most_work, infinity, 0});
     decision = {!is_boxed && found.x.empty() && found.bound == infinity, !found.x.empty(),
                 std::move(found.x), decision.work + found.work};
     if (!is_boxed || decision.satisfied) break;

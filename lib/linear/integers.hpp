@@ -3,9 +3,13 @@
 
 #include <feasor/conflict.hpp>
 
-#include "lib/linear/branch_and_cut.hpp"
+#include "lib/linear/integer_program.hpp"
 
 namespace feasor::detail::linear {
+
+/// Makes whole those bounds of the integer columns that miss a whole number only as rounding does,
+/// such as 2.9999999999999996.
+void snap_bounds(Bounds& bounds, const std::vector<bool>& integer);
 
 /// Rounds the bounds of the integer columns inward. They may cross then.
 void round_bounds(Bounds& bounds, const std::vector<bool>& integer);

@@ -1,5 +1,6 @@
 #include "solvers/conflict/task.hpp"
 
+#include "lib/linear/integers.hpp"
 #include "lib/linear/presolve.hpp"
 
 namespace feasor::detail::conflict {
@@ -17,6 +18,7 @@ linear::Polyhedron checked_polyhedron(const ConflictProblem& problem, int thread
   linear::Polyhedron polyhedron{
       Csr(width.size), expand_bounds(problem.row_lower, problem.row_upper, "row_", height),
       expand_bounds(problem.lower, problem.upper, "", width, Crossed::allowed)};
+  linear::snap_bounds(polyhedron.bounds, problem.integer);
   polyhedron.a.append(RowReader(problem.a, "a", threads), threads);
   return polyhedron;
 }

@@ -5,6 +5,7 @@
 
 #include <feasor/maxfs.hpp>
 
+#include "kernels/floating_point.hpp"
 #include "lib/linear/integers.hpp"
 #include "solvers/maxfs/integer/integer.hpp"
 #include "solvers/maxfs/judge.hpp"
@@ -41,9 +42,10 @@ bool has_integers(const MaxfsProblem& problem) {
 detail::Bounds settle_bounds(const MaxfsProblem& problem, std::optional<Conflict>& conflict) {
   const detail::Extent width{problem.a.cols(), "a", "columns"};
   if (!problem.integer.empty()) detail::require_extent({problem.integer.size(), "integer"}, width);
-  detail::Bounds bounds = detail::expand_bounds(
-      problem.lower, problem.upper, "", width,
-      problem.allow_crossed_bounds ? detail::Crossed::allowed : detail::Crossed::refused);
+  detail::Bounds bounds =
+      detail::expand_bounds(problem.lower, problem.upper, "", width, detail::Crossed::allowed);
+  detail::linear::snap_bounds(bounds, problem.integer);
+  if (!problem.allow_crossed_bounds) detail::expand_bounds(bounds.lower, bounds.upper, "", width);
   for (std::size_t j = 0; j < width.size && !conflict; ++j)
     conflict = detail::linear::crossed_bounds(bounds, problem.integer, j);
   detail::linear::round_bounds(bounds, problem.integer);
@@ -97,6 +99,7 @@ MaxfsResult solve(const MaxfsProblem& given, const MaxfsOptions& options, detail
 }  // namespace
 
 MaxfsResult maxfs(const MaxfsProblem& problem, const MaxfsOptions& options) {
+  const kernels::DefaultArithmetic arithmetic;
   detail::Team alone;
   if (!problem.bound_weights.has_value()) return solve(problem, options, alone);
   const detail::maxfs::DroppableBounds bounds(problem);
@@ -106,6 +109,7 @@ MaxfsResult maxfs(const MaxfsProblem& problem, const MaxfsOptions& options) {
 }
 
 MaxfsResult maxfs(Reduction& reduction, const MaxfsProblem& problem, const MaxfsOptions& options) {
+  const kernels::DefaultArithmetic arithmetic;
   detail::Team team(reduction);
   MaxfsResult result;
   team.run([&] {

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "lib/linear/branch_and_cut.hpp"
 #include "lib/linear/integers.hpp"
 #include "lib/linear/presolve.hpp"
 #include "solvers/maxfs/integer/covering.hpp"
@@ -306,7 +307,7 @@ class IntegerPipeline {
     linear::BranchingLimits given = limits(work_left);
     given.cutoff = scale * cutoff;
     given.good_enough = scale * bound_ * (1 + branching_accuracy);
-    linear::Branching found = linear::branch_and_cut(program, given);
+    linear::Branching found = linear::solve_integer_program(program, given);
     work_left -= found.work;
     if (!found.x.empty()) complete(found.x);
     double bound = found.bound / scale;

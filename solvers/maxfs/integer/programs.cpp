@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "kernels/vector.hpp"
+#include "lib/linear/implied_bounds.hpp"
 #include "lib/linear/integers.hpp"
 
 namespace feasor::detail::maxfs {
@@ -16,7 +17,8 @@ class ProgramBuilder {
   ProgramBuilder(const LinearSystem& system, double widening)
       : program{{Csr(system.cols()), {}, system.bounds},
                 system.integer,
-                std::vector(system.cols(), 0.0)},
+                std::vector(system.cols(), 0.0),
+                system.tolerance},
         system_(system) {
     linear::Polyhedron rounded = system;
     linear::round_rows(rounded, system.integer, system.tolerance, widening);
@@ -39,11 +41,9 @@ class ProgramBuilder {
 
   // The most that sign·(a·x − bound) can be within the bounds on x.
   double worst_miss(std::size_t row, double sign, double bound) const {
-    double miss = -sign * bound;
-    system_.a.for_each_in_row(row, [&](std::size_t j, double value) {
-      miss += sign * value * linear::bound_met(system_.bounds, j, sign * value);
-    });
-    return miss;
+    linear::RowSide side(system_, row, sign);
+    side.limit = sign * bound;
+    return side.worst_miss(system_.bounds);
   }
 
   linear::IntegerProgram program;

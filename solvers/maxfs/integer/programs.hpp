@@ -3,7 +3,7 @@
 
 #include <feasor/maxfs.hpp>
 
-#include "lib/linear/branch_and_cut.hpp"
+#include "lib/linear/integer_program.hpp"
 #include "solvers/maxfs/model/linear_system.hpp"
 
 namespace feasor::detail::maxfs {
