@@ -31,6 +31,8 @@ find_package(ISAL QUIET)
 option(FEASOR_WITH_ISAL "Read gzip with ISA-L, which is three times as fast as zlib" ${ISAL_FOUND})
 find_package(FeasorGeographicLib QUIET)
 option(FEASOR_WITH_GEOGRAPHICLIB "Take anchors by latitude and longitude" ${FeasorGeographicLib_FOUND})
+find_package(FeasorUtf8proc QUIET)
+option(FEASOR_WITH_UTF8PROC "Point out ids that differ only in Unicode form" ${FeasorUtf8proc_FOUND})
 find_package(FeasorClp QUIET)
 option(FEASOR_WITH_CLP "Let Clp's simplex method finish the large LPs of maxfs" ${FeasorClp_FOUND})
 # Cbc stands on Clp, so a build without Clp has neither.
@@ -51,7 +53,7 @@ endif()
 option(FEASOR_WITH_FORTRAN "Build the Fortran module" ${has_fortran})
 option(FEASOR_WITH_MPI "Provide feasor::mpi" ${MPI_CXX_FOUND})
 
-set(feasor_dependencies OpenMP::OpenMP_CXX ZLIB::ZLIB fmt::fmt hwy::hwy feasor::lapack
+set(feasor_dependencies OpenMP::OpenMP_CXX Threads::Threads ZLIB::ZLIB fmt::fmt hwy::hwy feasor::lapack
                         feasor::cholmod ${CMAKE_DL_LIBS})
 set(feasor_features "")
 macro(feasor_add_feature option package library)
@@ -63,6 +65,7 @@ macro(feasor_add_feature option package library)
 endmacro()
 feasor_add_feature(FEASOR_WITH_ISAL ISAL ISAL::ISAL)
 feasor_add_feature(FEASOR_WITH_GEOGRAPHICLIB FeasorGeographicLib feasor::geographiclib)
+feasor_add_feature(FEASOR_WITH_UTF8PROC FeasorUtf8proc feasor::utf8proc)
 feasor_add_feature(FEASOR_WITH_CBC FeasorCbc feasor::cbc)
 feasor_add_feature(FEASOR_WITH_CLP FeasorClp feasor::clp)
 
@@ -88,7 +91,7 @@ add_subdirectory(lib)
 add_subdirectory(solvers)
 add_subdirectory(bindings/c)
 # The sources that an option changes stand apart, so that ccache can keep the others.
-feasor_compile_in_groups(feasor_io "lib/io/(gunzip|network/geodesy)")
+feasor_compile_in_groups(feasor_io "lib/io/(gunzip|unicode|network/geodesy)")
 feasor_compile_in_groups(feasor_objects "lib/linear/(simplex|branch_and_cut)" lib/linear lib|kernels
                          solvers/localize "solvers/maxfs/(model|published|smoothing|proof|relaxation)"
                          "solvers/(maxfs|conflict)" solvers/project)
@@ -125,6 +128,13 @@ endif()
 if(FEASOR_BUILD_PYTHON)
   add_subdirectory(bindings/python)
 endif()
+# All that `cmake --install` needs, without the tests.
+add_custom_target(feasor_installable)
+foreach(target feasor feasor_cli feasor_fortran feasor_python)
+  if(TARGET ${target})
+    add_dependencies(feasor_installable ${target})
+  endif()
+endforeach()
 if(FEASOR_BUILD_TESTS)
   enable_testing()
   add_subdirectory(test)

@@ -12,7 +12,7 @@ configure_package_config_file(cmake/feasorConfig.cmake.in feasorConfig.cmake
 write_basic_package_version_file(feasorConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES cmake/FindFeasorCholmod.cmake cmake/FindFeasorClp.cmake cmake/FindISAL.cmake
               cmake/FindFeasorCbc.cmake cmake/FindFeasorLapack.cmake
-              cmake/FindFeasorGeographicLib.cmake
+              cmake/FindFeasorGeographicLib.cmake cmake/FindFeasorUtf8proc.cmake
               "${PROJECT_BINARY_DIR}/feasorConfig.cmake"
               "${PROJECT_BINARY_DIR}/feasorConfigVersion.cmake" DESTINATION "${package_dir}")
 if(FEASOR_WITH_MPI)
@@ -21,13 +21,14 @@ if(FEASOR_WITH_MPI)
 endif()
 
 # pkg-config. A static library's dependencies go where a plain `--libs` finds them.
-set(libraries ${FEASOR_LAPACK_LIBRARIES} ${OpenMP_CXX_LIBRARIES} ${CMAKE_DL_LIBS} stdc++ m)
+set(libraries ${FEASOR_LAPACK_LIBRARIES} ${OpenMP_CXX_LIBRARIES} ${CMAKE_THREAD_LIBS_INIT}
+              ${CMAKE_DL_LIBS} stdc++ m)
 list(TRANSFORM libraries PREPEND -l REGEX "^[^-/]")
 foreach(dependency IN LISTS feasor_dependencies)
   if(dependency STREQUAL "feasor::cholmod" AND NOT FEASOR_CHOLMOD_LIBRARY)
     set(dependency SuiteSparse::CHOLMOD)
   endif()
-  if(TARGET ${dependency} AND NOT dependency MATCHES "^(feasor::lapack|OpenMP::)")
+  if(TARGET ${dependency} AND NOT dependency MATCHES "^(feasor::lapack|OpenMP::|Threads::)")
     list(PREPEND libraries "$<TARGET_LINKER_FILE:${dependency}>")
   endif()
 endforeach()

@@ -59,7 +59,7 @@ endfunction()
 # Tells one source what `build_info` reports.
 function(feasor_describe_build source)
   set(options "")
-  foreach(name Clp Cbc ISA-L GeographicLib Fortran MPI)
+  foreach(name Clp Cbc ISA-L GeographicLib utf8proc Fortran MPI)
     string(TOUPPER "FEASOR_WITH_${name}" option)
     string(REPLACE "-" "" option "${option}")
     if(${option})

@@ -82,6 +82,7 @@ target_sources(feasor_io PRIVATE
   io/model/lp_writer.cpp
   io/model/model_builder.cpp
   io/model/mps_extensions.cpp
+  io/model/mps_names.cpp
   io/model/mps_reader.cpp
   io/model/mps_records.cpp
   io/model/mps_writer.cpp
@@ -96,4 +97,5 @@ target_sources(feasor_io PRIVATE
   io/plain_rows.cpp
   io/problem_file.cpp
   io/text.cpp
+  io/unicode.cpp
   io/units.cpp)

@@ -15,6 +15,7 @@ bool same_file(const std::string& first, const std::string& second) {
   namespace fs = std::filesystem;
   std::error_code error;
   if (first.empty() || second.empty() || fs::is_other(first, error)) return false;
+  if (fs::equivalent(first, second, error)) return true;  // Also by a hard link.
   const fs::path resolved = fs::weakly_canonical(fs::absolute(first), error);
   return !error && resolved == fs::weakly_canonical(fs::absolute(second), error);
 }

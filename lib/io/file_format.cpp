@@ -57,8 +57,9 @@ LinearModel read_model(const std::filesystem::path& path) {
 
 std::vector<std::string> write_model(const std::filesystem::path& path, const LinearModel& model) {
   if (format_by_name(path) == FileFormat::lp) return write_lp(path, model);
-  write_mps(path, model);
-  return {};
+  std::vector<std::string> warnings;
+  write_mps(path, model, warnings);
+  return warnings;
 }
 
 }  // namespace feasor

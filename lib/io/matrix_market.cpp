@@ -6,6 +6,7 @@
 #include <feasor/io.hpp>
 
 #include "kernels/buffer.hpp"
+#include "kernels/floating_point.hpp"
 #include "kernels/parallel.hpp"
 #include "lib/control/checks.hpp"
 #include "lib/control/monitor.hpp"
@@ -102,12 +103,14 @@ Matrix read_entries(MatrixMarketParser& parser, const std::filesystem::path& pat
 }  // namespace
 
 Matrix read_matrix(const std::filesystem::path& path, const ReadOptions& options) {
+  const kernels::DefaultArithmetic arithmetic;
   MatrixMarketParser parser(path);
   return read_entries(parser, path, options);
 }
 
 MatrixPart read_matrix_part(const std::filesystem::path& path, int part, int parts,
                             const ReadOptions& options) {
+  const kernels::DefaultArithmetic arithmetic;
   detail::require(part >= 0 && part < parts, "part", part, "from 0 and below parts");
   MatrixMarketParser parser(path);
   const std::size_t rows = parser.header().rows;
@@ -116,6 +119,7 @@ MatrixPart read_matrix_part(const std::filesystem::path& path, int part, int par
 }
 
 std::vector<double> read_vector(const std::filesystem::path& path, const ReadOptions& options) {
+  const kernels::DefaultArithmetic arithmetic;
   MatrixMarketParser parser(path);
   const auto& header = parser.header();
   if (header.rows != 1 && header.cols != 1) {

@@ -11,6 +11,7 @@
 #include <feasor/io.hpp>
 #include <feasor/problem_file.hpp>
 
+#include "kernels/floating_point.hpp"
 #include "lib/control/monitor.hpp"
 #include "lib/io/byte_source.hpp"
 #include "lib/io/text.hpp"
@@ -347,6 +348,7 @@ class ProblemReader {
 }  // namespace detail
 
 ProblemFile read_problem(const std::filesystem::path& path, const ReadOptions& options) {
+  const kernels::DefaultArithmetic arithmetic;
   const ReadOptions checked{detail::resolve_threads(options.threads)};
   std::string text = detail::read_all(path);
   detail::quote_infinities(text);

@@ -4,6 +4,7 @@
 
 #include <feasor/repair.hpp>
 
+#include "kernels/floating_point.hpp"
 #include "lib/control/checks.hpp"
 #include "lib/matrix/csr.hpp"
 
@@ -12,12 +13,21 @@ namespace {
 
 // LP solvers accept rows that miss by 1e-7 to 1e-6, so a far smaller miss needs no change.
 constexpr double forgiven_miss = 1e-8;
+// A solver's own rounding grows with a row's terms, and a bound that x just meets leaves none for
+// it. So a moved bound goes further by this share of them, unless that is far within any tolerance.
+constexpr double margin_share = 1e-12;
+constexpr double least_margin = 1e-9;
+
+double with_margin(double value, double terms, double sign) {
+  const double margin = margin_share * terms;
+  return margin > least_margin ? value + std::copysign(margin, sign) : value;
+}
 
 // Widens the bounds to hold the values. Returns the moves of those that count as satisfied.
 template <class Miss>
 std::vector<Miss> make_room(detail::Bounds& bounds, std::span<const double> values,
-                            const std::vector<Miss>& violated, const std::vector<Miss>& borderline,
-                            Repair repair) {
+                            std::span<const double> terms, const std::vector<Miss>& violated,
+                            const std::vector<Miss>& borderline, Repair repair) {
   const auto checked = [&](std::size_t k) {
     detail::require(k < values.size(), "an index in the result", static_cast<double>(k),
                     "one of the model's");
@@ -26,7 +36,7 @@ std::vector<Miss> make_room(detail::Bounds& bounds, std::span<const double> valu
   for (const auto& [index, excess] : violated) {
     const std::size_t k = checked(index);
     (excess > 0 ? bounds.upper : bounds.lower)[k] =
-        repair == Repair::drop ? excess * infinity : values[k];
+        repair == Repair::drop ? excess * infinity : with_margin(values[k], terms[k], excess);
   }
   std::vector<double> forgiven(values.size(), forgiven_miss);
   for (const auto& [index, excess] : borderline) forgiven[checked(index)] = 0;
@@ -38,7 +48,7 @@ std::vector<Miss> make_room(detail::Bounds& bounds, std::span<const double> valu
       double& bound = (sign > 0 ? bounds.upper : bounds.lower)[k];
       if (sign * (values[k] - bound) <= allowed) continue;
       moved.push_back({k, values[k] - bound});
-      bound = values[k];
+      bound = with_margin(values[k], terms[k], sign);
     }
   }
   return moved;
@@ -47,19 +57,24 @@ std::vector<Miss> make_room(detail::Bounds& bounds, std::span<const double> valu
 }  // namespace
 
 RepairedModel repair_model(const MpsModel& model, const MaxfsResult& result, Repair repair) {
+  const kernels::DefaultArithmetic arithmetic;
   using namespace detail;
   const Extent width{model.a.cols(), "a", "columns"};
   require_extent({result.x.size(), "x"}, width);
   Bounds rows =
       expand_bounds(model.row_lower, model.row_upper, "row_", {model.a.rows(), "a", "rows"});
   Bounds columns = expand_bounds(model.lower, model.upper, "", width, Crossed::allowed);
-  std::vector<double> activities(model.a.rows());
+  std::vector<double> activities(model.a.rows()), terms(model.a.rows()), sizes(width.size);
   for_each_entry(model.a, [&](std::size_t i, std::size_t j, double value) {
     activities[i] += value * result.x[j];
+    terms[i] += std::abs(value * result.x[j]);
   });
+  for (std::size_t j = 0; j < width.size; ++j)
+    sizes[j] = j < model.integer.size() && model.integer[j] ? 0 : std::abs(result.x[j]);
   RepairedModel repaired{
-      model, make_room(rows, activities, result.violated, result.borderline, repair),
-      make_room(columns, result.x, result.violated_bounds, result.borderline_bounds, repair)};
+      model, make_room(rows, activities, terms, result.violated, result.borderline, repair),
+      make_room(columns, result.x, sizes, result.violated_bounds, result.borderline_bounds,
+                repair)};
   repaired.model.row_lower = std::move(rows.lower);
   repaired.model.row_upper = std::move(rows.upper);
   repaired.model.lower = std::move(columns.lower);

@@ -65,6 +65,8 @@ TEST_CASE_FIXTURE(Conflict, "bad input exits 2 with file, line and cause, and sp
   CHECK_EQ(refused("A.mtx b.mtx --method best"), Contains("--method"));
   CHECK_EQ(refused("none.mtx b.mtx --plot no/p.svg"), Contains("no/p.svg: cannot write"));
   CHECK_EQ(refused("A.mtx b.mtx --trace ./b.mtx"), Contains("already uses"));
+  std::filesystem::create_hard_link(*this / "b.mtx", *this / "link.csv");
+  CHECK_EQ(refused("A.mtx b.mtx --trace link.csv"), Contains("already uses"));
   CHECK_EQ(read("x.mtx"), "earlier");
 }
 

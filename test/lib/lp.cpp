@@ -34,7 +34,8 @@ Rows numbers_of(const LinearModel& model) {
     for (const auto& [i, j, value] : objective.quadratic) add(i, j, value);
   }
   for (const auto& [j, lower, upper] : model.semicontinuous) add(j, lower, upper);
-  for (const auto& [i, j, value, lower, upper] : model.indicators) add(i, j, value, lower, upper);
+  for (const Indicator& each : model.indicators)
+    add(each.row, each.col, each.value, each.lower, each.upper, each.equivalence);
   for (const SpecialOrderedSet& set : model.ordered_sets) {
     add(set.type);
     numbers.insert(numbers.end(), {Vector(set.columns.begin(), set.columns.end()), set.weights});
@@ -111,7 +112,7 @@ TEST_CASE("an LP file is read whole, and nothing is lost through either format")
                                    {0, 0, 4},
                                    {2, 0, -3},
                                    {4, 2, 9},
-                                   {2, 3, 1, 4, infinity},
+                                   {2, 3, 1, 4, infinity, 0},
                                    {2},
                                    {0, 1, 2},
                                    {1, 2.5, 3}});
@@ -133,7 +134,7 @@ TEST_CASE("random models survive both formats to the last bit") {
       const auto [lower, upper] = std::minmax({bound(-infinity), bound(infinity)});
       model.row_lower.push_back(lower);
       model.row_upper.push_back(upper);
-      model.row_names.push_back("e" + std::to_string(i));
+      model.row_names.push_back("r" + std::to_string(i));
     }
     for (std::size_t j = 0; j < cols; ++j) {
       model.lower.push_back(j % 4 == 0 ? 0 : bound(-infinity));
@@ -238,6 +239,78 @@ TEST_CASE("a bad LP file is refused with its line and cause") {
   CHECK_ERROR(lp_rows("c: x >= inf"), "m.lp:3: the row 'c' has a bound that no number meets");
   CHECK_ERROR(lp_rows("x >= 1\nEnd\nx >= 2"), "m.lp:5: expected nothing after End");
   CHECK_ERROR(lp_rows("x >= 1\nGeneral Constraints"), "m.lp:4: the section that begins");
+}
+
+TEST_CASE("a hyphen is part of a name in a vendor's file, and elsewhere its doubt is told") {
+  const std::string rows =
+      "Minimize\n ship_Winston-Salem\nSubject To\n c: 2 ship_Winston-Salem - y >= 1\n";
+  for (const std::string vendor :
+       {"\\ SCIP STATISTICS\n", "\\ Model m\n\\ LP format - for model browsing.\n"}) {
+    const LinearModel model =
+        lp(vendor + rows + "Bounds\n ship_Winston-Salem <= 4\nSemi-continuous\n y\nEnd\n");
+    CHECK_EQ(model.column_names, Words{"ship_Winston-Salem", "y"});
+    CHECK_EQ(to_rows(model.a), Rows{{2, -1}});
+    CHECK_EQ(model.upper[0], 4);
+  }
+  const Words warnings = lp(rows + "End\n").warnings;
+  REQUIRE_EQ(warnings.size(), 1);
+  CHECK_NE(warnings[0].find(":2: 'ship_Winston-Salem' is ambiguous"), std::string::npos);
+  CHECK_ERROR(lp(rows + "Bounds\n ship_Winston-Salem <= 4\nEnd\n"), "a hyphen is a minus");
+  const LinearModel difference = lp_rows("x-y >= 1\nx + y <= 3\nx-z<=2");
+  CHECK(difference.warnings.empty());
+  CHECK_EQ(to_rows(difference.a), Rows{{1, -1, 0}, {1, 1, 0}, {1, 0, -1}});
+}
+
+TEST_CASE("several objectives, levels of laziness and equivalences are read in both formats") {
+  const LinearModel model = lp(R"(Maximize multi-objectives
+ late: Priority=1 Weight=-2 AbsTol=0 RelTol=0.1
+  x + 3
+ none:
+ early: Priority=5
+  x - y
+Subject To
+ on: b = 1 <-> x + y <= 4
+Lazy Constraints 2
+ cut: 2 x >= 1
+Binaries
+ b
+End
+)");
+  const Scratch scratch;
+  write_mps(scratch / "m.mps", model);
+  const LinearModel from_mps = read_model(scratch.write("v.mps", R"(NAME
+OBJSENSE MAX
+ROWS
+ N late 1 -2 0 0.1
+ N none 0 1 0 0
+ N early 5 1 0 0
+ L on
+LAZYCONS
+ G cut 2
+COLUMNS
+ x late 1 early 1
+ x on 1 cut 2
+ y early -1 on 1
+ b on 0
+RHS
+ r late -3 on 4
+ r cut 1
+BOUNDS
+ BV s b
+INDICATORS
+ IFF on b 1
+ENDATA
+)"));
+  REQUIRE_EQ(model.objectives.size(), 3);
+  CHECK_EQ(model.objectives[0].name, "early");
+  CHECK_EQ(model.objectives[1].coefficients, Vector{-2, 0, 0});
+  CHECK_EQ(model.objectives[1].constant, -6);
+  CHECK_EQ(model.row_lower, Vector{-infinity, 1});
+  CHECK(model.indicators.at(0).equivalence);
+  CHECK_EQ(numbers_of(from_mps), numbers_of(model));
+  CHECK_EQ(numbers_of(read_model(scratch / "m.mps")), numbers_of(model));
+  write_lp(scratch / "m.lp", model);
+  CHECK(read_lp(scratch / "m.lp").indicators.at(0).equivalence);
 }
 
 }  // namespace feasor::test

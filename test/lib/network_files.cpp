@@ -1,6 +1,7 @@
 #include <feasor/network_files.hpp>
 
 #include "lib/io/network/geodesy.hpp"
+#include "lib/io/unicode.hpp"
 #include "test/support/support.hpp"
 
 namespace feasor::test {
@@ -117,6 +118,8 @@ TEST_CASE("likely slips in ids get a warning") {
            Warnings{"anchors without any range: 1, such as 'Total'"});
   CHECK(read_ranges("1,K\xF6ln,3\n").warnings.at(0).ends_with("Windows-1252"));
   CHECK(read_ranges("1,Köln,3\n").warnings.empty());
+  CHECK_EQ(read_ranges("1,Köln,3\n1,Ko\u0308ln,3\n").warnings.size(),
+           detail::knows_unicode() ? 1 : 0);
 }
 
 TEST_CASE("an ambiguous or bad table is refused with its line") {

@@ -36,6 +36,7 @@ set(BUILD "${work}/clone/build/release")
 build_parent(fetched "-DREPOSITORY=file://${SOURCE}" "-DCOMMIT=${commit}" "-DFOLDER=${work}/clone"
              "-DBINARY=${BUILD}" -DBUILD_SHARED_LIBS=ON
              -DFEASOR_WITH_CLP=OFF -DFEASOR_WITH_ISAL=OFF -DFEASOR_WITH_GEOGRAPHICLIB=OFF
+             -DFEASOR_WITH_UTF8PROC=OFF
              -DFEASOR_BUILD_CLI=ON)
 capture(symbols nm --dynamic --defined-only --demangle "${BUILD}/libfeasor.so")
 string(REGEX REPLACE "[0-9a-f]+ . ((typeinfo|typeinfo name|vtable) for )?feasor(::|_)[^\n]*\n" ""

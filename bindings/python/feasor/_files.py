@@ -123,7 +123,7 @@ def write_model(path: Path, model: ModelLike) -> None:
 
 
 def write_mps(path: Path, model: ModelLike) -> None:
-    """Writes free MPS, or fixed MPS if a name holds a space."""
+    """Writes free MPS, and warns of names that it changes for the sake of other readers."""
     _write(path, model, "mps")
 
 

@@ -47,6 +47,8 @@ class Indicator:
     value: bool
     lower: float
     upper: float
+    equivalence: bool = False
+    """The column has that value only if the row holds, too."""
 
 
 @dataclass(eq=False, repr=False, kw_only=True)

@@ -47,7 +47,7 @@ LinearModel to_model(const Arguments& arguments) {
   given.for_each("indicators", [&](const Arguments& item) {
     model.indicators.push_back({item.get<std::size_t>("row"), item.get<std::size_t>("col"),
                                 item.get<bool>("value"), item.get<double>("lower"),
-                                item.get<double>("upper")});
+                                item.get<double>("upper"), item.get<bool>("equivalence")});
   });
   return model;
 }
@@ -71,7 +71,7 @@ nb::object model_to_python(const LinearModel& model) {
                           to_python(item.weights));
   };
   const auto indicator = [](const Indicator& item) {
-    return nb::make_tuple(item.row, item.col, item.value, item.lower, item.upper);
+    return nb::make_tuple(item.row, item.col, item.value, item.lower, item.upper, item.equivalence);
   };
   return Fields()
       .set("name", model.name)
@@ -155,8 +155,9 @@ nb::object call_write_model(const Arguments& arguments) {
   const LinearModel model = to_model(arguments);
   return to_python(without_lock([&] {
     if (format != "mps") return format == "lp" ? write_lp(path, model) : write_model(path, model);
-    write_mps(path, model);
-    return std::vector<std::string>();
+    std::vector<std::string> warnings;
+    write_mps(path, model, warnings);
+    return warnings;
   }));
 }
 

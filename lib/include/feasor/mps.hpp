@@ -43,6 +43,7 @@ struct Indicator {
   bool value = true;
   double lower = 0;
   double upper = 0;
+  bool equivalence = false;  ///< The column has that value only if the row holds, too.
 };
 
 /// row_lower ≤ a·x ≤ row_upper and lower ≤ x ≤ upper, with the file's names in UTF-8. A column's
@@ -72,7 +73,11 @@ struct MpsModel {
 /// Reads free or fixed MPS. Throws an `Error` with the file and line.
 FEASOR_API MpsModel read_mps(const std::filesystem::path& path);
 
-/// Writes free MPS, or fixed MPS if a name holds a space. The file is replaced once it is whole.
+/// Writes free MPS, and replaces the file once it is whole. A name that other readers would misread
+/// is changed, with a comment by which `read_mps` gives it back.
 FEASOR_API void write_mps(const std::filesystem::path& path, const MpsModel& model);
+/// The same, with a warning appended if names are changed.
+FEASOR_API void write_mps(const std::filesystem::path& path, const MpsModel& model,
+                          std::vector<std::string>& warnings);
 
 }  // namespace feasor

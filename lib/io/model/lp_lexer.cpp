@@ -18,6 +18,10 @@ namespace {
 constexpr std::size_t tokens_in_batch = 96;
 // Brackets in a name close within this many bytes. The cap keeps the scan linear.
 constexpr std::ptrdiff_t longest_subscript = 255;
+// Gurobi and SCIP open a file with these comments. They put blanks around every operator, and write
+// names as they are, signs and all.
+constexpr std::array vendor_marks{"\\ LP format - for model browsing", "\\ SCIP STATISTICS"};
+constexpr std::size_t most_hyphenated_words = 300;
 
 constexpr std::array<bool, 256> name_bytes = [] {
   std::array<bool, 256> table{};
@@ -98,15 +102,21 @@ void LpLexer::scan_comment() {
   if (line_of_last_token_ == 0 && colon != std::string_view::npos &&
       lower_case(trim(comment.substr(1, colon - 1))) == "problem name")
     problem_name_ = to_utf8(trim(comment.substr(colon + 1)));
+  if (line_of_last_token_ == 0 && comment.starts_with(lp_constant_mark))
+    constant_name_ = comment.substr(lp_constant_mark.size());
+  for (const std::string_view mark : vendor_marks)
+    names_hold_signs_ =
+        names_hold_signs_ || (line_of_last_token_ == 0 && comment.starts_with(mark));
   at_ += comment.size();
 }
 
-// This and `scan_number` return the token's end.
+// This, `scan_number` and `scan_name` return the token's end.
 const char* LpLexer::scan_operator(LpToken& token) {
   const char first = at_[0];
   const char second = at_[1];
   token.kind = LpToken::Kind::symbol;
   if (first == '-' && second == '>') return at_ + 2;
+  if (first == '<' && second == '-' && at_[2] == '>') return at_ + 3;
   if (first == '+' || first == '-') {
     token.kind = LpToken::Kind::sign;
     token.value = first == '+' ? 1 : -1;
@@ -137,6 +147,25 @@ const char* LpLexer::scan_number(LpToken& token) {
   return stop;
 }
 
+const char* LpLexer::scan_name() {
+  const char* const stop = end_of_name(at_);
+  const auto joins = [&](const char* at) {
+    return names_hold_signs_ ? (*at == '-' && at[1] != '>') || *at == '+'
+                             : *at == '-' && in_name(at[1]);
+  };
+  const bool opens_word = at_ == line_start_ || !is_visible(at_[-1]);
+  if (!joins(stop) || !(opens_word || names_hold_signs_)) return stop;
+  const char* last_part = stop;
+  const char* end = stop;
+  while (joins(end)) end = end_of_name(last_part = end + 1);
+  if (names_hold_signs_) return end;
+  if (is_visible(*end)) return stop;
+  end_of_hyphenated_ = end;
+  if (hyphenated_.size() < most_hyphenated_words)
+    hyphenated_.try_emplace({at_, end}, Hyphenated{line_, {last_part, end}});
+  return stop;
+}
+
 void LpLexer::scan_token() {
   // DOS editors end a file with Ctrl-Z.
   while (is_blank(*at_) || *at_ == '\x1A') ++at_;
@@ -156,9 +185,11 @@ void LpLexer::scan_token() {
   if (stop == nullptr && (is_digit(at_[0]) || (at_[0] == '.' && is_digit(at_[1])))) {
     stop = scan_number(token);
   } else if (stop == nullptr) {
-    stop = in_name(*at_) && !divides ? end_of_name(at_) : scan_operator(token);
+    stop = in_name(*at_) && !divides ? scan_name() : scan_operator(token);
   }
   token.text = {std::exchange(at_, stop), stop};
+  token.hyphenated = end_of_hyphenated_ != nullptr;
+  if (token.hyphenated && at_ >= end_of_hyphenated_) end_of_hyphenated_ = nullptr;
   if (token.kind == LpToken::Kind::name)
     columns_.prefetch(token.hash = NameIndex::hash_of(token.text));
 }

@@ -2,6 +2,8 @@
 // words are names.
 #pragma once
 
+#include <map>
+
 #include "lib/io/line_reader.hpp"
 #include "lib/io/names.hpp"
 
@@ -9,6 +11,8 @@ namespace feasor::detail {
 
 /// The comment that precedes the second of the two rows in which a range is written.
 inline constexpr std::string_view lp_range_mark = "\\ the same row, bounded from above";
+/// The comment that names the column whose cost is the objective's constant.
+inline constexpr std::string_view lp_constant_mark = "\\ the objective's constant is the cost of ";
 
 struct LpToken {
   enum class Kind : char {
@@ -16,7 +20,7 @@ struct LpToken {
     number,
     sign,    ///< `value` is ±1.
     sense,   ///< `value` is −1 for ≤, 0 for = and +1 for ≥.
-    symbol,  ///< One of : [ ] * ^ / ->
+    symbol,  ///< One of : [ ] * ^ / -> <->
     range_mark,
     end,
   };
@@ -30,6 +34,8 @@ struct LpToken {
   Kind kind = Kind::end;
   bool opens_line = false;
   bool indented = false;  ///< It does not stand in the first column.
+  /// It is a part of a word such as a-b, which stands between blanks and may be meant as one name.
+  bool hyphenated = false;
 };
 
 class LpLexer {
@@ -49,6 +55,19 @@ class LpLexer {
 
   /// From a comment such as "\Problem name: plan" before the first token.
   const std::string& problem_name() const { return problem_name_; }
+  /// Likewise from `lp_constant_mark`, or empty.
+  const std::string& constant_name() const { return constant_name_; }
+
+  /// A hyphenated word, the line where it is first seen, and the name or number after its last
+  /// hyphen.
+  struct Hyphenated {
+    std::size_t line = 0;
+    std::string last_part{};
+  };
+  /// The first few hundred.
+  const std::map<std::string, Hyphenated, std::less<>>& hyphenated_words() const {
+    return hyphenated_;
+  }
 
  private:
   void refill();
@@ -57,6 +76,7 @@ class LpLexer {
   void scan_comment();
   const char* scan_operator(LpToken& token);
   const char* scan_number(LpToken& token);
+  const char* scan_name();
 
   LineReader& lines_;
   const NameIndex& columns_;
@@ -70,7 +90,10 @@ class LpLexer {
   std::size_t line_of_last_token_ = 0;
   bool drained_ = false;
   std::vector<char> carried_;  // The text of tokens that have outlived their block.
-  std::string last_line_, problem_name_;
+  std::string last_line_, problem_name_, constant_name_;
+  bool names_hold_signs_ = false;
+  std::map<std::string, Hyphenated, std::less<>> hyphenated_;
+  const char* end_of_hyphenated_ = nullptr;  // While such a word is scanned.
 };
 
 }  // namespace feasor::detail

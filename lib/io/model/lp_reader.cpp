@@ -3,11 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 #include <feasor/control.hpp>
 #include <feasor/model.hpp>
 
+#include "kernels/floating_point.hpp"
 #include "lib/io/model/readers.hpp"
 #include "lib/io/text.hpp"
 
@@ -17,6 +19,9 @@ namespace {
 
 // How far ahead the rows' names are prefetched, when they are checked for repeats.
 constexpr std::size_t prefetched_names = 16;
+// Each objective is stored whole, so a small file must not claim too many.
+constexpr std::size_t most_objectives = 1000;
+constexpr std::array objective_attributes{"priority", "weight", "abstol", "reltol"};
 
 bool starts_with_capital(std::string_view word) { return word[0] >= 'A' && word[0] <= 'Z'; }
 
@@ -30,7 +35,10 @@ void LpReader::expected(std::string_view what) const {
   const LpToken& token = tokens_[0];
   if (token.kind == Kind::end)
     builder_.fail(token.line, fmt::format("the file ends where {} should follow", what));
-  builder_.fail(token.line, fmt::format("expected {}, but found {}", what, quote(token.text)));
+  builder_.fail(
+      token.line,
+      fmt::format("expected {}, but found {}{}", what, quote(token.text),
+                  token.hyphenated ? "; a hyphen is a minus, and no part of a name" : ""));
 }
 
 std::optional<LpHeading> LpReader::heading() const {
@@ -60,8 +68,12 @@ LpSection LpReader::read_heading() {
   }
   heading_capital_ = starts_with_capital(tokens_[0].text);
   heading_indented_ = tokens_[0].indented;
+  const bool is_lazy = equals_in_any_case(tokens_[0].text, "lazy");
   tokens_.skip(found->tokens);
   if (found->section == LpSection::rows && tokens_[0].is(":")) tokens_.skip();
+  // Gurobi's level of laziness.
+  if (is_lazy && tokens_[0].kind == Kind::number && !tokens_[0].opens_line && tokens_[1].opens_line)
+    tokens_.skip();
   return found->section;
 }
 
@@ -76,7 +88,7 @@ MpsModel LpReader::read() {
   for (LpSection section = read_heading(); section != LpSection::end; section = read_heading()) {
     if (section == LpSection::minimize || section == LpSection::maximize) {
       model_.maximize = section == LpSection::maximize;
-      read_objective();
+      read_objectives();
     } else if (section == LpSection::rows) {
       read_rows();
     } else if (section == LpSection::bounds) {
@@ -91,16 +103,44 @@ MpsModel LpReader::read() {
   return finish();
 }
 
-void LpReader::read_objective() {
+void LpReader::read_objectives() {
   if (tokens_[0].is(":"))
     builder_.fail(tokens_[0].line, "this is lp_solve's format, and only CPLEX's LP format is read");
-  if (!model_.objectives.empty() || !model_.row_names.empty() ||
-      (tokens_[0].text == "multi" && tokens_[2].text == "objectives"))
-    builder_.fail(tokens_[0].line, "there may be one objective, before the rows");
-  MpsObjective objective{read_label()};
-  objective.constant = read_expression(true).constant;
-  costs_ = std::exchange(builder_.entries, {});
-  model_.objectives.push_back(std::move(objective));
+  if (!model_.objectives.empty() || !model_.row_names.empty())
+    builder_.fail(tokens_[0].line, "there may be one section of objectives, before the rows");
+  const bool is_split = equals_in_any_case(tokens_[0].text, "multi") && tokens_[1].text == "-" &&
+                        equals_in_any_case(tokens_[2].text, "objectives");
+  if (!is_split && !equals_in_any_case(tokens_[0].text, "multi-objectives"))
+    return read_objective(read_label());
+  tokens_.skip(is_split ? 3 : 1);
+  while (tokens_[1].is(":")) {
+    if (model_.objectives.size() == most_objectives)
+      builder_.fail(tokens_[0].line, fmt::format("there are over {} objectives", most_objectives));
+    std::string name = read_label();
+    builder_.ranks[model_.objectives.size()] = read_rank();
+    read_objective(std::move(name));
+  }
+}
+
+ObjectiveRank LpReader::read_rank() {
+  ObjectiveRank rank;
+  while (tokens_[0].kind == Kind::name && tokens_[1].text == "=") {
+    const std::string attribute = lower_case(tokens_[0].text);
+    if (std::ranges::count(objective_attributes, attribute) == 0)
+      expected("Priority, Weight, AbsTol or RelTol");
+    tokens_.skip(2);
+    const double value = read_constant();
+    if (attribute == "priority") rank.priority = value;
+    if (attribute == "weight") rank.weight = value;
+  }
+  return rank;
+}
+
+void LpReader::read_objective(std::string name) {
+  const double constant = read_expression(true).constant;
+  for (const Triplet& term : std::exchange(builder_.entries, {}))
+    costs_.push_back(triplet(model_.objectives.size(), term.col, term.value));
+  model_.objectives.push_back({.name = std::move(name), .constant = constant});
 }
 
 void LpReader::read_rows() {
@@ -118,6 +158,9 @@ void LpReader::read_rows() {
 
 void LpReader::read_bound() {
   const std::size_t line = tokens_[0].line;
+  if (tokens_[0].text == tokens_.constant_name() && tokens_[1].text == "=" &&
+      tokens_[2].text == "1")
+    return tokens_.skip(3);
   Range range;
   if (tokens_[0].kind != Kind::name ||
       (is_lp_infinity(tokens_[0].text) && !builder_.columns().find(tokens_[0].text))) {
@@ -208,17 +251,32 @@ void LpReader::name_rows() {
     objective.name = taken.add_unique(objective.name.empty() ? "obj" : objective.name);
 }
 
+// In a-b, the minus is in little doubt if b is a column elsewhere too.
+void LpReader::warn_of_hyphens() {
+  for (const auto& [word, seen] : tokens_.hyphenated_words()) {
+    const std::optional<std::size_t> j = builder_.columns().find(seen.last_part);
+    if ((j && stands_alone_[*j] != 0) || equals_in_any_case(word, "semi-continuous") ||
+        equals_in_any_case(word, "multi-objectives"))
+      continue;
+    builder_.warn("ambiguous hyphens", seen.line,
+                  fmt::format("{} is ambiguous, and is read as a difference; put blanks around a "
+                              "minus, and no hyphen in a name",
+                              quote(word)));
+  }
+}
+
 MpsModel LpReader::finish() {
+  warn_of_hyphens();
   model_.name = tokens_.problem_name();
   name_rows();
   for (const std::size_t j : binaries_) {
     model_.lower[j] = std::max(model_.lower[j], 0.0);
     model_.upper[j] = std::min(model_.upper[j], 1.0);
   }
-  for (MpsObjective& objective : model_.objectives) {
+  for (MpsObjective& objective : model_.objectives)
     objective.coefficients.resize(model_.lower.size());
-    for (const Triplet& cost : costs_) objective.coefficients[cost.col] += cost.value;
-  }
+  for (const Triplet& cost : costs_)
+    model_.objectives[cost.row].coefficients[cost.col] += cost.value;
   return builder_.finish();
 }
 
@@ -227,6 +285,7 @@ MpsModel read_lp_lines(LineReader& lines) { return LpReader(lines).read(); }
 }  // namespace detail
 
 LinearModel read_lp(const std::filesystem::path& path) {
+  const kernels::DefaultArithmetic arithmetic;
   detail::LineReader lines(path);
   return detail::read_lp_lines(lines);
 }

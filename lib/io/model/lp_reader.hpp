@@ -1,8 +1,10 @@
 // CPLEX's LP format, by recursive descent:
 //
 //     file       = [objective] { heading items } "End"
-//     objective  = ("Minimize" | "Maximize") [name ":"] expression
-//     row        = [name ":"] [column "=" 0|1 "->"] [constant sense] expression [sense constant]
+//     objective  = ("Minimize" | "Maximize") ([name ":"] expression | several)
+//     several    = "multi-objectives" { name ":" { attribute "=" constant } expression }
+//     row        = [name ":"] [indicator] [constant sense] expression [sense constant]
+//     indicator  = column "=" 0|1 ("->" | "<->")
 //     expression = { sign ([number] column | number | "[" products "]" ["/" number]) }
 //     bound      = [constant sense] column [sense constant] | column "free"
 //     set        = [name ":"] ("S1" | "S2") "::" { column ":" number }
@@ -40,7 +42,9 @@ class LpReader {
   std::optional<LpHeading> heading() const;
   bool at_heading() const;
   LpSection read_heading();
-  void read_objective();
+  void read_objectives();
+  ObjectiveRank read_rank();
+  void read_objective(std::string name);
   void read_rows();
   void read_bound();
   void read_list(LpSection section);
@@ -48,6 +52,7 @@ class LpReader {
   bool at_ordered_set() const;
   void read_ordered_set(std::string name, bool among_rows);
   void name_rows();
+  void warn_of_hyphens();
   MpsModel finish();
 
   // lp_rows.cpp: expressions and rows.
@@ -74,7 +79,8 @@ class LpReader {
   bool after_range_mark_ = false;
   std::size_t last_row_entry_ = 0;  // Where the entries of the last row begin.
   std::vector<std::size_t> row_lines_, binaries_;
-  std::vector<Triplet> costs_;
+  std::vector<Triplet> costs_;      // By objective and column.
+  std::vector<char> stands_alone_;  // For each column: whether it does outside a hyphenated word.
 };
 
 }  // namespace feasor::detail

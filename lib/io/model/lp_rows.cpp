@@ -51,6 +51,8 @@ double LpReader::read_sense() {
 std::size_t LpReader::read_column() {
   if (tokens_[0].kind != Kind::name) expected("a variable");
   const std::size_t j = builder_.column(tokens_[0].text, tokens_[0].hash);
+  if (j == stands_alone_.size()) stands_alone_.push_back(0);
+  if (!tokens_[0].hyphenated) stands_alone_[j] = 1;
   tokens_.skip();
   return j;
 }
@@ -68,7 +70,7 @@ LpReader::Expression LpReader::read_expression(bool in_objective) {
   Expression expression;
   const auto at_column = [&] {
     return tokens_[0].kind == Kind::name &&
-           !(in_objective && tokens_[0].opens_line && at_heading());
+           !(in_objective && tokens_[0].opens_line && (at_heading() || tokens_[1].is(":")));
   };
   const bool at_term =
       tokens_[0].kind == Kind::number || tokens_[0].is("[") || (at_column() && !tokens_[1].is(":"));
@@ -82,6 +84,10 @@ LpReader::Expression LpReader::read_expression(bool in_objective) {
         tokens_.skip();
       } else if (!at_column()) {
         expression.constant += coefficient;
+        continue;
+      } else if (in_objective && tokens_[0].text == tokens_.constant_name()) {
+        expression.constant += coefficient;
+        tokens_.skip();
         continue;
       }
     } else if (tokens_[0].is("[")) {
@@ -164,12 +170,14 @@ void LpReader::read_row(std::string name) {
   const std::size_t first = entries.size();
   Range range = read_relation();
   std::optional<Indicator> indicator;
-  if (tokens_[0].is("->")) {
+  if (tokens_[0].is("->") || tokens_[0].is("<->")) {
     const double value = range.lower.value_or(-1);
     if (entries.size() != first + 1 || entries[first].value != 1 || range.upper != value ||
         (value != 0 && value != 1))
       builder_.fail(line, "an indicator has the form 'b = 1 ->' or 'b = 0 ->'");
-    indicator = {.col = static_cast<std::size_t>(entries[first].col), .value = value == 1};
+    indicator = {.col = static_cast<std::size_t>(entries[first].col),
+                 .value = value == 1,
+                 .equivalence = tokens_[0].is("<->")};
     entries.pop_back();
     tokens_.skip();
     range = read_relation();

@@ -46,13 +46,22 @@ constexpr std::array keywords{Keyword{"min", LpSection::minimize},
                               Keyword{"binary", LpSection::binaries},
                               Keyword{"binaries", LpSection::binaries},
                               Keyword{"semi", LpSection::semicontinuous},
+                              Keyword{"semi-continuous", LpSection::semicontinuous},
                               Keyword{"semis", LpSection::semicontinuous},
                               Keyword{"sos", LpSection::ordered_sets},
                               Keyword{"end", LpSection::end}};
 
+// After a coefficient, CPLEX takes E or e1 for its exponent. HiGHS takes any inf… or nan… for a
+// number.
+bool begins_like_a_number(std::string_view name) {
+  const bool is_exponent = equals_in_any_case(name.substr(0, 1), "e") &&
+                           (name.size() == 1 || (name[1] >= '0' && name[1] <= '9'));
+  return is_exponent || equals_in_any_case(name.substr(0, 3), "inf") ||
+         equals_in_any_case(name.substr(0, 3), "nan");
+}
+
 bool is_reserved(std::string_view name) {
-  return is_lp_infinity(name) || equals_in_any_case(name, "nan") ||
-         equals_in_any_case(name, "free") ||
+  return begins_like_a_number(name) || equals_in_any_case(name, "free") ||
          std::ranges::any_of(keywords, [&](const Keyword& keyword) {
            return equals_in_any_case(name, keyword.first);
          });
@@ -85,7 +94,7 @@ std::string fit_for_lp(std::string_view name) {
   std::string fit(name);
   for (char& c : fit) {
     const bool unfit = static_cast<unsigned char>(c) <= ' ' ||
-                       std::string_view("+-*/^<>=:\\\x7F").find(c) != std::string_view::npos;
+                       std::string_view("+-*/^<>=:|\\\x7F").find(c) != std::string_view::npos;
     if (unfit) c = '_';
     if (c == '[') c = '(';
     if (c == ']') c = ')';

@@ -1,5 +1,6 @@
 // Writes the part of the LP format that all its readers share. That has no ranges, so a range is
-// two rows, with a comment by which `read_lp` joins them again.
+// two rows, with a comment by which `read_lp` joins them again. The objective's constant is
+// the cost of a column that is fixed at 1, which another comment lets `read_lp` take out.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -8,6 +9,7 @@
 #include <feasor/control.hpp>
 #include <feasor/model.hpp>
 
+#include "kernels/floating_point.hpp"
 #include "lib/io/model/lp_lexer.hpp"
 #include "lib/io/model/lp_words.hpp"
 #include "lib/io/model/written_model.hpp"
@@ -20,12 +22,6 @@ namespace {
 
 // A line breaks before the first term that would begin past this width.
 constexpr std::size_t lp_line_width = 80;
-
-std::string on_one_line(std::string text) {
-  std::ranges::replace_if(
-      text, [](unsigned char c) { return c < ' '; }, ' ');
-  return text;
-}
 
 class LpWriter {
  public:
@@ -70,37 +66,23 @@ class LpWriter {
 
   void term(std::size_t j, double value) { item(" {:+} {}", value, columns_[j]); }
 
-  // Names that fit are served first, so that no changed name displaces one of them.
-  std::vector<std::string> fit_all(const std::vector<std::string>& given, NameIndex& taken) {
-    std::vector<std::string> names = given;
-    std::vector<std::size_t> changed;
-    for (std::size_t k = 0; k < given.size(); ++k) {
-      const std::size_t next = taken.size();
-      if (fit_for_lp(given[k]) != given[k] || taken.add(given[k]) < next) changed.push_back(k);
-    }
-    for (const std::size_t k : changed) {
-      names[k] = taken.add_unique(fit_for_lp(given[k]));
-      line(fmt::format("\\ {} stands for {}", names[k], on_one_line(given[k])));
-      if (changed_names_++ == 0)
-        first_change_ = fmt::format("{} to {}", quote(given[k]), quote(names[k]));
-    }
-    return names;
-  }
-
   // The rows' names are followed by those of the objectives and of the ordered sets.
   void choose_names() {
     std::vector<std::string> given = model_.row_names;
     for (const MpsObjective& objective : model_.objectives) given.push_back(objective.name);
     for (const SpecialOrderedSet& set : model_.ordered_sets)
       given.push_back(set.name.empty() ? fmt::format("set{}", given.size()) : set.name);
-    rows_ = fit_all(given, row_names_taken_);
+    const auto note_change = [&](const std::string& written, const std::string& name) {
+      line(fmt::format("\\ {} stands for {}", written, on_one_line(name)));
+    };
+    NameFitter fitter;
     NameIndex taken;
-    columns_ = fit_all(model_.column_names, taken);
-    if (changed_names_ == 0) return;
-    warnings_.push_back(
-        fmt::format("{}: names that the LP format cannot hold are changed, such as {}; its first "
-                    "lines list them all ({})",
-                    file_name_, first_change_, changed_names_));
+    rows_ = fitter.fit_all(given, row_names_taken_, fit_for_lp, note_change);
+    columns_ = fitter.fit_all(model_.column_names, taken, fit_for_lp, note_change);
+    fitter.warn(file_name_, "LP", warnings_);
+    if (model_.objectives.empty() || model_.objectives[0].constant == 0) return;
+    constant_ = taken.add_unique("Constant");
+    line(fmt::format("{}{}", lp_constant_mark, constant_));
   }
 
   // Readers number the columns as they meet them.
@@ -124,10 +106,15 @@ class LpWriter {
     const MpsObjective& objective = model_.objectives.empty() ? none : model_.objectives[0];
     item(" {}:", model_.objectives.empty() ? row_names_taken_.add_unique("obj") : rows_[a_.rows()]);
     const bool lists_all =
+        !constant_.empty() ||
         !meets_columns_in_order(objective.coefficients, !objective.quadratic.empty());
+    // GLPK refuses an objective without a term.
+    const bool is_empty = std::cmp_equal(std::ranges::count(objective.coefficients, 0.0), a_.cols);
     for (std::size_t j = 0; j < a_.cols; ++j) {
-      if (lists_all || objective.coefficients[j] != 0) term(j, objective.coefficients[j]);
+      if (lists_all || objective.coefficients[j] != 0 || (is_empty && j == 0))
+        term(j, objective.coefficients[j]);
     }
+    if (!constant_.empty()) item(" {:+} {}", objective.constant, constant_);
     if (!objective.quadratic.empty()) {
       item(" + [");
       for (const auto& [i, j, value] : objective.quadratic) {
@@ -136,14 +123,14 @@ class LpWriter {
       }
       line_ += " ] / 2";
     }
-    if (objective.constant != 0) item(" {:+}", objective.constant);
     line("");
   }
 
   void write_side(std::size_t i, const std::string& name, std::string_view sense, double bound) {
     item(" {}:", name);
     if (const Indicator* indicator = data_.indicator_of_row[i])
-      item(" {} = {} ->", columns_[indicator->col], indicator->value ? 1 : 0);
+      item(" {} = {} {}", columns_[indicator->col], indicator->value ? 1 : 0,
+           indicator->equivalence ? "<->" : "->");
     a_.for_each_in_row(i, [&](std::size_t j, double value) { term(j, value); });
     if (a_.row(i).size() == 0 && a_.cols > 0) term(0, 0);
     line(fmt::format(" {} {}", sense, std::clamp(bound, -written_infinity, written_infinity)));
@@ -177,6 +164,7 @@ class LpWriter {
 
   void write_bounds() {
     line("Bounds");
+    if (!constant_.empty()) line(fmt::format(" {} = 1", constant_));
     for (std::size_t j = 0; j < a_.cols; ++j) {
       const double lower = data_.columns.lower[j];
       const double upper = data_.columns.upper[j];
@@ -220,8 +208,8 @@ class LpWriter {
   Csr a_;
   NameIndex row_names_taken_;
   std::vector<std::string> rows_, columns_, warnings_;
-  std::size_t changed_names_ = 0;
-  std::string file_name_, first_change_, line_;
+  std::string file_name_, line_;
+  std::string constant_;  // The name of that column, if there is one.
   OutputFile file_;
 };
 
@@ -229,6 +217,7 @@ class LpWriter {
 }  // namespace detail
 
 std::vector<std::string> write_lp(const std::filesystem::path& path, const LinearModel& model) {
+  const kernels::DefaultArithmetic arithmetic;
   return detail::LpWriter(path, model).write();
 }
 

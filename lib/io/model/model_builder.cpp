@@ -91,6 +91,22 @@ void ModelBuilder::finish_columns() {
   }
 }
 
+void ModelBuilder::rank_objectives() {
+  if (ranks.empty()) return;
+  std::multimap<double, MpsObjective, std::greater<>> by_priority;
+  for (std::size_t k = 0; k < model.objectives.size(); ++k) {
+    MpsObjective& objective = model.objectives[k];
+    for (double& coefficient : objective.coefficients) coefficient *= ranks[k].weight;
+    objective.constant *= ranks[k].weight;
+    by_priority.emplace(ranks[k].priority, std::move(objective));
+  }
+  model.objectives.clear();
+  for (auto& [priority, objective] : by_priority) model.objectives.push_back(std::move(objective));
+  warn_of(ranks.size(),
+          "the objectives are weighted and put in order of priority, and a written model has only "
+          "the first as its goal");
+}
+
 void ModelBuilder::finish_objective() {
   if (model.objectives.empty() && !quadratic_.empty())
     throw Error(file_ + ": there are quadratic terms, but no objective");
@@ -114,6 +130,7 @@ void ModelBuilder::relax_indicators() {
 
 MpsModel ModelBuilder::finish() {
   finish_columns();
+  rank_objectives();
   finish_objective();
   relax_indicators();
   model.a = Matrix::from_triplets(model.row_names.size(), stated.size(), entries);

@@ -13,6 +13,13 @@ namespace feasor::detail {
 /// Solvers write infinity as 1e30, and some as 1e20.
 double as_bound(double value);
 
+/// What Gurobi and CPLEX say of one of several objectives. A model keeps only its effect on their
+/// order and their coefficients.
+struct ObjectiveRank {
+  double priority = 0;
+  double weight = 1;
+};
+
 class ModelBuilder {
  public:
   /// What the file has said of a column's bounds.
@@ -55,10 +62,12 @@ class ModelBuilder {
   MpsModel model;                ///< It gets the columns' names in the end.
   std::vector<Triplet> entries;  ///< Repeated ones add up.
   std::vector<Stated> stated;
+  std::map<std::size_t, ObjectiveRank> ranks;  ///< By the number of the objective.
 
  private:
   void add_column();
   void finish_columns();
+  void rank_objectives();
   void finish_objective();
   void relax_indicators();
 

@@ -66,7 +66,10 @@ void read_indicator_line(Words words, std::size_t row, const LineReader& lines,
   const double value = lines.real(words[3]);
   if (value != 0 && value != 1)
     lines.fail(fmt::format("an indicator's value is 0 or 1, not {}", quote(words[3])));
-  builder.model.indicators.push_back({row, declared_column(words[2], lines, builder), value == 1});
+  builder.model.indicators.push_back({.row = row,
+                                      .col = declared_column(words[2], lines, builder),
+                                      .value = value == 1,
+                                      .equivalence = lower_case(words[0]) == "iff"});
 }
 
 }  // namespace feasor::detail

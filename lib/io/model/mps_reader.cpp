@@ -7,7 +7,9 @@
 
 #include <feasor/control.hpp>
 
+#include "kernels/floating_point.hpp"
 #include "lib/io/model/mps_extensions.hpp"
+#include "lib/io/model/mps_names.hpp"
 #include "lib/io/model/mps_records.hpp"
 #include "lib/io/model/readers.hpp"
 #include "lib/io/text.hpp"
@@ -33,6 +35,7 @@ class MpsReader {
     for (std::string_view line; lines_.next(line);) {
       if (lines_.number() >= scouted_) scout();
       if (line.starts_with("*SENSE:")) model_.maximize = lower_case(line).starts_with("*sense:max");
+      if (line.starts_with('*')) renamings_.read(line);
       if (line.starts_with('*') || trim(line).empty()) continue;
       if (is_blank(line.front()) || !read_header(line)) read_data(line);
       if (ended_) return finish();
@@ -102,6 +105,7 @@ class MpsReader {
     }
     seen_header_ = true;
     section_ = *found;
+    is_lazy_ = key == "lazycons";
     if (section_ == MpsSection::head) model_.name = to_utf8(rest);
     if (section_ != MpsSection::head && section_ < MpsSection::rows && !rest.empty())
       read_data(rest);
@@ -124,6 +128,7 @@ class MpsReader {
     if (!has_records(section_)) return read_extension(split_words(line, fixed_));
     if (section_ == MpsSection::columns && line.find("'MARKER'") != std::string_view::npos)
       return read_marker(line);
+    if (section_ == MpsSection::rows) line = without_attributes(line);
     // A column that is new in BOUNDS is believed only if no reading of the line names a known one.
     if (!parse(line, false) && !(section_ == MpsSection::bounds && parse(line, true)))
       lines_.fail(fault_);
@@ -134,13 +139,34 @@ class MpsReader {
     add_sides();
   }
 
+  // Vendors append four numbers to one of several objectives, and a level to a lazy row.
+  std::string_view without_attributes(std::string_view line) {
+    std::string_view rest = line;
+    const std::string_view kind = take_word(rest);
+    take_word(rest);
+    if (rest.empty()) return line;
+    std::vector<double> numbers;
+    for (const std::string_view word : split_words(rest, false)) {
+      const ParsedReal parsed = parse_real(word);
+      if (parsed.fault != nullptr) return line;
+      numbers.push_back(parsed.value);
+    }
+    if (lower_case(kind) == "n" && numbers.size() == 4) {
+      builder_.ranks[model_.objectives.size()] = {numbers[0], numbers[1]};
+    } else if (!is_lazy_ || fixed_ || numbers.size() != 1) {
+      return line;
+    }
+    return line.substr(0, line.size() - rest.size());
+  }
+
   void read_extension(Words words) {
     if (words.empty()) return;
     if (section_ == MpsSection::ordered_sets) return read_ordered_set_line(words, lines_, builder_);
     if (section_ != MpsSection::indicators)
       return read_quadratic_line(words, section_ == MpsSection::whole_quadratic, lines_, builder_);
-    if (words.size() != 4 || lower_case(words[0]) != "if" || !is_constraint(words[1]))
-      lines_.fail("expected IF, a declared row, a column, and 0 or 1");
+    const std::string kind = lower_case(words[0]);
+    if (words.size() != 4 || (kind != "if" && kind != "iff") || !is_constraint(words[1]))
+      lines_.fail("expected IF or IFF, a declared row, a column, and 0 or 1");
     read_indicator_line(words, rows_[*row_numbers_.find(words[1])].index, lines_, builder_);
   }
 
@@ -340,8 +366,11 @@ class MpsReader {
     for (MpsObjective& objective : objectives) objective.coefficients.resize(cols);
     for (const Triplet& cost : costs_) objectives[cost.row].coefficients[cost.col] += cost.value;
     const auto named = std::ranges::find(objectives, objective_name_, &MpsObjective::name);
-    if (named != objectives.end()) std::rotate(objectives.begin(), named, named + 1);
-    return builder_.finish();
+    if (named != objectives.end() && builder_.ranks.empty())
+      std::rotate(objectives.begin(), named, named + 1);
+    MpsModel model = builder_.finish();
+    renamings_.undo(model);
+    return model;
   }
 
   LineReader& lines_;
@@ -352,6 +381,8 @@ class MpsReader {
   bool ended_ = false;
   bool fixed_ = false;
   bool in_integers_ = false;
+  bool is_lazy_ = false;
+  Renamings renamings_;
   std::size_t scouted_ = 0;  // The last line whose names have been prefetched.
   Line line_;
   std::size_t column_ = no_column;
@@ -371,6 +402,7 @@ MpsModel read_mps_lines(LineReader& lines) { return MpsReader(lines).read(); }
 }  // namespace detail
 
 MpsModel read_mps(const std::filesystem::path& path) {
+  const kernels::DefaultArithmetic arithmetic;
   detail::LineReader lines(path);
   return detail::read_mps_lines(lines);
 }

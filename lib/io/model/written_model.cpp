@@ -1,8 +1,18 @@
 #include "lib/io/model/written_model.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
+#include "lib/io/text.hpp"
+
 namespace feasor::detail {
+
+std::string on_one_line(std::string text) {
+  std::ranges::replace_if(
+      text, [](unsigned char c) { return c < ' '; }, ' ');
+  return text;
+}
 
 WrittenModel::WrittenModel(const MpsModel& model)
     : integer(model.integer), semicontinuous(model.a.cols()), indicator_of_row(model.a.rows()) {
@@ -45,6 +55,32 @@ WrittenModel::WrittenModel(const MpsModel& model)
     columns.lower[j] = lower;
     if (columns.upper[j] == std::max(upper, 0.0)) columns.upper[j] = upper;
   }
+}
+
+std::vector<std::string> NameFitter::fit_all(const std::vector<std::string>& given,
+                                             NameIndex& taken, const Fit& fit,
+                                             const Note& note_change) {
+  std::vector<std::string> names = given;
+  std::vector<std::size_t> changed;
+  for (std::size_t k = 0; k < given.size(); ++k) {
+    const std::size_t next = taken.size();
+    if (fit(given[k]) != given[k] || taken.add(given[k]) < next) changed.push_back(k);
+  }
+  for (const std::size_t k : changed) {
+    names[k] = taken.add_unique(fit(given[k]));
+    note_change(names[k], given[k]);
+    if (changes_++ == 0) first_change_ = fmt::format("{} to {}", quote(given[k]), quote(names[k]));
+  }
+  return names;
+}
+
+void NameFitter::warn(std::string_view file, std::string_view format,
+                      std::vector<std::string>& warnings) const {
+  if (changes_ == 0) return;
+  warnings.push_back(
+      fmt::format("{}: names that the {} format cannot hold are changed, such as {}; its first "
+                  "lines list them all ({})",
+                  file, format, first_change_, changes_));
 }
 
 }  // namespace feasor::detail

@@ -5,12 +5,14 @@
 
 #include <feasor/network_files.hpp>
 
+#include "kernels/floating_point.hpp"
 #include "lib/control/checks.hpp"
 #include "lib/control/monitor.hpp"
 #include "lib/io/network/geodesy.hpp"
 #include "lib/io/network/network_builder.hpp"
 #include "lib/io/network/position_table.hpp"
 #include "lib/io/text.hpp"
+#include "lib/io/unicode.hpp"
 
 namespace feasor {
 namespace detail {
@@ -92,16 +94,19 @@ void number_anchors(const std::filesystem::path& path, NetworkBuilder& builder) 
 
 // A slip in an id silently makes a new node, so the likely slips are pointed out.
 void warn_of_similar_ids(Network& network) {
-  NameIndex folded;
+  NameIndex keys;
   std::vector<const std::string*> first_spellings;
   for (const std::string& id : network.ids) {
-    std::string key = lower_case(id);
+    std::string key = folded(id);
     key.erase(key.find_last_not_of(". \t\0", std::string::npos, 4) + 1);
-    const std::size_t number = folded.add(key);
+    const std::size_t number = keys.add(key);
     if (number == first_spellings.size()) first_spellings.push_back(&id);
     if (*first_spellings[number] == id) continue;
-    network.warnings.push_back(fmt::format("the ids {} and {} are taken as different nodes",
-                                           quote(*first_spellings[number]), quote(id)));
+    const bool may_look_alike = std::ranges::any_of(id + *first_spellings[number],
+                                                    [](unsigned char c) { return c >= 0x80; });
+    network.warnings.push_back(fmt::format(
+        "the ids {} and {} are taken as different nodes{}", quote(*first_spellings[number]),
+        quote(id), may_look_alike ? "; they may differ only in Unicode form" : ""));
     return;
   }
 }
@@ -128,6 +133,7 @@ void NetworkBuilder::note_guesses(const std::filesystem::path& path, const CsvRe
 }  // namespace detail
 
 Network read_network_files(const NetworkFiles& files) {
+  const kernels::DefaultArithmetic arithmetic;
   const bool anchored = !files.anchors.empty();
   detail::require(
       files.dimension == 2 || files.dimension == 3 || (anchored && files.dimension == 0),
@@ -148,6 +154,7 @@ Network read_network(const std::filesystem::path& ranges, const std::filesystem:
 }
 
 std::vector<double> read_positions(const std::filesystem::path& path, const Network& network) {
+  const kernels::DefaultArithmetic arithmetic;
   detail::NameIndex numbers;
   for (std::size_t node = 0; node < network.ids.size(); ++node)
     numbers.add(
@@ -179,6 +186,7 @@ std::vector<double> read_positions(const std::filesystem::path& path, const Netw
 }
 
 Geodetic to_geodetic(const Network& network, std::span<const double> position) {
+  const kernels::DefaultArithmetic arithmetic;
   if (!network.origin)
     throw Error("the network's anchors have no latitude and longitude", {{"network"}});
   detail::require_extent(
