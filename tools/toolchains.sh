@@ -8,7 +8,7 @@ source tools/packages.sh
 work=$PWD/build/toolchains
 # The builds lie as deep as build/release, so that ccache serves what they have in common with it.
 builds=$PWD/build/toolchain
-all=(threads openblas mkl clang plain alone newest arm)
+all=(threads openblas mkl clang plain alone newest python arm)
 
 usage() {
   cat <<'TEXT'
@@ -17,9 +17,10 @@ usage: ./dev toolchains [NAME...]    all of them by default, a few minutes each
   openblas  the same, with the whole test suite on the pthread build
   mkl       GCC with MKL from PyPI; a mixed pair of OpenMP runtimes must be refused
   clang     Clang with LLVM's OpenMP runtime
-  plain     GCC without Clp, Cbc, ISA-L, GeographicLib, Fortran and MPI
+  plain     GCC without Clp, Cbc, ISA-L, GeographicLib, utf8proc, Fortran and MPI
   alone     each source compiled by itself, as a build without groups does
   newest    fmt 12, Eigen 5 and Open MPI 5, and CoinUtils' headers apart; needs micromamba
+  python    the newest Python, with the newest PuLP; needs micromamba
   arm       a build for 64-bit Arm, and its tests under qemu with NEON and SVE
 TEXT
 }
@@ -111,7 +112,7 @@ test_clang() {
 }
 
 test_plain() {
-  build plain -DFEASOR_WITH_{CLP,ISAL,GEOGRAPHICLIB,FORTRAN,MPI}=OFF
+  build plain -DFEASOR_WITH_{CLP,ISAL,GEOGRAPHICLIB,UTF8PROC,FORTRAN,MPI}=OFF
   expect_version "$builds-plain" 'options +none'
   run_tests "$builds-plain"
 }
@@ -125,14 +126,29 @@ test_alone() {
     sed 's/ -MD -MT [^ ]* -MF [^ ]*//; s/$/ -fsyntax-only/' | xargs -d '\n' -P "$(nproc)" -n 1 sh -c
 }
 
-test_newest() {
-  local root=$work/newest-packages
+# from_conda_forge FOLDER PACKAGE...
+from_conda_forge() {
   command -v micromamba >/dev/null || {
-    echo "This takes its libraries from conda-forge, and needs micromamba on the PATH" >&2
+    echo "This takes its packages from conda-forge, and needs micromamba on the PATH" >&2
     exit 1
   }
-  [[ -d $root ]] || micromamba create --yes --quiet --prefix "$root" --override-channels \
-    --channel conda-forge 'eigen>=5' 'fmt>=12' 'openmpi>=5'
+  [[ -d $1 ]] ||
+    micromamba create --yes --quiet --override-channels --channel conda-forge --prefix "$@"
+}
+
+test_python() {
+  local root=$work/python-packages
+  from_conda_forge "$root" 'python>=3.13' pip
+  "$root/bin/python" -m pip install --quiet --disable-pip-version-check --root-user-action=ignore \
+    -r test/requirements.txt 'pulp>=4'
+  configure python -DFEASOR_BUILD_PYTHON=ON "-DPython_EXECUTABLE=$root/bin/python"
+  cmake --build "$builds-python" --parallel "$(nproc)" --target feasor_installable
+  run_tests "$builds-python" -R '^python:'
+}
+
+test_newest() {
+  local root=$work/newest-packages
+  from_conda_forge "$root" 'eigen>=5' 'fmt>=12' 'openmpi>=5'
   mkdir -p "$root"/include/{clp,coinutils}/coin
   ln -sf /usr/include/coin/Clp* "$root/include/clp/coin"
   ln -sf /usr/include/coin/Coin* "$root/include/coinutils/coin"

@@ -1,8 +1,9 @@
 execute_process(COMMAND "${Python_EXECUTABLE}" -m nanobind --cmake_dir
                 OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
 find_package(nanobind CONFIG QUIET)
-if(NOT nanobind_FOUND)
-  message(FATAL_ERROR "The Python package needs nanobind:\n  ${Python_EXECUTABLE} -m pip install nanobind")
+if(NOT nanobind_FOUND OR nanobind_VERSION VERSION_LESS 2.5)
+  message(FATAL_ERROR "The Python package needs nanobind 2.5 or later:\n"
+                      "  ${Python_EXECUTABLE} -m pip install --upgrade nanobind")
 endif()
 
 nanobind_add_module(feasor_python NB_SUPPRESS_WARNINGS NOMINSIZE

@@ -7,7 +7,7 @@ The user's model is never changed.
 import itertools
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -42,22 +42,29 @@ def _relax_semicontinuous(model: LinearModel, columns: Iterable[int]) -> None:
 
 
 class _Builder:
-    """Collects a model row by row, for tools in which each variable is an object."""
+    """Collects a model row by row, for tools in which each variable is an object.
 
-    def __init__(self, describe: Callable[[Any], tuple[str, Any, Any, bool]]) -> None:
+    Variables overload ==, so they are told apart by `key`.
+    """
+
+    def __init__(
+        self, describe: Callable[[Any], tuple[str, Any, Any, bool]], key: Callable[[Any], Hashable]
+    ) -> None:
         self.describe = describe
-        self.numbers: dict[int, int] = {}
+        self.key = key
+        self.numbers: dict[Hashable, int] = {}
         self.columns: list[tuple[str, float, float, bool]] = []
         self.rows: list[tuple[str, float, float]] = []
         self.entries: list[tuple[float, int, int]] = []
 
     def column(self, variable: Any) -> int:
-        """Its number. Variables overload ==, so they are told apart by identity."""
-        if id(variable) not in self.numbers:
+        """Its number."""
+        key = self.key(variable)
+        if key not in self.numbers:
             name, lower, upper, is_integer = self.describe(variable)
-            self.numbers[id(variable)] = len(self.columns)
+            self.numbers[key] = len(self.columns)
             self.columns.append((name, *_interval(lower, upper), is_integer))
-        return self.numbers[id(variable)]
+        return self.numbers[key]
 
     def add_row(
         self, name: str, terms: Iterable[tuple[Any, float]], lower: float, upper: float
@@ -106,26 +113,48 @@ class _Builder:
         )
 
 
+def _pulp_rows(problem: Any) -> Mapping[str, Any]:
+    """PuLP 3 has the names of unnamed rows only in its mapping, which is private from 3.3 on."""
+    rows = problem._constraints if hasattr(problem, "_constraints") else problem.constraints
+    return rows if isinstance(rows, Mapping) else {row.name: row for row in rows()}
+
+
+def _pulp_ordered_sets(problem: Any) -> list[tuple[str, int, Mapping[Any, float]]]:
+    """Each one's name, type and weights. PuLP 4 gives them out only by the variables' names."""
+    if hasattr(problem, "sos1"):
+        tables = problem.sos1, problem.sos2
+        return [(str(name), k + 1, each) for k in (0, 1) for name, each in tables[k].items()]
+    if not problem.has_sos():
+        return []
+    exported, variables = problem.toDataclass(), problem.variablesDict()
+    return [
+        ("", kind, {variables[name]: weight for name, weight in weights.items()})
+        for kind, table in ((1, exported.sos1), (2, exported.sos2))
+        for weights in table
+    ]
+
+
 def _from_pulp(problem: Any) -> LinearModel:
     import pulp
 
-    builder = _Builder(lambda v: (v.name, v.lowBound, v.upBound, v.cat == pulp.LpInteger))
-    for variable in problem.variables():
+    # PuLP 4 makes a new object at each access to a variable, and also lists the unused ones.
+    builder = _Builder(
+        lambda v: (v.name, v.lowBound, v.upBound, v.cat == pulp.LpInteger), lambda v: v.name
+    )
+    variables = getattr(problem, "exported_variables", problem.variables)()
+    counts = Counter(variable.name for variable in variables)
+    if repeated := [name for name, count in counts.items() if count > 1]:
+        raise Error(f"the PuLP model has several variables named {repeated[0]}")
+    for variable in variables:
         builder.column(variable)
-    # Only the mapping has the names that PuLP gives to unnamed rows. It is private from 3.3 on.
-    rows = problem._constraints if hasattr(problem, "_constraints") else problem.constraints
-    for name, row in rows.items():
+    for name, row in _pulp_rows(problem).items():
         lower = -math.inf if row.sense == pulp.LpConstraintLE else -row.constant
         upper = math.inf if row.sense == pulp.LpConstraintGE else -row.constant
         builder.add_row(name, row.items(), lower, upper)
     ordered_sets = [
-        builder.ordered_set(str(name), kind, members.items())
-        for kind, table in ((1, problem.sos1), (2, problem.sos2))
-        for name, members in table.items()
+        builder.ordered_set(name, kind, weights.items())
+        for name, kind, weights in _pulp_ordered_sets(problem)
     ]
-    counts = Counter(column[0] for column in builder.columns)
-    if repeated := [name for name, count in counts.items() if count > 1]:
-        raise Error(f"the PuLP model has several variables named {repeated[0]}")
     goal = problem.objective
     return builder.finish(
         name=problem.name,
@@ -138,11 +167,36 @@ def _from_pulp(problem: Any) -> LinearModel:
 
 
 def _describe_pyomo_variable(variable: Any) -> tuple[str, Any, Any, bool]:
+    if variable.fixed and variable.value is None:
+        raise Error(f"the variable {variable.name} is fixed, but has no value")
     if variable.fixed:
         return variable.name, variable.value, variable.value, variable.is_integer()
     if not (variable.is_continuous() or variable.is_integer()):
         raise Error(f"the domain of {variable.name} is neither an interval nor its integers")
     return variable.name, variable.lb, variable.ub, variable.is_integer()
+
+
+def _has_a_value(variable: Any) -> bool:
+    """Whether a Pyomo variable can be a column, and has a value within its own bounds."""
+    try:
+        _, lower, upper, is_integer = _describe_pyomo_variable(variable)
+    except Error:
+        return False
+    lower, upper = _interval(lower, upper)
+    return bool((np.ceil(lower) if is_integer else lower) <= upper)
+
+
+def _pyomo_variables(block: Any) -> list[Any]:
+    """Pyomo ignores a variable that nothing active uses, so such a one must cause no conflict."""
+    import pyomo.core as pyomo
+    from pyomo.core.expr import identify_variables
+
+    variables = list(block.component_data_objects(pyomo.Var))
+    faulty = {id(variable) for variable in variables if not _has_a_value(variable)}
+    if faulty:
+        for item in block.component_data_objects((pyomo.Constraint, pyomo.Objective), active=True):
+            faulty -= {id(variable) for variable in identify_variables(item.expr)}
+    return [variable for variable in variables if id(variable) not in faulty]
 
 
 def _linear_form_of_pyomo(row: Any, stand_ins: dict[int, Any]) -> Any:
@@ -167,9 +221,9 @@ def _from_pyomo(block: Any) -> LinearModel:
     if unread := {kind.__name__ for kind in block.collect_ctypes(active=True)} - PYOMO_COMPONENTS:
         raise Error(f"the Pyomo model has a {min(unread)}; transform it into linear rows first")
 
-    builder = _Builder(_describe_pyomo_variable)
+    builder = _Builder(_describe_pyomo_variable, id)
     stand_ins = {}
-    for variable in block.component_data_objects(pyomo.Var):
+    for variable in _pyomo_variables(block):
         builder.column(variable)
         if variable.fixed:
             stand_in = stand_ins[id(variable)] = pyomo.Var()
@@ -241,9 +295,9 @@ def _from_linopy(source: Any) -> LinearModel:
             _linopy_values(data, block.labels, exists)
             for data in (block.sign, block.rhs, block.coeffs, block.vars)
         )
-        # linopy gives its solvers no row without a term, whatever the right side.
+        # linopy gives its solvers no row without a term, unless the constraint is frozen.
         has_term = (variables != -1) & (values != 0)
-        kept = has_term.any(axis=1)
+        kept = has_term.any(axis=1) | (type(block).__name__ == "CSRConstraint")
         sign, side, values, variables = sign[kept], side[kept], values[kept], variables[kept]
         names = list(itertools.compress(names, kept))
         row_lower.append(np.where(sign == "<=", -math.inf, side))

@@ -260,6 +260,7 @@ def test_a_fixed_variable_of_pyomo_is_named_in_its_conflict():
     assert feasor.conflict(model).conflicts[0].lower_bound_names == ["x[1]", "x[2]"]
     assert model.x[1].fixed
     model.steps = pyo.Var(within=pyo.RangeSet(0, 10, 5))
+    model.uses = pyo.Constraint(expr=model.steps >= 1)
     with pytest.raises(ValueError, match="domain of steps"):
         feasor.conflict(model)
 
@@ -298,3 +299,110 @@ def test_weights_by_pattern_name_and_position_apply_in_their_order(data):
     weights = {"*": 9, model.row_names.index("need_c"): 1, "emissions": 2}
     assert feasor.maxfs(model, weights=weights).violated_names == ["need_c"]
     assert feasor.maxfs(model, weights=weights | {"need_*": 5}).violated_names == ["emissions"]
+
+
+def test_pyomo_variables_that_nothing_uses_are_ignored():
+    import pyomo.environ as pyo
+
+    model = pyo.ConcreteModel()
+    model.x, model.spare, model.blank = pyo.Var(), pyo.Var(), pyo.Var()
+    model.crossed = pyo.Var(bounds=(2, 1))
+    model.between = pyo.Var(bounds=(0.2, 0.8), domain=pyo.Integers)
+    model.blank.fix()
+    model.need = pyo.Constraint(expr=model.x >= 1)
+    assert feasor.conflict(model, integer=True).status == "solved"
+    assert feasor.to_model(model).column_names == ["x", "spare"]
+    model.uses = pyo.Constraint(expr=model.x + model.crossed >= 0)
+    assert feasor.conflict(model).conflicts[0].lower_bound_names == ["crossed"]
+    model.reads = pyo.Constraint(expr=model.x + model.blank >= 0)
+    with pytest.raises(ValueError, match="blank is fixed, but has no value"):
+        feasor.conflict(model)
+
+
+@pytest.mark.parametrize("freeze", [False, True])
+def test_an_empty_row_of_linopy_counts_as_it_does_for_its_solver(freeze):
+    import linopy
+    import pandas
+    import xarray
+
+    model, keys = linopy.Model(), pandas.Index(["a", "b"], name="k")
+    x = model.add_variables(0, 9, coords=[keys], name="x")
+    model.add_objective(x.sum())
+    model.add_constraints(xarray.DataArray([0.0, 1], coords=[keys]) * x >= 1, freeze=freeze)
+    _, verdict = model.solve(solver_name="highs", io_api="direct", output_flag=False)
+    assert (feasor.conflict(model).status == "infeasible") == (verdict == "infeasible") == freeze
+
+
+def test_an_ordered_set_of_pulp_is_kept():
+    import pulp
+
+    model = pulp.LpProblem()
+    x, y = model.add_variable("x", 0), model.add_variable("y", 0)
+    model += x + y >= 1
+    if hasattr(model, "sos2"):
+        model.sos2["pair"] = {y: 1, x: 2}
+    else:
+        model.add_sos_group(pulp._rustcore.SosKind.Sos2, "pair", {y: 1, x: 2})
+    (found,) = feasor.to_model(model).ordered_sets
+    assert (found.type, found.columns.tolist(), found.weights.tolist()) == (2, [1, 0], [1, 2])
+
+
+def solved_by_highs(path):
+    import highspy
+
+    solver = highspy.Highs()
+    solver.silent()
+    assert solver.readModel(str(path)) == highspy.HighsStatus.kOk
+    solver.run()
+    assert solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return solver.getInfo().objective_function_value
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+def test_other_readers_take_awkward_names_and_a_constant_rightly(suffix, tmp_path):
+    import pulp
+
+    columns = ["E", "e1", "a|b", "inflow", "Name", "objsense", "a long name", "Constant", "BND"]
+    rows = ["RHS", "RNG", "nan_1", "two words", "$1", "obj0", "r7", "r8", "r9"]
+    need = np.arange(1, 10) / 3
+    model = feasor.LinearModel(
+        a=sp.eye(9, format="csr"),
+        row_lower=need,
+        row_upper=np.full(9, np.inf),
+        lower=np.r_[2, np.zeros(8)],
+        upper=np.full(9, np.inf),
+        row_names=rows,
+        column_names=columns,
+        integer=np.arange(9) == 0,
+        objectives=[feasor.Objective("cost", np.ones(9), 5)],
+    )
+    path = tmp_path / f"m.{suffix}"
+    with pytest.warns(UserWarning, match="names that the .* format cannot hold"):
+        feasor.write_model(path, model)
+    constant = model.objectives[0].constant
+    assert solved_by_highs(path) == pytest.approx(2 + need[1:].sum() + constant, rel=1e-12)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        back = feasor.read_model(path)
+    assert (back.row_lower.tolist(), back.objectives[0].constant) == (need.tolist(), constant)
+    if suffix == "mps":
+        assert (back.row_names, back.column_names) == (rows, columns)
+        assert pulp.LpProblem.fromMPS(str(path))[0]["E"].lowBound == 2
+
+
+def test_highs_finds_a_point_in_relaxed_models_with_large_right_sides(tmp_path):
+    random = np.random.default_rng(3)
+    for _ in range(150):
+        sides = random.uniform(0.5e8, 2e8, 14)
+        model = feasor.LinearModel(
+            a=sp.csr_array(random.uniform(0.1, 3, (14, 6)).round(2)),
+            row_lower=np.where(np.arange(14) % 2 == 0, sides, -np.inf),
+            row_upper=np.where(np.arange(14) % 4 != 0, sides, np.inf),
+            lower=np.zeros(6),
+            upper=np.full(6, np.inf),
+            row_names=[f"r{i}" for i in range(14)],
+            column_names=[f"x{j}" for j in range(6)],
+        )
+        result = feasor.maxfs(model, threads=1)
+        feasor.write_model(tmp_path / "m.mps", feasor.repair_model(model, result, "relax").model)
+        assert solved_by_highs(tmp_path / "m.mps") == 0
