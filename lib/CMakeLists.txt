@@ -51,6 +51,7 @@ target_sources(feasor_objects PRIVATE
   newton/saddle_system.cpp
   newton/simplicial_factor.cpp
   newton/substructures.cpp
+  newton/supernodal.cpp
   optimize/anderson.cpp
   optimize/lbfgs.cpp
   optimize/ordering.cpp

@@ -20,9 +20,11 @@ target_sources(feasor_objects PRIVATE
   localize/adjustment.cpp
   localize/assessment/anchor_faults.cpp
   localize/assessment/assessment.cpp
+  localize/assessment/common_bias.cpp
   localize/assessment/frame.cpp
   localize/assessment/goodness_of_fit.cpp
   localize/assessment/placements.cpp
+  localize/assessment/play.cpp
   localize/assessment/tag_uniqueness.cpp
   localize/assessment/uncertainty.cpp
   localize/assessment/uniqueness.cpp
@@ -97,6 +99,7 @@ target_sources(feasor_objects PRIVATE
   maxfs/relaxation/least_violation.cpp
   maxfs/relaxation/prices.cpp
   maxfs/relaxation/reweighting.cpp
+  maxfs/relaxation/violation_descent.cpp
   maxfs/relaxation/whole_trials.cpp
   maxfs/repair.cpp
   maxfs/smoothing/annealing.cpp
@@ -137,4 +140,5 @@ target_sources(feasor_objects PRIVATE
   project/polyhedron.cpp
   project/project.cpp
   project/refutation.cpp
+  project/set_size.cpp
   project/task.cpp)

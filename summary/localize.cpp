@@ -16,7 +16,7 @@ const std::map<Placement, const char*> reasons_for_doubt{
      "in a part whose anchors are too few or in line, so it can turn or mirror"},
     {Placement::too_few_ranges, "with too few neighbours to rule out another place"},
     {Placement::misfit, "with ranges that do not fit the position found"},
-    {Placement::ambiguous, "not proven free of a mirror image or a hinge"}};
+    {Placement::ambiguous, "not proven free of a mirror image, a hinge or play"}};
 constexpr std::size_t most_shown_faults = 3;
 
 std::string describe_frame(const LocalizeOutcome& outcome) {

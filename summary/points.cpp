@@ -7,6 +7,10 @@
 namespace feasor::summary {
 namespace {
 
+// The largest miss is shown if it is this many times the relative one, and a user would notice it.
+constexpr double hidden_miss_ratio = 100;
+constexpr double least_miss_shown = 1e-6;
+
 std::string maxfs_advice(const Text& text) {
   return fmt::format("{} finds the most rows that can hold together",
                      text.pick("feasor maxfs", "feasor.maxfs"));
@@ -26,7 +30,10 @@ Text of_project(Reader reader, const ProjectResult& result) {
   } else {
     text.add("distance", fmt::format("{:.10g}, and no feasible point is nearer than {:.10g}",
                                      result.distance, result.lower_bound));
-    text.add("violation", fmt::format("{:.2g}, relative", result.violation));
+    std::string violation = fmt::format("{:.2g}, relative", result.violation);
+    if (result.max_violation > std::max(hidden_miss_ratio * result.violation, least_miss_shown))
+      violation += fmt::format("; max_violation is {:.2g}", result.max_violation);
+    text.add("violation", violation);
   }
   text.add("method", result.method);
   return text;

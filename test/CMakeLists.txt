@@ -52,6 +52,7 @@ add_executable(feasor_tests
   solvers/composite/composite.cpp
   solvers/conflict/conflict.cpp
   solvers/feasible/feasible.cpp
+  solvers/host.cpp
   solvers/localize/field.cpp
   solvers/localize/large_fit.cpp
   solvers/localize/localize.cpp

@@ -4,6 +4,8 @@
 
 #include <feasor/version.hpp>
 
+#include "kernels/floating_point.hpp"
+
 namespace feasor::c {
 
 static_assert(static_cast<int>(Status::not_finite) + FEASOR_SOLVED == FEASOR_NOT_FINITE);
@@ -33,6 +35,7 @@ Callback Call::callback() const {
 
 int guarded(const feasor_options* options, double* x, feasor_result* result,
             const std::function<void(Call&)>& solve) noexcept {
+  const kernels::DefaultArithmetic arithmetic;
   Call call{.x = x};
   std::size_t bytes = 0;
   const auto finish = [&](int code, std::string_view message) {

@@ -31,6 +31,8 @@ struct Call {
         static_cast<int>(std::clamp<std::int64_t>(given.threads, INT32_MIN, INT32_MAX));
     options.start = vector_of(given.start, size);
     options.callback = callback();
+    if (given.should_stop != nullptr)
+      options.should_stop = [this] { return given.should_stop(given.user) != 0; };
     if constexpr (requires { options.seed; }) options.seed = static_cast<std::uint64_t>(given.seed);
     if constexpr (requires { options.starts; }) {
       if (given.starts != 0) options.starts = static_cast<int>(count_of(given.starts, "starts"));

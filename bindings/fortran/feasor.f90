@@ -7,7 +7,7 @@ module feasor
   implicit none
   private
   public :: feasor_matrix, feasor_csr, feasor_csc, feasor_dense
-  public :: feasor_function, feasor_smooth, feasor_projection, feasor_watcher
+  public :: feasor_function, feasor_smooth, feasor_projection, feasor_watcher, feasor_stopper
   public :: feasor_maxfs, feasor_project, feasor_feasible, feasor_composite, feasor_minimize
   public :: feasor_localize
 
@@ -62,6 +62,10 @@ module feasor
       type(c_ptr), value :: user
       type(feasor_progress), intent(in) :: progress
     end function
+    integer(c_int) function feasor_stopper(user) bind(c)
+      import :: c_int, c_ptr
+      type(c_ptr), value :: user
+    end function
   end interface
 
   type, public :: feasor_options
@@ -74,6 +78,7 @@ module feasor
     logical :: start_from_x = .false.
     procedure(feasor_watcher), pointer, nopass :: callback => null()
     type(c_ptr) :: user = c_null_ptr  ! Every callback receives it.
+    procedure(feasor_stopper), pointer, nopass :: should_stop => null()
   end type
 
   ! Its fields are private, which bars the structure constructor: in gfortran 12 that miscopies
@@ -409,6 +414,7 @@ contains
         options%max_iterations, options%threads, options%seed, options%starts, user=options%user)
       if (options%start_from_x) settings%start = c_loc(x)
       if (associated(options%callback)) settings%callback = c_funloc(options%callback)
+      if (associated(options%should_stop)) settings%should_stop = c_funloc(options%should_stop)
     end if
     settings%struct_size = c_sizeof(settings)
     raw%struct_size = c_sizeof(raw)

@@ -50,6 +50,7 @@ class Run {
     options.threads = arguments_.threads;
     if constexpr (requires { options.seed; }) options.seed = arguments_.seed;
     options.callback = [this](const Progress& progress) { return watcher_.observe(progress); };
+    options.should_stop = Watcher::is_asked_to_stop;
     meet_ranks();
     auto result = inputs_.blaming_sources([&] { return solver(options); });
     watcher_.erase_line();

@@ -58,6 +58,8 @@ Action Watcher::observe(const Progress& progress) {
   return stop_requested ? Action::stop : Action::proceed;
 }
 
+bool Watcher::is_asked_to_stop() { return stop_requested; }
+
 void Watcher::erase_line() {
   if (line_shown_) std::fputs("\r\033[K", stderr);
   line_shown_ = false;

@@ -18,6 +18,7 @@ class Watcher {
   ~Watcher() { erase_line(); }
 
   Action observe(const Progress& progress);
+  static bool is_asked_to_stop();
   void erase_line();
 
   /// The records have no `x`.

@@ -4,6 +4,7 @@
 
 #include <feasor/control.hpp>
 
+#include "kernels/floating_point.hpp"
 #include "kernels/parallel.hpp"
 
 namespace feasor {
@@ -104,11 +105,13 @@ ConvexFunctionPtr convex::half_squared_norm() {
 }
 
 ConvexFunctionPtr convex::huber(double threshold) {
+  const kernels::DefaultArithmetic arithmetic;
   detail::require_positive("threshold", threshold);
   return std::make_shared<detail::HuberOfExcess>(detail::Box(0, 0), threshold);
 }
 
 ConvexFunctionPtr convex::l1(VectorView weights, VectorView lower, VectorView upper) {
+  const kernels::DefaultArithmetic arithmetic;
   return std::make_shared<detail::BoxedL1>(weights, detail::Box(lower, upper));
 }
 

@@ -122,7 +122,8 @@ Certificate CertificateChecker::judge(std::vector<Entry> multipliers, int thread
   result.verdict =
       spare > 0 ? Certificate::Verdict::conflict : Certificate::Verdict::exact_conflict;
   const double proven_margin = spare > 0 ? spare : result.margin;
-  result.radius = leftover_in_box < proven_margin ? infinity : proven_margin / leftover;
+  result.own_radius = leftover > 0 ? proven_margin / leftover : infinity;
+  result.radius = leftover_in_box < proven_margin ? infinity : result.own_radius;
   assert(result.radius >= 0);
   return result;
 }

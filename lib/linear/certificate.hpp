@@ -44,7 +44,10 @@ struct Certificate {
   std::vector<std::size_t> upper_bounds{};
   double margin = 0;         ///< At a tolerance of zero.
   bool irreducible = false;  ///< Known to be so: it comes from a basis, or is purified.
-  double radius = 0;         ///< Of the verdict. It is infinite if no leftover matters.
+  /// Of the verdict, for points within all bounds. It is infinite if no leftover matters there.
+  double radius = 0;
+  /// The same for its own rows and bounds alone, which is what a reported conflict claims.
+  double own_radius = 0;
 };
 
 /// The public form, with the bounds' multipliers too, scaled so that the smallest of a row is 1.

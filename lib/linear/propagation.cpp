@@ -7,6 +7,7 @@
 #include <map>
 #include <utility>
 
+#include "kernels/stopping.hpp"
 #include "lib/linear/presolve.hpp"
 
 namespace feasor::detail::linear {
@@ -23,6 +24,8 @@ constexpr double least_gain = 0.05;
 constexpr double largest_bound = 1e30;
 // A row is contradicted only beyond this share of its terms.
 constexpr double contradiction_share = 1e-12;
+// Following reasons through a large system is this many times slower than its count of work.
+constexpr double scattered_slowness = 50;
 
 class Propagator {
  public:
@@ -43,7 +46,7 @@ class Propagator {
         if ((system_.a.row(i).size() <= 1) == singleton) queue_.push_back(i);
       }
     }
-    while (!queue_.empty() && conflicts.size() < enough &&
+    while (!queue_.empty() && conflicts.size() < enough && !must_stop() &&
            work_ + checker_.work() < most_passes * system_.pass_work()) {
       const std::size_t row = queue_.front();
       queue_.pop_front();
@@ -65,6 +68,11 @@ class Propagator {
     double coefficient = 0;         // c of the column.
     double sign = 1;                // c = sign·a
   };
+
+  bool must_stop() {
+    return stop_check_.stops_after(scattered_slowness *
+                                   (work_ - std::exchange(checked_work_, work_)));
+  }
 
   // The bound that gives c·x its least value, and that bound's place in `latest_`.
   double least_at(std::size_t j, double c) const {
@@ -132,6 +140,7 @@ class Propagator {
     };
     add_row(row, sign, 1, system_.cols(), none);
     while (!pending.empty()) {
+      if (must_stop()) return;
       const auto [time, factor] = *pending.begin();
       pending.erase(pending.begin());
       const Reason& reason = reasons_[time];
@@ -159,6 +168,8 @@ class Propagator {
   std::vector<char> queued_;
   CertificateChecker checker_;
   double work_ = 0;
+  double checked_work_ = 0;
+  kernels::StopCheck stop_check_;
 };
 
 }  // namespace

@@ -29,12 +29,27 @@ constexpr double simplicial_density_for_solves = 150;
 
 Cholesky::Cholesky(Triangle pattern, int threads, Split split)
     : threads_(threads), pattern_(std::move(pattern)), values_(pattern_.values.size()) {
-  if (split != Split::never) try_to_split(threads, split);
-  if (!parts_ && !whole_) whole_.emplace(pattern_, threads);
+  try {
+    if (split != Split::never) try_to_split(threads, split);
+    if (!parts_ && !whole_) whole_.emplace(pattern_, threads);
+  } catch (const AnalysisStopped&) {
+    parts_.reset();
+    whole_.reset();
+  }
   is_simplicial_ =
       whole_ && pattern_.size() > 0 &&
       (!whole_->is_supernodal() || (split == Split::for_many_solves &&
                                     flops() < simplicial_density_for_solves * factor_nonzeros()));
+}
+
+double Cholesky::flops() const {
+  if (!is_analysed()) return infinity;
+  return parts_ ? parts_->flops() : whole_->flops();
+}
+
+double Cholesky::factor_nonzeros() const {
+  if (!is_analysed()) return infinity;
+  return parts_ ? parts_->nonzeros() : whole_->nonzeros();
 }
 
 void Cholesky::try_to_split(int threads, Split split) {
@@ -66,6 +81,7 @@ void Cholesky::try_to_split(int threads, Split split) {
 }
 
 bool Cholesky::factor() {
+  if (!is_analysed()) return false;
   if (parts_) return parts_->factor(values_);
   if (!is_simplicial_) return whole_->factor(values_);
   if (!simplicial_) simplicial_.emplace(pattern_, whole_->order(), threads_);
@@ -79,10 +95,14 @@ void Cholesky::solve(std::span<double> right_sides) {
 
 std::vector<double> Cholesky::inverse_diagonal(std::size_t block) {
   if (whole_ && !is_simplicial_) return whole_->inverse_diagonal(block);
-  std::optional<CholmodFactor> joined;
-  CholmodFactor& whole = whole_ ? *whole_ : joined.emplace(pattern_, 1);
-  return whole.factor(values_) ? whole.inverse_diagonal(block)
-                               : std::vector(pattern_.size() * block, infinity);
+  std::vector unknown(pattern_.size() * block, infinity);
+  try {
+    std::optional<CholmodFactor> joined;
+    CholmodFactor& whole = whole_ ? *whole_ : joined.emplace(pattern_, 1);
+    return whole.factor(values_) ? whole.inverse_diagonal(block) : unknown;
+  } catch (const AnalysisStopped&) {
+    return unknown;
+  }
 }
 
 }  // namespace feasor::detail

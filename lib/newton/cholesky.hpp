@@ -1,6 +1,6 @@
 // A sparse symmetric matrix of fixed pattern, and its Cholesky factorization. With several threads
 // and a graph that short cuts take apart, each thread factors a subdomain. Otherwise there is one
-// factor, whose large dense blocks go to the threaded BLAS. One without such blocks is Eigen's.
+// factor, whose large dense blocks the threads share. One without such blocks is Eigen's.
 #pragma once
 
 #include "lib/newton/simplicial_factor.hpp"
@@ -21,16 +21,19 @@ class Cholesky {
   Cholesky& operator=(const Cholesky&) = delete;
 
   /// Known from the analysis, before the factor takes any memory. For a very sparse factor they are
-  /// close upper bounds.
-  double flops() const { return parts_ ? parts_->flops() : whole_->flops(); }
-  double factor_nonzeros() const { return parts_ ? parts_->nonzeros() : whole_->nonzeros(); }
+  /// close upper bounds. Without an analysis they are infinite.
+  double flops() const;
+  double factor_nonzeros() const;
+  /// False if the solve had to stop first.
+  bool is_analysed() const { return parts_ || whole_; }
   bool is_split() const { return parts_.has_value(); }
 
   const Triangle& pattern() const { return pattern_; }
   /// Unset at first.
   std::span<double> values() { return values_; }
 
-  /// Factors `values()`. Returns false unless the matrix is positive definite in floating point.
+  /// Factors `values()`. Returns false unless the matrix is positive definite in floating point,
+  /// and also if the solve must stop.
   bool factor();
 
   /// Overwrites one or more right sides, stored one after another, with their solutions.
@@ -45,7 +48,7 @@ class Cholesky {
   int threads_;
   Triangle pattern_;
   kernels::Buffer<double> values_;
-  std::optional<CholmodFactor> whole_;  // Exactly one of these is there.
+  std::optional<CholmodFactor> whole_;  // An analysis leaves exactly one of these.
   std::optional<Substructures> parts_;
   bool is_simplicial_ = false;  // `whole_` then only gives the order.
   std::optional<SimplicialFactor> simplicial_;

@@ -5,15 +5,19 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <new>
 #include <optional>
 #include <stdexcept>
 #include <string>
 #include <utility>
 
+#include <feasor/control.hpp>
+
 #include "kernels/parallel.hpp"
+#include "kernels/stopping.hpp"
 #include "lib/newton/library_threads.hpp"
-#include "lib/newton/ordered_triangle.hpp"
+#include "lib/newton/supernodal.hpp"
 
 namespace feasor::detail {
 
@@ -21,7 +25,7 @@ static_assert(sizeof(SuiteSparse_long) == sizeof(std::int64_t));
 
 namespace {
 
-// Each supernode costs several OpenMP regions and BLAS calls, so they must be large: the factor
+// Each supernode costs several BLAS calls, so they must be large: the factor
 // needs this many flops for each of its entries, and for each of its columns.
 constexpr double supernodal_density = 50;
 constexpr double supernodal_column_flops = 2000;
@@ -30,9 +34,24 @@ constexpr double supernodal_column_flops = 2000;
 constexpr std::size_t wider_supernodes = 4;
 constexpr double more_supernode_zeros = 2;
 constexpr double most_supernode_zeros = 0.9;
-// Threads repay only the large dense blocks of a costly factor.
-constexpr double threaded_flops = 2e8;
-constexpr double threaded_density = 300;
+// The analysis of fewer entries takes a few hundredths of a second, and need not be stoppable.
+constexpr std::size_t least_stoppable_entries = 50'000;
+
+bool has_dense_blocks(double flops, double nonzeros, std::size_t size) {
+  return flops > supernodal_density * nonzeros &&
+         flops > supernodal_column_flops * static_cast<double>(size);
+}
+
+bool analyse_unless_stopped(const Triangle& pattern, std::function<void()> analysis) {
+  if (pattern.values.size() >= least_stoppable_entries)
+    return kernels::run_unless_stopped(std::move(analysis));
+  analysis();
+  return true;
+}
+
+std::span<const std::int64_t> integers_at(const void* array, std::size_t count) {
+  return {static_cast<const std::int64_t*>(array), count};
+}
 
 }  // namespace
 
@@ -44,7 +63,14 @@ std::string cholmod_release() {
 
 // A common of its own makes each factorization safe beside others on other threads.
 struct CholmodFactor::State {
-  State() { cholmod_l_start(&common); }
+  State() {
+    cholmod_l_start(&common);
+    common.print = 0;
+    // LDLᵀ, the simplicial default, would accept negative pivots.
+    common.final_asis = 0;
+    common.final_ll = 1;
+    common.nmethods = 1;
+  }
   State(const State&) = delete;
   State& operator=(const State&) = delete;
   ~State() {
@@ -92,89 +118,103 @@ struct CholmodFactor::State {
   cholmod_dense* second_workspace = nullptr;
 
   std::optional<OrderedTriangle> ordered;
+  std::optional<SupernodalFactorization> supernodal;
   kernels::Buffer<double> ordered_values, ordered_sides;
+};
+
+struct CholmodFactor::Ordering {
+  Ordering(const Triangle& pattern, std::span<const std::uint32_t> last)
+      : offsets(pattern.offsets.begin(), pattern.offsets.end()),
+        rows(pattern.values.begin(), pattern.values.end()),
+        is_last(pattern.size()),
+        order(pattern.size()),
+        has_last(!last.empty()) {
+    for (const std::uint32_t column : last) is_last[column] = 1;
+  }
+
+  void find() {
+    cholmod_common& common = state.common;
+    common.method[0].ordering = CHOLMOD_GIVEN;
+    common.supernodal = CHOLMOD_SIMPLICIAL;
+    state.describe(offsets, rows.data(), nullptr, 1);
+    if (has_last) {
+      cholmod_l_camd(&state.matrix, nullptr, 0, is_last.data(), order.data(), &common);
+    } else {
+      cholmod_l_amd(&state.matrix, nullptr, 0, order.data(), &common);
+    }
+    state.check();
+    // AMD's own counts are close upper bounds, and a simplicial factor needs no more.
+    if (!has_last && !has_dense_blocks(common.fl, common.lnz, order.size())) return;
+    state.analyse(order.data());
+    std::ranges::copy(integers_at(state.factor->Perm, order.size()), order.begin());
+  }
+
+  State state;
+  std::vector<std::int64_t> offsets, rows;
+  std::vector<SuiteSparse_long> is_last, order;
+  bool has_last;
 };
 
 CholmodFactor::CholmodFactor(const Triangle& pattern, int threads,
                              std::span<const std::uint32_t> last)
-    : pattern_(pattern), threads_(threads), state_(std::make_unique<State>()) {
+    : pattern_(pattern), threads_(threads) {
   if (size() == 0) return;
-  cholmod_common& common = state_->common;
-  common.print = 0;
-  // LDLᵀ, the simplicial default, would accept negative pivots.
-  common.final_asis = 0;
-  common.final_ll = 1;
-  common.quick_return_if_not_posdef = 1;
-  common.nmethods = 1;
-  common.method[0].ordering = CHOLMOD_GIVEN;
-  common.supernodal = CHOLMOD_SIMPLICIAL;
-  std::vector<std::int64_t> offsets(pattern.offsets.begin(), pattern.offsets.end());
-  std::vector<std::int64_t> rows(pattern.values.begin(), pattern.values.end());
-  state_->describe(offsets, rows.data(), nullptr, 1);
-
-  std::vector<SuiteSparse_long> is_last(size()), given(size());
-  for (const std::uint32_t column : last) is_last[column] = 1;
-  if (last.empty()) {
-    cholmod_l_amd(&state_->matrix, nullptr, 0, given.data(), &common);
-  } else {
-    cholmod_l_camd(&state_->matrix, nullptr, 0, is_last.data(), given.data(), &common);
-  }
-  state_->check();
-  flops_ = common.fl;
-  nonzeros_ = common.lnz;
-  // AMD's own counts are close upper bounds, and a simplicial factor needs no more.
-  if (last.empty() && !is_supernodal()) {
-    order_.assign(given.begin(), given.end());
-    return;
-  }
-  state_->analyse(given.data());
-  flops_ = common.fl;
-  nonzeros_ = common.lnz;
+  const auto ordering = std::make_shared<Ordering>(pattern, last);
+  if (!analyse_unless_stopped(pattern, [ordering] { ordering->find(); })) throw AnalysisStopped();
+  flops_ = ordering->state.common.fl;
+  nonzeros_ = ordering->state.common.lnz;
   // The analysis has put subtrees together, which may have moved some of the last columns forward.
-  const std::span postorder(static_cast<const SuiteSparse_long*>(state_->factor->Perm), size());
   order_.reserve(size());
-  for (const SuiteSparse_long column : postorder) {
-    if (is_last[column] == 0) order_.push_back(column);
+  for (const SuiteSparse_long column : ordering->order) {
+    if (ordering->is_last[column] == 0) order_.push_back(column);
   }
   order_.insert(order_.end(), last.begin(), last.end());
 }
 
 CholmodFactor::~CholmodFactor() = default;
 
-bool CholmodFactor::is_supernodal() const {
-  return flops_ > supernodal_density * nonzeros_ &&
-         flops_ > supernodal_column_flops * static_cast<double>(size());
-}
+bool CholmodFactor::is_supernodal() const { return has_dense_blocks(flops_, nonzeros_, size()); }
 
 // Each kind of factorization reads one triangle, and would transpose the other.
-void CholmodFactor::prepare() {
-  State& state = *state_;
+bool CholmodFactor::prepare() {
+  const auto state = std::make_shared<State>();
   const bool supernodal = is_supernodal();
-  OrderedTriangle& ordered = state.ordered.emplace(
+  OrderedTriangle& ordered = state->ordered.emplace(
       pattern_, order_, supernodal ? OrderedTriangle::Half::lower : OrderedTriangle::Half::upper);
-  state.ordered_values.resize(ordered.rows.size());
+  state->ordered_values.resize(ordered.rows.size());
 
-  cholmod_common& common = state.common;
+  cholmod_common& common = state->common;
   common.method[0].ordering = CHOLMOD_NATURAL;
   common.postorder = 0;
   common.supernodal = supernodal ? CHOLMOD_SUPERNODAL : CHOLMOD_SIMPLICIAL;
   for (std::size_t& columns : common.nrelax) columns *= wider_supernodes;
   for (double& share : common.zrelax)
     share = std::min(more_supernode_zeros * share, most_supernode_zeros);
-  state.describe(ordered.offsets, ordered.rows.data(), state.ordered_values.data(),
-                 supernodal ? -1 : 1);
-  state.analyse(nullptr);
+  state->describe(ordered.offsets, ordered.rows.data(), nullptr, supernodal ? -1 : 1);
+  if (!analyse_unless_stopped(pattern_, [state] { state->analyse(nullptr); })) return false;
+  state->describe(ordered.offsets, ordered.rows.data(), state->ordered_values.data(),
+                  state->matrix.stype);
+  if (supernodal) {
+    cholmod_factor& l = *state->factor;
+    cholmod_l_change_factor(CHOLMOD_REAL, 1, 1, 1, 1, &l, &common);
+    state->check();
+    state->supernodal.emplace(
+        Supernodes{integers_at(l.super, l.nsuper + 1), integers_at(l.pi, l.nsuper + 1),
+                   integers_at(l.px, l.nsuper + 1), static_cast<const std::int64_t*>(l.s),
+                   static_cast<double*>(l.x)},
+        threads_);
+  }
+  state_ = state;
+  return true;
 }
 
 bool CholmodFactor::factor(std::span<const double> values) {
   if (size() == 0) return true;
+  if (!state_ && !prepare()) return false;
   State& state = *state_;
-  if (!state.ordered) prepare();
   state.ordered->scatter(values, state.ordered_values, threads_);
-  const bool costly = flops_ > threaded_flops && flops_ > threaded_density * nonzeros_;
-  with_library_threads(costly ? threads_ : 1, [&state] {
-    cholmod_l_factorize(&state.matrix, state.factor, &state.common);
-  });
+  if (state.supernodal) return state.supernodal->run(*state.ordered, state.ordered_values);
+  cholmod_l_factorize(&state.matrix, state.factor, &state.common);
   state.check();
   return state.common.status != CHOLMOD_NOT_POSDEF && state.factor->minor == state.factor->n;
 }
@@ -199,6 +239,7 @@ std::span<const double> CholmodFactor::solve_system(int system, std::span<double
 }
 
 void CholmodFactor::solve(std::span<double> right_sides) {
+  if (size() == 0) return;
   kernels::Buffer<double>& ordered = state_->ordered_sides;
   ordered.resize(right_sides.size());
   for (std::size_t first = 0; first < right_sides.size(); first += size()) {
@@ -246,9 +287,9 @@ void CholmodFactor::copy_corner(std::size_t count, std::span<double> out) const 
 // Takahashi's recurrence gives Z = M⁻¹ on the pattern of L, from the last column back:
 // Zᵢⱼ = δᵢⱼ/Lⱼⱼ² − Σₖ Zᵢₖ·Lₖⱼ/Lⱼⱼ over k > j. Z overwrites a copy of L.
 std::vector<double> CholmodFactor::inverse_diagonal(std::size_t block) {
-  State& state = *state_;
   const std::size_t size = order_.size();
   if (size == 0) return {};
+  State& state = *state_;
   const auto release = [&](cholmod_factor* factor) {
     cholmod_l_free_factor(&factor, &state.common);
   };
@@ -266,7 +307,9 @@ std::vector<double> CholmodFactor::inverse_diagonal(std::size_t block) {
     if (i / block == j / block)
       diagonal[i * block + j % block] = diagonal[j * block + i % block] = value;
   };
+  kernels::StopCheck check;
   for (std::size_t j = size; j-- > 0;) {
+    if (check.stops_after(std::pow(counts[j], 2))) return std::vector(size * block, infinity);
     const std::int64_t first = starts[j];
     const std::int64_t end = first + counts[j];
     for (auto at = first + 1; at < end; ++at) {

@@ -14,7 +14,7 @@ namespace feasor::detail {
 class CholmodFactor {
  public:
   /// The pattern must outlive this. The rising columns `last` are eliminated last, in that order,
-  /// and AMD orders the others.
+  /// and AMD orders the others. It may throw `AnalysisStopped`.
   CholmodFactor(const Triangle& pattern, int threads, std::span<const std::uint32_t> last = {});
   CholmodFactor(const CholmodFactor&) = delete;
   CholmodFactor& operator=(const CholmodFactor&) = delete;
@@ -29,7 +29,8 @@ class CholmodFactor {
   /// The columns of M in the order of elimination.
   std::span<const std::int64_t> order() const { return order_; }
 
-  /// Returns false unless the matrix is positive definite in floating point.
+  /// Returns false unless the matrix is positive definite in floating point, and also if the
+  /// solve must stop.
   bool factor(std::span<const double> values);
 
   /// Overwrites one or more right sides, stored one after another, with their solutions.
@@ -42,14 +43,15 @@ class CholmodFactor {
   void copy_corner(std::size_t count, std::span<double> out) const;
 
   /// The diagonal blocks of M⁻¹, as `block` numbers for each row. A block's entries must be in the
-  /// pattern. It costs about two simplicial factors.
+  /// pattern. It costs about two simplicial factors. If the solve must stop, they are infinite.
   std::vector<double> inverse_diagonal(std::size_t block);
 
  private:
   struct State;
+  struct Ordering;
 
   std::size_t size() const { return pattern_.size(); }
-  void prepare();
+  bool prepare();
   /// Returns the solutions, which last until the next solve.
   std::span<const double> solve_system(int system, std::span<double> right_sides);
 
@@ -58,7 +60,7 @@ class CholmodFactor {
   double flops_ = 0;
   double nonzeros_ = 0;
   std::vector<std::int64_t> order_;
-  std::unique_ptr<State> state_;
+  std::shared_ptr<State> state_;  // Null until the first factorization.
 };
 
 /// The version of the loaded CHOLMOD, as "major.minor.patch".

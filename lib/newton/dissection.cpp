@@ -65,9 +65,11 @@ class Bisector {
       order.push_back(column);
     };
     reach(root);
+    AnalysisCheck check;
     for (std::size_t next = 0, spare = 0; order.size() < piece.columns.size(); ++next) {
       while (next == order.size()) reach(piece.columns[spare++]);
       for (const std::uint32_t other : graph_[order[next]]) reach(other);
+      check.count(weight(order[next]));
     }
     for (const std::uint32_t column : order) seen_[column] = 0;
     return order;

@@ -1,5 +1,7 @@
 #include "lib/newton/lapack.hpp"
 
+#include <array>
+
 #include "lib/newton/lapack_routines.hpp"
 #include "lib/newton/library_threads.hpp"
 #include "lib/sets/scratch.hpp"
@@ -10,6 +12,11 @@ namespace {
 // Below this order, threads cost more than they save.
 constexpr std::size_t least_threaded_order = 200;
 
+template <class... Sizes>
+std::array<int, sizeof...(Sizes)> as_ints(Sizes... sizes) {
+  return {static_cast<int>(sizes)...};
+}
+
 // Takes `work` by reference, so that no call allocates.
 template <class Work>
 void call_library(int threads, const Work& work) {
@@ -18,10 +25,24 @@ void call_library(int threads, const Work& work) {
 
 }  // namespace
 
-bool dense_cholesky(std::size_t order, std::span<double> a) {
-  const int n = static_cast<int>(order);
+void multiply_transposed(double factor, DenseBlock a, DenseBlock b, double keep, DenseBlock out) {
+  const auto [m, n, k, a_stride, b_stride, out_stride] =
+      as_ints(a.rows, b.rows, a.cols, a.stride, b.stride, out.stride);
+  dgemm_("N", "T", &m, &n, &k, &factor, a.values, &a_stride, b.values, &b_stride, &keep, out.values,
+         &out_stride, 1, 1);
+}
+
+void divide_by_transposed(DenseBlock l, DenseBlock b) {
+  const auto [m, n, l_stride, b_stride] = as_ints(b.rows, b.cols, l.stride, b.stride);
+  const double one = 1;
+  dtrsm_("R", "L", "T", "N", &m, &n, &one, l.values, &l_stride, b.values, &b_stride, 1, 1, 1, 1);
+}
+
+bool dense_cholesky(DenseBlock a) {
+  const int n = static_cast<int>(a.rows);
+  const int stride = static_cast<int>(a.stride);
   int info = 0;
-  if (n > 0) call_library(1, [&] { dpotrf_("L", &n, a.data(), &n, &info, 1); });
+  if (n > 0) call_library(1, [&] { dpotrf_("L", &n, a.values, &stride, &info, 1); });
   return info == 0;
 }
 

@@ -4,10 +4,36 @@
 #include <cstddef>
 #include <span>
 
+#include "kernels/parallel.hpp"
+
 namespace feasor::detail {
 
+/// The BLAS does about this many flops in the time of a sparse multiply-add.
+inline constexpr double dense_speed = 30;
+
+/// A part of a matrix, whose columns begin `stride` entries apart.
+struct DenseBlock {
+  double* column(std::size_t j) const { return values + j * stride; }
+  DenseBlock part(kernels::Range of_rows, kernels::Range of_cols) const {
+    return {column(of_cols.begin) + of_rows.begin, of_rows.size(), of_cols.size(), stride};
+  }
+
+  double* values = nullptr;
+  std::size_t rows = 0;
+  std::size_t cols = 0;
+  std::size_t stride = 0;
+};
+
+/// out = factor·A·Bᵀ + keep·out. This and the next must run within `with_library_threads`.
+void multiply_transposed(double factor, DenseBlock a, DenseBlock b, double keep, DenseBlock out);
+/// B = B·L⁻ᵀ, for the lower triangle of L.
+void divide_by_transposed(DenseBlock l, DenseBlock b);
+
 /// Overwrites the lower triangle with its Cholesky factor. Returns false unless positive definite.
-bool dense_cholesky(std::size_t order, std::span<double> a);
+bool dense_cholesky(DenseBlock a);
+inline bool dense_cholesky(std::size_t order, std::span<double> a) {
+  return dense_cholesky({a.data(), order, order, order});
+}
 void dense_cholesky_solve(std::size_t order, std::span<const double> factor, std::span<double> b);
 
 /// Overwrites a square matrix with its inverse. Returns false if it is singular.

@@ -8,6 +8,7 @@
 #include <mutex>
 #include <new>
 
+#include "kernels/floating_point.hpp"
 #include "lib/control/machine.hpp"
 #include "lib/newton/blas.hpp"
 #include "lib/newton/lapack_routines.hpp"
@@ -114,9 +115,10 @@ std::exception_ptr run_threaded(int threads, const std::function<void()>& work) 
   return failure;
 }
 
+// The BLAS would run on the host's pool of threads, with the host's traps.
 int usable_threads(int threads) {
-  if (threads == 1 || omp_get_level() > 0 || omp_get_max_active_levels() == 0 ||
-      omp_get_dynamic() != 0 || !loaded_blas().threads_are_safe)
+  if (threads == 1 || kernels::DefaultArithmetic::host_modes() != nullptr || omp_get_level() > 0 ||
+      omp_get_max_active_levels() == 0 || omp_get_dynamic() != 0 || !loaded_blas().threads_are_safe)
     return 1;
   threads = std::min({threads, omp_get_thread_limit(), omp_get_num_procs()});
   return address_space_is_limited() && !has_address_space(2 * blas_buffer * threads) ? 1 : threads;

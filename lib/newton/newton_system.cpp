@@ -3,6 +3,8 @@
 #include <cassert>
 #include <cmath>
 
+#include <feasor/control.hpp>
+
 #include "lib/newton/lapack.hpp"
 
 namespace feasor::detail {
@@ -43,7 +45,14 @@ std::size_t NewtonSystem::border_entries() const {
 }
 
 void NewtonSystem::analyse(Cholesky::Split split) {
-  if (!cholesky_) cholesky_.emplace(normal_.find_pattern(), threads_, split);
+  if (cholesky_ || (was_stopped_ && kernels::must_stop())) return;
+  try {
+    if (!cholesky_.emplace(normal_.find_pattern(), threads_, split).is_analysed())
+      cholesky_.reset();
+  } catch (const AnalysisStopped&) {
+    assert(!cholesky_);
+  }
+  was_stopped_ = !cholesky_;
 }
 
 double NewtonSystem::envelope_work() {
@@ -53,6 +62,7 @@ double NewtonSystem::envelope_work() {
 
 double NewtonSystem::factor_work() {
   analyse();
+  if (!cholesky_) return infinity;
   const double solves =
       static_cast<double>(normal_.dense_rows().size()) * cholesky_->factor_nonzeros();
   return cholesky_->flops() + scatter_slowness * (assembly_work() + 2 * solves);
@@ -60,6 +70,7 @@ double NewtonSystem::factor_work() {
 
 double NewtonSystem::factor_bytes() {
   analyse();
+  if (!cholesky_) return infinity;
   return factor_entry_bytes * cholesky_->factor_nonzeros() +
          matrix_entry_bytes * static_cast<double>(cholesky_->values().size()) +
          border_entry_bytes * static_cast<double>(normal_.dense_rows().size() * size());
@@ -76,11 +87,12 @@ double NewtonSystem::step_work() const {
 
 void NewtonSystem::assemble() {
   analyse();
-  normal_.assemble(w_, cholesky_->pattern(), cholesky_->values());
+  if (cholesky_) normal_.assemble(w_, cholesky_->pattern(), cholesky_->values());
 }
 
 bool NewtonSystem::factor() {
   assemble();
+  if (!cholesky_) return false;
   const auto on_diagonal = [&](std::size_t column) -> double& {
     return cholesky_->values()[cholesky_->pattern().offsets[column + 1] - 1];
   };
@@ -92,6 +104,7 @@ bool NewtonSystem::factor() {
                             [&](std::size_t k) { on_diagonal(k) = diagonal_[k] * (1 + shift_); });
     has_factor_ = cholesky_->factor() && factor_border();
     if (has_factor_) return true;
+    if (kernels::must_stop()) break;
   }
   shift_ = 0;
   return false;

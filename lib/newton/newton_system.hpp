@@ -38,7 +38,8 @@ class NewtonSystem {
 
   /// Finds M's pattern and an ordering, unless that is done.
   void analyse(Cholesky::Split split = Cholesky::Split::where_it_pays);
-  /// The flops of one `factor`, and the bytes that it needs. Both imply `analyse`.
+  /// The flops of one `factor`, and the bytes that it needs. Both imply `analyse`, and are infinite
+  /// if the solve had to stop before its end.
   double factor_work();
   double factor_bytes();
   /// Whether the analysis and the factor do. It implies `analyse`, unless that would not fit.
@@ -47,7 +48,8 @@ class NewtonSystem {
   /// Forms the sparse part of M, as `factor` does first.
   void assemble();
 
-  /// Factors M as it now is. Returns false if no small shift makes that possible.
+  /// Factors M as it now is. Returns false if no small shift makes that possible, or if the solve
+  /// must stop.
   bool factor();
   bool has_factor() const { return has_factor_; }
 
@@ -81,6 +83,7 @@ class NewtonSystem {
   std::vector<double> d_, w_, diagonal_;
   std::optional<double> envelope_flops_;
   std::optional<Cholesky> cholesky_;
+  bool was_stopped_ = false;  // The last analysis.
   bool has_factor_ = false;
   double shift_ = 0;                   // As a share of the diagonal.
   Csr border_;                         // U, as last factored.

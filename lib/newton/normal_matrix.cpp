@@ -134,7 +134,9 @@ Triangle NormalMatrix::find_pattern() {
     std::vector<std::uint32_t> seen_in(size(), static_cast<std::uint32_t>(size()));
     kernels::Buffer<std::uint32_t> rows;
     const kernels::Range own = part_by_work(work_before_, shard, shards);
+    AnalysisCheck check;
     for (auto column = static_cast<std::uint32_t>(own.begin); column < own.end; ++column) {
+      check.count(work_before_[column + 1] - work_before_[column]);
       const std::size_t first = rows.size();
       seen_in[column] = column;
       for_each_row_of(column, columns,

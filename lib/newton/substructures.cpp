@@ -2,12 +2,39 @@
 
 #include <cmath>
 
+#include "kernels/stopping.hpp"
 #include "kernels/vector.hpp"
 #include "lib/newton/cholesky.hpp"
 #include "lib/newton/lapack.hpp"
+#include "lib/newton/library_threads.hpp"
 
 namespace feasor::detail {
 namespace {
+
+// A triangle is squared in tiles of this size, each in a few milliseconds at most.
+constexpr std::size_t square_tile = 256;
+
+// Adds L·Lᵀ to the lower triangle of a matrix of the same shape. Returns false if the solve must
+// stop.
+bool add_square_of_triangle(DenseBlock l, double* sum) {
+  const DenseBlock out{sum, l.rows, l.cols, l.stride};
+  kernels::StopCheck check;
+  for (std::size_t k = 0; k < l.cols; k += square_tile) {
+    const kernels::Range inner{k, std::min(k + square_tile, l.cols)};
+    for (std::size_t j = k; j < l.cols; j += square_tile) {
+      const kernels::Range cols{j, std::min(j + square_tile, l.cols)};
+      const kernels::Range rows{j, l.rows};
+      const auto work = [&] {
+        multiply_transposed(1, l.part(rows, inner), l.part(cols, inner), 1, out.part(rows, cols));
+      };
+      with_library_threads(1, std::cref(work));
+      if (check.stops_after(static_cast<double>(2 * rows.size() * cols.size() * inner.size()) /
+                            dense_speed))
+        return false;
+    }
+  }
+  return true;
+}
 
 // The place of a value in a rising list that has it.
 std::size_t place_in(std::span<const std::uint32_t> list, std::uint32_t value) {
@@ -58,7 +85,7 @@ struct Substructures::Subdomain {
     corner.resize(count * count);
     l->copy_corner(count, corner);
     update.assign(count * count, 0.0);
-    add_outer_products(count, corner, update);
+    if (!add_square_of_triangle({corner.data(), count, count, count}, update.data())) return false;
     for (std::size_t i = 0; i < count; ++i) {
       for (std::size_t k = pattern.offsets[last[i]]; k < pattern.offsets[last[i] + 1]; ++k) {
         const std::size_t j = place_in(last, pattern.values[k]);
@@ -171,6 +198,7 @@ void Substructures::analyse_interface(const Triangle& pattern,
     schur.offsets.push_back(schur.values.size());
   }
   schur_ = std::make_unique<Cholesky>(std::move(schur), threads_);
+  if (!schur_->is_analysed()) throw AnalysisStopped();
 }
 
 double Substructures::flops() const {

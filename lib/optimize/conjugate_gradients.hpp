@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "kernels/placement.hpp"
+#include "kernels/stopping.hpp"
 #include "kernels/vector.hpp"
 
 namespace feasor::detail {
@@ -26,7 +27,8 @@ class ConjugateGradients {
   }
 
   /// Replaces b with the x of least residual met on the way from zero, but takes at least one step.
-  /// `multiply(p, out)` forms M·p, and `precondition(r)` works in place.
+  /// `multiply(p, out)` forms M·p, and `precondition(r)` works in place. It ends early if the solve
+  /// must stop.
   template <class Multiply, class Precondition>
   Outcome solve(std::span<double> b, double accuracy, int max_steps, Multiply multiply,
                 Precondition precondition) {
@@ -36,6 +38,7 @@ class ConjugateGradients {
       kernels::fill(vector, 0, threads_);
     Outcome outcome{0, kernels::norm(residual_, threads_)};
     double previous = 1;
+    kernels::StopCheck check;
     while (outcome.steps < max_steps && (outcome.steps == 0 || outcome.residual > accuracy)) {
       kernels::copy(residual_, image_, threads_);
       precondition(std::span(image_));
@@ -52,11 +55,15 @@ class ConjugateGradients {
         outcome.residual = size;
         kernels::copy(iterate_, b, threads_);
       }
+      if (check.stops_after(usual_step_work * static_cast<double>(b.size()))) break;
     }
     return outcome;
   }
 
  private:
+  // The multiply-adds of a step for each unknown, on the high side.
+  static constexpr double usual_step_work = 200;
+
   int threads_;
   std::vector<double> residual_, direction_, image_, iterate_;
 };

@@ -1,5 +1,7 @@
 #include "lib/sets/box.hpp"
 
+#include "kernels/floating_point.hpp"
+
 namespace feasor {
 namespace detail {
 
@@ -14,6 +16,7 @@ void Box::project(std::span<double> point) const {
 }  // namespace detail
 
 SetPtr sets::box(VectorView lower, VectorView upper) {
+  const kernels::DefaultArithmetic arithmetic;
   return std::make_shared<detail::Box>(lower, upper);
 }
 

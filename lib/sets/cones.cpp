@@ -11,6 +11,7 @@
 
 #include <feasor/control.hpp>
 
+#include "kernels/floating_point.hpp"
 #include "kernels/vector.hpp"
 #include "lib/control/checks.hpp"
 #include "lib/sets/norm_projection.hpp"
@@ -177,7 +178,10 @@ class ExponentialCone final : public Set {
 }  // namespace
 
 SetPtr sets::rotated_cone() { return std::make_shared<RotatedCone>(); }
-SetPtr sets::power_cone(double alpha) { return std::make_shared<PowerCone>(alpha); }
+SetPtr sets::power_cone(double alpha) {
+  const kernels::DefaultArithmetic arithmetic;
+  return std::make_shared<PowerCone>(alpha);
+}
 SetPtr sets::exponential_cone() { return std::make_shared<ExponentialCone>(); }
 
 }  // namespace feasor

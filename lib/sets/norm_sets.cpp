@@ -1,3 +1,4 @@
+#include "kernels/floating_point.hpp"
 #include "kernels/vector.hpp"
 #include "lib/sets/coordinates.hpp"
 #include "lib/sets/norm_projection.hpp"
@@ -91,13 +92,18 @@ std::vector<detail::SecondOrder::Entry> detail::Cone::cone_map(std::size_t size)
 }
 
 SetPtr sets::ball(double radius, double p, VectorView center) {
+  const kernels::DefaultArithmetic arithmetic;
   const auto ball = std::make_shared<Ball>(radius, p, center);
   return p == infinity ? ball->as_box() : ball;
 }
 
-SetPtr sets::cone(double p) { return std::make_shared<detail::Cone>(p); }
+SetPtr sets::cone(double p) {
+  const kernels::DefaultArithmetic arithmetic;
+  return std::make_shared<detail::Cone>(p);
+}
 
 SetPtr sets::sphere(double radius, VectorView center) {
+  const kernels::DefaultArithmetic arithmetic;
   return std::make_shared<Sphere>(radius, center);
 }
 

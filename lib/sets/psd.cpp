@@ -3,6 +3,7 @@
 
 #include <feasor/set.hpp>
 
+#include "kernels/floating_point.hpp"
 #include "kernels/vector.hpp"
 #include "lib/control/checks.hpp"
 #include "lib/newton/lapack.hpp"
@@ -75,6 +76,7 @@ class Psd final : public Set, public detail::Margined {
 SetPtr sets::psd(std::size_t order) { return psd_with_floor(order, 0); }
 
 SetPtr sets::psd_with_floor(std::size_t order, double floor) {
+  const kernels::DefaultArithmetic arithmetic;
   return std::make_shared<Psd>(order, floor);
 }
 

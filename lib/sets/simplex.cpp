@@ -1,3 +1,4 @@
+#include "kernels/floating_point.hpp"
 #include "lib/sets/polyhedral.hpp"
 #include "lib/sets/threshold.hpp"
 
@@ -32,6 +33,9 @@ class Simplex final : public detail::Polyhedral {
 
 }  // namespace
 
-SetPtr sets::simplex(double total) { return std::make_shared<Simplex>(total); }
+SetPtr sets::simplex(double total) {
+  const kernels::DefaultArithmetic arithmetic;
+  return std::make_shared<Simplex>(total);
+}
 
 }  // namespace feasor

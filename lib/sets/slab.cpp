@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/floating_point.hpp"
 #include "kernels/vector.hpp"
 #include "lib/sets/coordinates.hpp"
 #include "lib/sets/polyhedral.hpp"
@@ -53,10 +54,12 @@ class Slab final : public detail::Polyhedral {
 }  // namespace
 
 SetPtr sets::halfspace(VectorView normal, double offset) {
+  const kernels::DefaultArithmetic arithmetic;
   return std::make_shared<Slab>(normal, -infinity, offset);
 }
 
 SetPtr sets::hyperplane(VectorView normal, double offset) {
+  const kernels::DefaultArithmetic arithmetic;
   return std::make_shared<Slab>(normal, offset, offset);
 }
 

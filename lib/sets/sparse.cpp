@@ -7,6 +7,7 @@
 
 #include <feasor/control.hpp>
 
+#include "kernels/floating_point.hpp"
 #include "lib/sets/box.hpp"
 #include "lib/sets/scratch.hpp"
 
@@ -101,6 +102,7 @@ class Sparse final : public Set {
 }  // namespace
 
 SetPtr sets::sparse(std::size_t count, VectorView lower, VectorView upper) {
+  const kernels::DefaultArithmetic arithmetic;
   return std::make_shared<Sparse>(count, lower, upper);
 }
 

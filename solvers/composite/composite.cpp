@@ -11,6 +11,7 @@
 
 #include <feasor/composite.hpp>
 
+#include "kernels/floating_point.hpp"
 #include "lib/control/checks.hpp"
 #include "lib/optimize/line_search.hpp"
 #include "lib/optimize/stall.hpp"
@@ -205,6 +206,7 @@ class Iteration {
 }  // namespace detail::composite
 
 CompositeResult composite(const CompositeProblem& problem, const CompositeOptions& options) {
+  const kernels::DefaultArithmetic arithmetic;
   return detail::composite::Iteration(problem, options).run();
 }
 

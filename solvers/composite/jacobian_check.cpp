@@ -4,6 +4,7 @@
 
 #include <feasor/composite.hpp>
 
+#include "kernels/floating_point.hpp"
 #include "kernels/vector.hpp"
 #include "lib/control/checks.hpp"
 #include "lib/matrix/csr.hpp"
@@ -23,6 +24,7 @@ constexpr double flat_row_scale = 1e-4;
 }  // namespace
 
 JacobianCheck check_jacobian(const CompositeProblem& problem, VectorView x) {
+  const kernels::DefaultArithmetic arithmetic;
   if (!problem.function || !problem.jacobian)
     throw Error("function and jacobian must both be given", {{"function"}});
   std::vector<double> point =

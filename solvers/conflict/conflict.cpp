@@ -5,6 +5,7 @@
 
 #include <feasor/maxfs.hpp>
 
+#include "kernels/floating_point.hpp"
 #include "lib/linear/integers.hpp"
 #include "solvers/conflict/detection.hpp"
 #include "solvers/conflict/reduction.hpp"
@@ -65,14 +66,14 @@ class ConflictPipeline {
   bool find_linear() {
     if (!options_.all) {
       const std::optional<Certificate> found = find_small_conflict(task_);
-      if (found) keep(linear::to_conflict(system_, *found), found->radius);
+      if (found) keep(linear::to_conflict(system_, *found), found->own_radius);
       return found.has_value();
     }
     std::vector<Certificate> found = Detection(task_, Detection::Wanted::many).run();
     for (Certificate& conflict : found) {
       if (!is_intact(conflict)) continue;
       conflict = reduce(task_, std::move(conflict));
-      keep(linear::to_conflict(system_, conflict), conflict.radius);
+      keep(linear::to_conflict(system_, conflict), conflict.own_radius);
     }
     return !found.empty();
   }
@@ -103,7 +104,8 @@ class ConflictPipeline {
                                         .threads = monitor_.threads(),
                                         .seed = options_.seed,
                                         .start = task_.x,
-                                        .callback = report});
+                                        .callback = report,
+                                        .should_stop = kernels::enclosing_stop()});
     task_.move_to(std::move(answer.x));
     if (answer.status != Status::infeasible) return false;
     if (answer.conflict.irreducible || answer.conflict.needs_integers) {
@@ -111,7 +113,7 @@ class ConflictPipeline {
     } else {
       const Certificate reduced =
           reduce(task_, as_certificate(answer.conflict, answer.proof_radius));
-      keep(linear::to_conflict(system_, reduced), reduced.radius);
+      keep(linear::to_conflict(system_, reduced), reduced.own_radius);
     }
     return true;
   }
@@ -121,7 +123,8 @@ class ConflictPipeline {
                             .lower_bounds = conflict.lower_bounds,
                             .upper_bounds = conflict.upper_bounds,
                             .margin = conflict.margin,
-                            .radius = radius};
+                            .radius = radius,
+                            .own_radius = radius};
     for (std::size_t k = 0; k < conflict.rows.size(); ++k)
       certificate.multipliers.push_back({conflict.rows[k], conflict.multipliers[k]});
     return certificate;
@@ -157,6 +160,7 @@ class ConflictPipeline {
 }  // namespace detail::conflict
 
 ConflictResult conflict(const ConflictProblem& problem, const ConflictOptions& options) {
+  const kernels::DefaultArithmetic arithmetic;
   return detail::conflict::ConflictPipeline(problem, options).run();
 }
 

@@ -2,12 +2,14 @@
 
 #include <feasor/conflict.hpp>
 
+#include "kernels/floating_point.hpp"
 #include "lib/control/checks.hpp"
 #include "lib/matrix/csr.hpp"
 
 namespace feasor {
 
 MpsModel conflict_model(const MpsModel& model, std::span<const Conflict> conflicts) {
+  const kernels::DefaultArithmetic arithmetic;
   using namespace detail;
   const Extent height{model.a.rows(), "a", "rows"};
   const Extent width{model.a.cols(), "a", "columns"};

@@ -57,7 +57,8 @@ void run_averaged(System& system, std::span<const double> start) {
        .time_limit = sets.team().time_left(system.monitor),
        .threads = sets.threads(),
        .start = start,
-       .callback = system.watcher("averaged", patience)});
+       .callback = system.watcher("averaged", patience),
+       .should_stop = kernels::enclosing_stop()});
 }
 
 }  // namespace feasor::detail::feasible

@@ -7,6 +7,7 @@
 
 #include <feasor/feasible.hpp>
 
+#include "kernels/floating_point.hpp"
 #include "kernels/vector.hpp"
 #include "solvers/feasible/system.hpp"
 #include "solvers/project/project.hpp"
@@ -56,7 +57,8 @@ bool refute_or_project(System& system, const FeasibleProblem& problem,
        .time_limit = team.time_left(system.monitor),
        .max_iterations = most_projection_steps,
        .threads = system.monitor.threads(),
-       .callback = watch});
+       .callback = watch,
+       .should_stop = kernels::enclosing_stop()});
   system.consider(result.x, "project");
   if (result.status != Status::infeasible || system.solved()) return false;
   system.best.multipliers = std::move(result.multipliers);
@@ -127,11 +129,13 @@ FeasibleResult find_point(const FeasibleProblem& problem, const FeasibleOptions&
 }  // namespace
 
 FeasibleResult feasible(const FeasibleProblem& problem, const FeasibleOptions& options) {
+  const kernels::DefaultArithmetic arithmetic;
   return find_point(problem, options, detail::lone_team());
 }
 
 FeasibleResult distributed::feasible(Reduction& reduction, const FeasibleProblem& problem,
                                      const FeasibleOptions& options) {
+  const kernels::DefaultArithmetic arithmetic;
   detail::Team team(reduction);
   FeasibleResult result;
   team.run([&] {

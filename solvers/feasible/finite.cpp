@@ -231,7 +231,8 @@ class FiniteMethod {
                                     .time_limit = system_.monitor.time_left(),
                                     .max_iterations = steps,
                                     .threads = sets_.threads(),
-                                    .callback = std::move(callback)});
+                                    .callback = std::move(callback),
+                                    .should_stop = kernels::enclosing_stop()});
       move_ = std::move(result.x);
       return result.status;
     };

@@ -124,7 +124,8 @@ void run_lpa(System& system, std::span<const double> start) {
              .start = x,
              .callback = system.watcher("lpa", scaled ? scaled_patience : lpa_patience),
              .scale_variables = scaled,
-             .confirm = false})
+             .confirm = false,
+             .should_stop = kernels::enclosing_stop()})
             .x;
   }
 }

@@ -3,6 +3,7 @@
 
 #include <feasor/generate.hpp>
 
+#include "kernels/floating_point.hpp"
 #include "lib/control/checks.hpp"
 #include "lib/control/random.hpp"
 #include "solvers/localize/model/close_pairs.hpp"
@@ -31,6 +32,7 @@ double radio_range_of(const NetworkRecipe& recipe) {
 }  // namespace
 
 NetworkInstance generate_network(const NetworkRecipe& recipe) {
+  const kernels::DefaultArithmetic arithmetic;
   using detail::localize::Point;
   detail::require(recipe.dimension == 2 || recipe.dimension == 3, "dimension", recipe.dimension,
                   "2 or 3");

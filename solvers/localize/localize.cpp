@@ -4,6 +4,7 @@
 
 #include <feasor/localize.hpp>
 
+#include "kernels/floating_point.hpp"
 #include "lib/control/checks.hpp"
 #include "solvers/localize/assessment/assessment.hpp"
 #include "solvers/localize/model/checks.hpp"
@@ -44,6 +45,7 @@ std::string_view to_string(Placement placement) {
 }
 
 LocalizeResult localize(const LocalizeProblem& problem, const LocalizeOptions& options) {
+  const kernels::DefaultArithmetic arithmetic;
   using namespace detail::localize;
   detail::Monitor monitor(options);
   check_problem(problem, options);

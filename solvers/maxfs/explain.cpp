@@ -1,6 +1,7 @@
 // Why a row or a bound was dropped: a conflict among it and those that the point satisfies.
 #include <feasor/maxfs.hpp>
 
+#include "kernels/floating_point.hpp"
 #include "lib/control/checks.hpp"
 #include "lib/matrix/entries.hpp"
 
@@ -60,7 +61,8 @@ class Kept {
         {.tolerance = options.tolerance,
          .time_limit = options.time_limit,
          .threads = options.threads,
-         .start = x_});
+         .start = x_,
+         .should_stop = options.should_stop});
     if (found.conflicts.empty()) return std::nullopt;
     return std::move(found.conflicts[0]);
   }
@@ -75,6 +77,7 @@ class Kept {
 
 std::optional<Conflict> explain_row(const MaxfsProblem& problem, VectorView x, std::size_t row,
                                     const MaxfsOptions& options) {
+  const kernels::DefaultArithmetic arithmetic;
   Kept kept(problem, x, options.tolerance);
   kept.restore_row(row);
   return kept.find_conflict(options);
@@ -82,6 +85,7 @@ std::optional<Conflict> explain_row(const MaxfsProblem& problem, VectorView x, s
 
 std::optional<Conflict> explain_bound(const MaxfsProblem& problem, VectorView x, std::size_t col,
                                       const MaxfsOptions& options) {
+  const kernels::DefaultArithmetic arithmetic;
   Kept kept(problem, x, options.tolerance);
   kept.restore_bounds(col);
   return kept.find_conflict(options);

@@ -6,6 +6,7 @@
 
 #include <feasor/generate.hpp>
 
+#include "kernels/floating_point.hpp"
 #include "lib/control/checks.hpp"
 #include "lib/control/random.hpp"
 #include "lib/matrix/entries.hpp"
@@ -98,6 +99,7 @@ MaxfsProblem MaxfsInstance::problem() const {
 }
 
 MaxfsInstance generate_maxfs(const MaxfsRecipe& recipe) {
+  const kernels::DefaultArithmetic arithmetic;
   const bool sparse = recipe.family == MaxfsFamily::sparse;
   const std::size_t rows = recipe.rows;
   const std::size_t cols = recipe.cols.value_or(std::max<std::size_t>(rows / (sparse ? 10 : 5), 1));

@@ -269,7 +269,7 @@ class PlainPipeline {
     if (!linear_.hard_conflict) return;
     const linear::Certificate conflict = reduce(linear_, *linear_.hard_conflict);
     search_.hard_conflict = linear::to_conflict(system_, conflict);
-    search_.proof_radius = conflict.radius;
+    search_.proof_radius = conflict.own_radius;
   }
 
   void finish() {

@@ -9,6 +9,7 @@
 
 #include <feasor/minimize.hpp>
 
+#include "kernels/floating_point.hpp"
 #include "kernels/vector.hpp"
 #include "lib/control/checks.hpp"
 
@@ -68,6 +69,7 @@ class Entropy final : public BregmanCore {
 }  // namespace
 
 std::shared_ptr<const BregmanCore> entropy_core(double total) {
+  const kernels::DefaultArithmetic arithmetic;
   return std::make_shared<Entropy>(total);
 }
 

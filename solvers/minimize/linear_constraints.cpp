@@ -207,9 +207,11 @@ class MultiplierMethod {
     std::vector<double> lower(size_, -infinity), upper(size_, infinity);
     for (std::size_t j = 0; j < size_ && g != nullptr; ++j)
       std::tie(lower[j], upper[j]) = std::pair(g->box().lower(j), g->box().upper(j));
-    const ProjectResult nearest = feasor::project(
-        {whole_.point.x, c_.view(), rows_.lower, rows_.upper, lower, upper},
-        {.time_limit = whole_.monitor.time_left(), .threads = whole_.monitor.threads()});
+    const ProjectResult nearest =
+        feasor::project({whole_.point.x, c_.view(), rows_.lower, rows_.upper, lower, upper},
+                        {.time_limit = whole_.monitor.time_left(),
+                         .threads = whole_.monitor.threads(),
+                         .should_stop = kernels::enclosing_stop()});
     if (nearest.status != Status::infeasible) return false;
     std::copy_n(nearest.multipliers.begin(), y_.size(), y_.begin());
     return true;

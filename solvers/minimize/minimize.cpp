@@ -2,6 +2,7 @@
 // and otherwise to the methods of attempt.hpp. The status comes from judge.hpp.
 #include <feasor/minimize.hpp>
 
+#include "kernels/floating_point.hpp"
 #include "solvers/minimize/attempt.hpp"
 #include "solvers/minimize/linear_constraints.hpp"
 
@@ -58,6 +59,7 @@ MinimizeResult minimize_freely(const MinimizeProblem& problem, const MinimizeOpt
 }  // namespace detail::minimize
 
 MinimizeResult minimize(const MinimizeProblem& problem, const MinimizeOptions& options) {
+  const kernels::DefaultArithmetic arithmetic;
   using namespace detail::minimize;
   detail::Monitor monitor(options);
   std::vector<double> start =
@@ -72,6 +74,7 @@ MinimizeResult minimize(const MinimizeProblem& problem, const MinimizeOptions& o
 
 MinimizeResult distributed::minimize(Reduction& reduction, const MinimizeProblem& problem,
                                      const MinimizeOptions& options) {
+  const kernels::DefaultArithmetic arithmetic;
   using namespace detail::minimize;
   detail::Team team(reduction);
   MinimizeResult result;

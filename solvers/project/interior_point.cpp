@@ -42,6 +42,9 @@ void InteriorPoint::solve(Task& task) {
   };
   if (reduced_ && task.open()) reduced_->solve(task, refute);
   if (task.open() && whole().factor_work() < infinity) whole().solve(task, refute);
+  // An analysis that was stopped says nothing about the next point's.
+  if (reduced_ && whole_ && whole_->factor_work() == infinity && kernels::must_stop())
+    whole_.reset();
 }
 
 }  // namespace feasor::detail::project

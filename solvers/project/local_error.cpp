@@ -7,6 +7,7 @@
 #include "lib/optimize/quantile.hpp"
 #include "lib/optimize/rounding.hpp"
 #include "lib/sets/margined.hpp"
+#include "solvers/project/set_size.hpp"
 
 namespace feasor::detail::project {
 namespace {
@@ -20,6 +21,8 @@ constexpr double finest_move_share = 1e-12;
 constexpr double distant_share = 1e-3;
 // In the other tests, down to the median move, or this share of the longest.
 constexpr double remote_share = 1e-5;
+// A set is small if the move is this many times its size.
+constexpr double small_set_ratio = 100;
 
 // |A|·|x| and |A|·m. A set's projection mixes its rows, so they all get the largest.
 struct RowTerms {
@@ -68,13 +71,15 @@ struct Lengths {
     for (std::size_t j = 0; j < x.size(); ++j) {
       moves[j] = sets.unit(j) * std::abs(x[j] - point[j]);
       longest_move = std::max(longest_move, moves[j]);
-      data = std::max(data, sets.unit(j) * std::max(std::abs(x[j]), std::abs(point[j])));
+      largest = std::max(largest, sets.unit(j) * std::abs(x[j]));
+      data = std::max({data, largest, sets.unit(j) * std::abs(point[j])});
     }
     most = std::min(1.0, longest_move);
     least = std::max(remote_share * longest_move, quantile(std::move(moves), 0.5));
   }
 
   double longest_move = 0;
+  double largest = 0;  // Of the entries of x.
   double data = 0;
   double most = 0;  // ℓ in the tests of optimality lies between these.
   double least = 0;
@@ -109,12 +114,27 @@ class LocalTests {
     if (!(error <= worst * allowed)) worst = std::max(worst, ratio(error, allowed));
   }
 
+  void find_scale(std::span<const double> image) {
+    const double move = lengths_.longest_move;
+    const double size = std::min(lengths_.largest, estimate_set_size(sets_, image, move));
+    if (small_set_ratio * size >= move) return;
+    scale_share_ = size / move;
+    least_scale_share_ = std::clamp(scale_share_ / std::sqrt(root_), tolerance_, 1.0);
+  }
+
+  // `allowed` is in proportion to the move, and shrinks to the scale of a small set.
+  void note_on_scale(double error, double allowed, double rounding) {
+    note(errors_.by_move, error, scale_share_ * allowed + rounding);
+    if (scale_share_ < 1) note(errors_.optimality, error, least_scale_share_ * allowed + rounding);
+  }
+
   // Feasibility and complementarity.
   void test_rows() {
     const std::span<const double> own_sizes = sets_.row_sizes();
     const RowTerms terms(sets_, x_, move_);
     std::vector<double> image(sets_.rows());
     sets_.multiply(x_, image);
+    find_scale(image);
     std::vector<double> misses = image, pushed = image;
     sets_.project(misses);
     kernels::combine(1, image, -1, misses, misses, sets_.threads());
@@ -131,15 +151,16 @@ class LocalTests {
       const double feasible =
           tolerance_ * std::min(size, terms.of_x[i] + distant_share * size * lengths_.data) +
           rounding;
-      const double by_move = root_ * size * lengths_.longest_move + rounding;
+      const double by_move = root_ * size * lengths_.longest_move;
       note(errors_.feasibility, std::abs(misses[i]), feasible);
-      note(errors_.by_move, std::abs(misses[i]), by_move);
+      note_on_scale(std::abs(misses[i]), by_move, rounding);
 
       const double slackness = std::abs(image[i] - contacts[i]);
       const double length = std::min(size * lengths_.most, terms.of_x[i] + size * lengths_.least);
-      const double further = root_ * terms.of_move[i] + solve_rounding * std::abs(pushed[i]);
-      note(errors_.optimality, slackness, root_ * length + feasible + further);
-      note(errors_.by_move, slackness, by_move + further);
+      const double further = root_ * terms.of_move[i];
+      const double push_rounding = solve_rounding * std::abs(pushed[i]);
+      note(errors_.optimality, slackness, root_ * length + feasible + further + push_rounding);
+      note_on_scale(slackness, by_move + further, rounding + push_rounding);
     }
   }
 
@@ -163,7 +184,7 @@ class LocalTests {
       note(errors_.optimality, residual,
            root_ * (length + unit * std::abs(move_[j])) +
                tolerance_ * std::min(1.0, size + distant_share * lengths_.data) + rounding);
-      note(errors_.by_move, residual, 2 * root_ * lengths_.longest_move + rounding);
+      note_on_scale(residual, 2 * root_ * lengths_.longest_move, rounding);
     }
   }
 
@@ -173,6 +194,9 @@ class LocalTests {
   Lengths lengths_;
   std::vector<double> move_;
   double move_rounding_ = 0;  // What the methods lose in any entry, in their own units.
+  // The size of a small set over the move, and what takes its place in the test that must pass.
+  double scale_share_ = 1;
+  double least_scale_share_ = 1;
   LocalErrors errors_;
 };
 

@@ -12,6 +12,10 @@
 // The last two have the root because a gap of τ allows that error in x. Each also allows for
 // rounding. With weights, every length is in the caller's units, so a light entry gets no more room
 // than a heavy one.
+//
+// Seen from afar, a whole set may lie within √τ·m. So where the move is over a hundred times the
+// size s of the set or of x, the methods go on until the errors are below √τ·s. Since s is 0 at the
+// apex of a cone, a point passes in the end if they are below ∜τ·s or τ·√τ·m.
 #pragma once
 
 #include <span>
@@ -24,8 +28,9 @@ namespace feasor::detail::project {
 struct LocalErrors {
   double feasibility = 0;
   double optimality = 0;
-  /// All three tests, with √τ times the largest move on the right. Where x moves by about the
-  /// tolerance or less, as coordinates in degrees may, only this shows whether it moved rightly.
+  /// All three tests, with √τ times the largest move, or s, on the right. Where x moves by about
+  /// the tolerance or less, as coordinates in degrees may, only this shows whether it moved
+  /// rightly.
   double by_move = 0;
 };
 

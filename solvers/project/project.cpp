@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "kernels/floating_point.hpp"
 #include "solvers/project/alternation.hpp"
 #include "solvers/project/conic_path.hpp"
 #include "solvers/project/dykstra.hpp"
@@ -28,6 +29,12 @@ constexpr double slow_seconds = 2;
 constexpr double first_turn_share = 1.0 / 3;
 constexpr double least_first_turn = 5;
 constexpr double most_first_turn = 1e15;
+// The presolve and the analysis take about as long as this many steps. They are not begun if that
+// is over this share of the time limit. If it is over these seconds, a few steps first find a point
+// to return.
+constexpr double steps_of_set_up = 150;
+constexpr double most_set_up_share = 0.25;
+constexpr double noticeable_seconds = 0.1;
 // What defeats the interior-point method is too ill-conditioned for more steps than this.
 constexpr std::int64_t last_turn = 200'000;
 
@@ -85,7 +92,7 @@ class Solver {
     auto polyhedron = method_ == ProjectMethod::automatic ? Polyhedron::of(sets_) : std::nullopt;
     if (polyhedron) interior_.emplace(std::move(*polyhedron), sets_.threads());
     if (interior_ && interior_->expected_seconds() == infinity) interior_.reset();
-    if (!interior_) dual_method();
+    if (!interior_ && !kernels::must_stop()) dual_method();
   }
 
   ProjectResult solve(Monitor& monitor, VectorView point, VectorView start,
@@ -102,8 +109,10 @@ class Solver {
       y = guess_multipliers(
           task, sets_.to_own_units(expand_finite(start, "start", sets_.variables(), 0)));
     judge_the_point(task);
+    if (task.open() && !prepared_) hold_a_point(task, y);
     if (!task.open()) return task.finish();
     prepare();
+    if (!task.open()) return task.finish();
     if (interior_ && interior_->expected_seconds() <= hopeless_overrun * time_limit_.count()) {
       solve_polyhedron(task, y, start.has_value() || multipliers.has_value());
     } else {
@@ -126,6 +135,16 @@ class Solver {
   double step_nonzeros() const {
     return static_cast<double>(sets_.matrix().nonzeros()) +
            nonzeros_per_row * static_cast<double>(sets_.rows());
+  }
+
+  void hold_a_point(Task& task, std::span<const double> y) {
+    const double seconds = steps_of_set_up * seconds_per_nonzero * step_nonzeros();
+    if (method_ != ProjectMethod::automatic || time_limit_ == no_time_limit ||
+        seconds < noticeable_seconds)
+      return;
+    const bool has_time = seconds < most_set_up_share * time_limit_.count();
+    run_dual_method(dual_method(), task, y,
+                    has_time ? static_cast<std::int64_t>(least_first_turn) : no_iteration_limit);
   }
 
   // The point may be feasible, and there must be a best point if the run stops at once.
@@ -202,11 +221,13 @@ ProjectResult solve_within(Team& team, const ProjectProblem& problem,
 }  // namespace detail::project
 
 ProjectResult project(const ProjectProblem& problem, const ProjectOptions& options) {
+  const kernels::DefaultArithmetic arithmetic;
   return detail::project::solve_within(detail::lone_team(), problem, options);
 }
 
 ProjectResult distributed::project(Reduction& reduction, const ProjectProblem& problem,
                                    const ProjectOptions& options) {
+  const kernels::DefaultArithmetic arithmetic;
   detail::Team team(reduction);
   ProjectResult result;
   team.run([&] {
@@ -229,8 +250,9 @@ struct Projector::State {
   detail::project::Solver solver;
 };
 
-Projector::Projector(const ProjectProblem& problem, const ProjectOptions& options)
-    : state_(std::make_unique<State>(problem, options)) {
+Projector::Projector(const ProjectProblem& problem, const ProjectOptions& options) {
+  const kernels::DefaultArithmetic arithmetic;
+  state_ = std::make_unique<State>(problem, options);
   state_->solver.prepare();
 }
 
@@ -239,6 +261,7 @@ Projector& Projector::operator=(Projector&& other) noexcept = default;
 Projector::~Projector() = default;
 
 ProjectResult Projector::project(VectorView point, VectorView start_multipliers) {
+  const kernels::DefaultArithmetic arithmetic;
   detail::Monitor monitor(state_->options);
   monitor.set_callback(state_->solver.relay(state_->options.callback));
   return state_->solver.solve(monitor, point, {}, start_multipliers);

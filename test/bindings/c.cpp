@@ -146,6 +146,12 @@ TEST_CASE_FIXTURE(Conflicting, "C: a watcher stops a solve, and an exception doe
   };
   CHECK_EQ(solve(), FEASOR_OK);
   CHECK_EQ(std::string(feasor_status_name(result.status)), "interrupted");
+  options.callback = nullptr;
+  options.should_stop = [](void*) { return 1; };
+  CHECK_EQ(solve(), FEASOR_OK);
+  CHECK_EQ(std::pair(result.status, result.iterations),
+           std::pair<std::int64_t, std::int64_t>(FEASOR_INTERRUPTED, 0));
+  options.should_stop = nullptr;
   options.callback = [](void*, const feasor_progress*) -> int { throw std::bad_alloc(); };
   CHECK_EQ(solve(), FEASOR_ERROR_MEMORY);
   options.callback = [](void*, const feasor_progress*) -> int { throw 1; };

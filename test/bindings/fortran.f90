@@ -44,6 +44,10 @@ contains
     type(feasor_progress), intent(in) :: progress
     at_once = merge(1, 0, progress%iteration == 1 .and. progress%size == 2)
   end function
+  integer(c_int) function always(user) bind(c)
+    type(c_ptr), value :: user
+    always = 1
+  end function
 end module
 
 program tests
@@ -74,6 +78,9 @@ program tests
   call feasor_maxfs(feasor_dense(full), x, result, row_upper=b, &
     options=feasor_options(method="eas", callback=at_once))
   call check(result%status == feasor_interrupted, "a watcher")
+  call feasor_maxfs(feasor_dense(full), x, result, row_upper=b, &
+    options=feasor_options(method="eas", should_stop=always))
+  call check(result%status == feasor_interrupted, "a request to stop")
 
   sets(1) = feasor_constraint(feasor_set_ball, scalar=5d0)
   sets(2) = feasor_constraint(feasor_set_own_convex, project=below_three)

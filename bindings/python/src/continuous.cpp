@@ -89,6 +89,7 @@ class SharedProjector {
     Watcher unused(arguments);
     ProjectOptions options = to_project_options(arguments, unused);
     options.callback = [this](const Progress& progress) { return watcher_->observe(progress); };
+    options.should_stop = [this] { return watcher_ != nullptr && watcher_->look_for_signals(); };
     without_lock([&] { projector_.emplace(problem, options); });
   }
 

@@ -23,6 +23,16 @@ void Watcher::record(const Progress& progress) {
                                    progress.objective, progress.violation, progress.merit});
 }
 
+bool Watcher::look_for_signals() {
+  if (must_stop()) return true;
+  const auto now = std::chrono::steady_clock::now();
+  if (now - last_signal_look_ < Seconds(seconds_between_looks)) return false;
+  last_signal_look_ = now;
+  const nb::gil_scoped_acquire lock;
+  if (PyErr_CheckSignals() != 0) throw nb::python_error();
+  return false;
+}
+
 Action Watcher::observe(const Progress& progress) {
   if (must_stop()) return Action::stop;
   record(progress);

@@ -14,6 +14,8 @@ class Watcher {
       : callback_(arguments["callback"]), watch_(arguments["watch"]) {}
 
   Action observe(const Progress& progress);
+  /// Lets Ctrl-C through amid a long iteration.
+  bool look_for_signals();
 
   /// Reads the options that all families have, and makes this their callback.
   template <class Options>
@@ -25,6 +27,7 @@ class Watcher {
     arguments.read("threads", options.threads);
     options.start = arguments.vector("start");
     options.callback = [this](const Progress& progress) { return observe(progress); };
+    options.should_stop = [this] { return look_for_signals(); };
   }
 
   /// The fields that all results have.
@@ -46,6 +49,7 @@ class Watcher {
 
   nb::handle callback_, watch_;
   double next_look_ = seconds_between_looks;
+  std::chrono::steady_clock::time_point last_signal_look_ = std::chrono::steady_clock::now();
   std::vector<double> history_;
   std::int64_t recording_step_ = 1;
 

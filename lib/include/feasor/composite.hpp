@@ -64,6 +64,7 @@ struct CompositeOptions {
   /// Without it, being at rest counts as `solved`. That saves two linear solves or more, and is for
   /// callers who judge the result themselves.
   bool confirm = true;
+  ShouldStop should_stop{};
 };
 
 /// `solved`: x meets the target, or it is stationary in each variable, and no step with any damping

@@ -61,6 +61,7 @@ struct ConflictOptions {
   std::uint64_t seed = 0;
   VectorView start{};   ///< A point that violates few rows saves most of the work.
   Callback callback{};  ///< `objective` is the rows of the smallest conflict so far, or 0.
+  ShouldStop should_stop{};
 };
 
 /// `infeasible`: there are conflicts, and the search ran to its end. `solved`: there is none, and x

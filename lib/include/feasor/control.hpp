@@ -27,7 +27,7 @@ enum class Status {
   stalled,          ///< The method can make no more progress. An answer may still exist.
   time_limit,       ///< Here and below, the result holds the best point so far.
   iteration_limit,  ///< `max_iterations` was reached.
-  interrupted,      ///< The callback asked to stop.
+  interrupted,      ///< The callback or `should_stop` asked to stop.
   not_finite,       ///< A function of the caller's returned NaN or an infinity, or x overflowed.
 };
 
@@ -49,5 +49,9 @@ enum class Action { proceed, stop };
 
 /// Called after each iteration on the caller's thread. An exception passes through to the caller.
 using Callback = std::function<Action(const Progress&)>;
+
+/// Asked on the caller's thread, at most once a millisecond, and also amid a long iteration. True
+/// ends the run as `interrupted`. It suits a flag that a signal handler or another thread sets.
+using ShouldStop = std::function<bool()>;
 
 }  // namespace feasor

@@ -67,6 +67,7 @@ struct FeasibleOptions {
   /// The most starting points to try, by default 20 for `automatic` and otherwise 1.
   std::optional<int> starts{};
   FiniteOptions finite{};
+  ShouldStop should_stop{};
 };
 
 /// `solved`: `violation` meets the tolerance, and so does each miss over the norm of its row or

@@ -89,6 +89,7 @@ struct LocalizeOptions {
   /// Fit range = scale·distance + bias, with one bias or one scale for all ranges.
   bool estimate_bias = false;
   bool estimate_scale = false;
+  ShouldStop should_stop{};
 };
 
 /// What the data say about a node's position.

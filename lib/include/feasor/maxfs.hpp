@@ -104,6 +104,7 @@ struct MaxfsOptions {
   std::optional<int> starts{};  ///< The most starting points to try, by default 1.
   EasOptions eas{};
   MaxfsGoal minimize = MaxfsGoal::count;
+  ShouldStop should_stop{};
 };
 
 struct ViolatedRow {
@@ -185,6 +186,7 @@ struct SgpOptions {
   MaxfsLoss loss = MaxfsLoss::logarithmic;
   double epsilon = 0.9;
   SgpSteps steps{};
+  ShouldStop should_stop{};
 };
 
 /// `solved`: the last step met the tolerance, and x is that iterate. Under any other status x is

@@ -88,6 +88,7 @@ struct MinimizeOptions {
   /// Of the gradient of f, in the metric or core. With it the step is fixed; without, backtracked.
   std::optional<double> lipschitz{};
   double inexactness = 2;  ///< τ, as a multiple of a bound that the exact prox meets. At least 1.
+  ShouldStop should_stop{};
 };
 
 /// `solved`: `criticality` meets the tolerance τ, and so does a test that no origin, unit or start

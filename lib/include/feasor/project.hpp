@@ -50,6 +50,7 @@ struct ProjectOptions {
   VectorView start{};   ///< A guess of x, from which the first-order methods guess multipliers.
   Callback callback{};  ///< `objective` is the distance, and `merit` the relative gap.
   VectorView start_multipliers{};  ///< An earlier result's: a better warm start than `start`.
+  ShouldStop should_stop{};
 };
 
 /// Write A for the rows of `a`, then each constraint's matrix, then the identity for the bounds,

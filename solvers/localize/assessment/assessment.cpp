@@ -6,6 +6,7 @@
 #include "solvers/localize/adjustment.hpp"
 #include "solvers/localize/assessment/anchor_faults.hpp"
 #include "solvers/localize/assessment/placements.hpp"
+#include "solvers/localize/assessment/play.hpp"
 #include "solvers/localize/assessment/uncertainty.hpp"
 
 namespace feasor::detail::localize {
@@ -23,18 +24,20 @@ class Assessment {
 
   LocalizeResult run() {
     result_.status = status();
+    context_.monitor.begin_closing();
     result_.skipped = graph_.skipped;
     result_.bias = graph_.calibration.bias * graph_.unit;
     result_.scale = graph_.calibration.scale;
     report_fit();
     if (context_.options.method == LocalizeMethod::automatic) blame_anchors();
-    const std::vector<Placement> placements =
-        find_placements(context_, solution_.points, fit_, proof_noise());
+    const std::vector<Placement> placements = place_nodes();
     result_.placements =
         for_each_node(Placement::cut_off, [&](Node node) { return placements[node]; });
     const Frame datum = state_frame(placements);
     report_positions();
     if (context_.options.standard_errors) report_uncertainties(datum);
+    if (context_.monitor.was_cut_short())
+      result_.status = context_.monitor.status_or(result_.status);
     return std::move(result_);
   }
 
@@ -119,6 +122,30 @@ class Assessment {
     if (leverage == infinity) return std::nullopt;
     if (!noise.exact()) noise.sigma *= std::sqrt(1 + leverage);
     return noise;
+  }
+
+  // A proof that has passed through a loose node is done again without those.
+  std::vector<Placement> place_nodes() {
+    const std::optional<Noise> noise = proof_noise();
+    if (noise && !noise->exact()) widen_links_by_priors(context_.graph, *noise);
+    std::vector<Placement> placements = find_placements(context_, solution_.points, fit_, noise);
+    if (!graph_.has_intervals) return placements;
+    const std::vector<char> is_loose =
+        find_loose_nodes(context_, solution_.points, fit_, placements);
+    const auto is_wrongly_placed = [&](Node node) {
+      return is_loose[node] != 0 &&
+             (placements[node] == Placement::determined || placements[node] == Placement::relative);
+    };
+    bool any = false;
+    for (Node node = 0; node < graph_.size(); ++node) {
+      any = any || is_wrongly_placed(node);
+      if (is_loose[node] != 0) fit_.excluded[node] = 1;
+    }
+    if (any) placements = find_placements(context_, solution_.points, fit_, noise);
+    for (Node node = 0; node < graph_.size(); ++node) {
+      if (is_wrongly_placed(node)) placements[node] = Placement::ambiguous;
+    }
+    return placements;
   }
 
   // Returns the datum for the standard errors, which is empty if the problem itself gives one.

@@ -5,6 +5,7 @@
 #include <set>
 #include <unsupported/Eigen/SpecialFunctions>
 
+#include "solvers/localize/assessment/common_bias.hpp"
 #include "solvers/localize/model/fit.hpp"
 
 namespace feasor::detail::localize {
@@ -192,6 +193,10 @@ GoodnessOfFit::GoodnessOfFit(const Context& context, const Solution& solution, b
   }
   excluded = stated_noise(graph) && !noise.exact() ? is_misfit : std::vector<char>(graph.size());
   if (stated) test_components(graph, solution.points, sigma, *this);
+  if (!stated && !noise.exact() && graph.calibration_unknowns > 0 &&
+      !common_bias_fits(graph, solution.points, noise)) {
+    for (const Component& component : graph.components()) condemn(graph, component);
+  }
   if (noise.robust) test_anchor_majority(graph, outliers, counts, *this);
 }
 

@@ -43,18 +43,6 @@ std::vector<Placement> reasons_for_doubt(const Graph& graph, std::span<const cha
   return placements;
 }
 
-// The proofs hold the anchors still, so an anchor's own uncertainty goes into its links.
-void widen_links_by_priors(Graph& graph, Noise noise) {
-  std::vector<double> sigmas(graph.size());
-  for (const Prior& prior : graph.priors)
-    sigmas[prior.node] = std::max(sigmas[prior.node], prior.sigma);
-  for (Node node = 0; node < graph.size(); ++node) {
-    for (Link& link : graph.links(node))
-      link.weight = 1 / std::hypot(1 / link.weight, sigmas[node] / noise.sigma,
-                                   sigmas[link.to] / noise.sigma);
-  }
-}
-
 void judge_tags(const Context& context, std::span<const Node> tags, std::span<const Point> points,
                 Noise noise, std::span<Placement> placements) {
   const std::size_t batches = (tags.size() + judged_tags - 1) / judged_tags;
@@ -108,10 +96,20 @@ void judge_shape(const Graph& graph, std::span<const Point> points, std::span<co
 
 }  // namespace
 
+void widen_links_by_priors(Graph& graph, Noise noise) {
+  if (graph.priors.empty()) return;
+  std::vector<double> sigmas(graph.size());
+  for (const Prior& prior : graph.priors)
+    sigmas[prior.node] = std::max(sigmas[prior.node], prior.sigma);
+  for (Node node = 0; node < graph.size(); ++node) {
+    for (Link& link : graph.links(node))
+      link.weight = 1 / std::hypot(1 / link.weight, sigmas[node] / noise.sigma,
+                                   sigmas[link.to] / noise.sigma);
+  }
+}
+
 std::vector<Placement> find_placements(Context& context, std::span<const Point> points,
                                        const GoodnessOfFit& fit, std::optional<Noise> noise) {
-  if (noise && !noise->exact() && !context.graph.priors.empty())
-    widen_links_by_priors(context.graph, *noise);
   std::optional<Graph> plan;
   std::vector<Point> plan_points;
   if (context.graph.has_known_heights()) {

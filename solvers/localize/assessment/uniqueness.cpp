@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "kernels/parallel.hpp"
+#include "kernels/stopping.hpp"
 #include "solvers/localize/model/fit.hpp"
 
 namespace feasor::detail::localize {
@@ -53,7 +54,7 @@ class Prover : public PatchCover::Rules {
         first_(region.begin),
         seen_(region.size()) {}
 
-  bool running() override { return true; }
+  bool running() override { return !kernels::must_stop(); }
 
   std::vector<Point> plant(const Simplex& simplex) override {
     std::vector<Point> given;
@@ -270,10 +271,14 @@ std::vector<Node> prove_unique(const Graph& graph, std::span<const Point> layout
     Prover prover(graph, region, layout, excluded, noise, own);
     return PatchCover(graph, region, noise, prover, own).run();
   };
-  const auto of_regions = cover_regions(graph, random, prove_region, [] { return true; });
+  if (kernels::must_stop()) return {};
+  const auto of_regions =
+      cover_regions(graph, random, prove_region, [] { return !kernels::must_stop(); });
+  if (kernels::must_stop()) return {};
   const kernels::Range all{0, graph.size()};
   Prover prover(graph, all, layout, excluded, noise, random);
   std::vector<Patch> patches = PatchCover(graph, all, noise, prover, random).run(of_regions);
+  if (kernels::must_stop()) return {};
   const bool anchored = graph.anchor_count() > 0;
   Patch& patch = anchored ? patches[0] : *std::ranges::max_element(patches, {}, [](const Patch& p) {
     return p.nodes.size();

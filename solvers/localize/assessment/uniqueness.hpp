@@ -16,7 +16,7 @@ namespace feasor::detail::localize {
 
 /// The nodes whose positions are unique, anchors included. For a graph without anchors, the most
 /// nodes that are unique together up to a rigid motion or mirror image. `excluded` nodes take no
-/// part. No limit stops it, since the result's honesty rests on it.
+/// part. If the solve must stop first, there are none.
 std::vector<Node> prove_unique(const Graph& graph, std::span<const Point> layout,
                                std::span<const char> excluded, Noise noise, Random& random,
                                int threads);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cassert>
 
+#include "kernels/stopping.hpp"
 #include "solvers/localize/model/close_pairs.hpp"
 #include "solvers/localize/model/large_fit.hpp"
 
@@ -307,7 +308,8 @@ Status Assembly::fit(const FitSettings& settings) {
        .target = settings.target,
        .decrease_tolerance = settings.decrease_tolerance,
        .scale_variables = false,
-       .confirm = false});
+       .confirm = false,
+       .should_stop = kernels::enclosing_stop()});
   residuals.move_to(result.x);
   return result.status;
 }

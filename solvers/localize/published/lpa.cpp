@@ -144,7 +144,8 @@ Solution solve_by_lpa(Context& context) {
        .callback = watch,
        .step = options.step,
        .previous_step = previous_step,
-       .confirm = false});
+       .confirm = false,
+       .should_stop = kernels::enclosing_stop()});
   std::vector<double> values;
   system.evaluate(result.x, values);
   return {system.points_at(result.x), system.worst() <= options.tolerance};

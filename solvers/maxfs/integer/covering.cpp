@@ -45,7 +45,8 @@ ConflictResult IntegerCovering::find_conflicts(std::span<const std::size_t> drop
                            .threads = search_.monitor.threads(),
                            .seed = search_.random.index(~std::size_t{0}),
                            .start = search_.best.x,
-                           .callback = report});
+                           .callback = report,
+                           .should_stop = kernels::enclosing_stop()});
 }
 
 // Returns false if the conflict has no row that may be dropped.

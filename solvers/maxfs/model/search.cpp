@@ -27,6 +27,7 @@ MaxfsResult Search::solve_other(const MaxfsProblem& problem, MaxfsOptions option
   options.callback = [this](const Progress& progress) {
     return monitor.step(progress) ? Action::proceed : Action::stop;
   };
+  options.should_stop = kernels::enclosing_stop();
   return feasor::maxfs(problem, options);
 }
 

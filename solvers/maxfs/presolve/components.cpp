@@ -85,6 +85,7 @@ void solve_wave(LinearSearch& linear, std::span<Part* const> wave, double size_l
   options.time_limit = monitor.time_left() * std::min(size / size_left, 1.0);
   options.threads = wave.size() == 1 ? linear.threads : 1;
   options.max_iterations -= monitor.iterations();
+  options.should_stop = kernels::enclosing_stop();
   std::atomic<bool> interrupted = false;
   kernels::for_each_shard(wave.size(), [&](std::size_t lane) {
     MaxfsOptions own = options;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "kernels/floating_point.hpp"
 #include "solvers/maxfs/published/sgp.hpp"
 
 namespace feasor {
@@ -62,6 +63,7 @@ void run_eas(Search& search, const MaxfsOptions& options) {
 }  // namespace detail::maxfs
 
 SgpResult sgp(const MaxfsProblem& problem, const SgpOptions& options) {
+  const kernels::DefaultArithmetic arithmetic;
   using namespace detail::maxfs;
   detail::require_positive("epsilon", options.epsilon);
   detail::require_nonnegative("step_tolerance", options.step_tolerance);

@@ -6,6 +6,7 @@
 #include "lib/linear/certificate.hpp"
 #include "lib/linear/elastic_program.hpp"
 #include "solvers/maxfs/relaxation/elastic_simplex.hpp"
+#include "solvers/maxfs/relaxation/violation_descent.hpp"
 
 namespace feasor::detail::maxfs {
 namespace {
@@ -26,6 +27,16 @@ constexpr double final_gap = 1e-13;
 constexpr std::int64_t pivots_between_steps = 1000;
 // Rows are solved to this share of the tolerance.
 constexpr double total_precision_share = 1e-3;
+// From this work in a pass, the first iteration may be long in coming. Descent then takes a few
+// steps before the analysis, and goes on for the work of one iteration of the interior-point
+// method. It gets all the time if that has none for its usual number. A step costs about so many
+// passes.
+constexpr double least_pass_for_descent = 1e5;
+constexpr double first_descent_steps = 20;
+constexpr double most_descent_steps = 1e4;
+constexpr double usual_path_iterations = 30;
+constexpr double passes_per_descent_step = 6;
+constexpr int descent_steps_between_reports = 10;
 
 class LeastViolation {
  public:
@@ -34,13 +45,13 @@ class LeastViolation {
         goal_(options.minimize),
         threads_(search.monitor.threads()),
         system_(LinearSystem::of(search.model, options.tolerance, threads_)),
-        program_(system_, threads_),
         prices_(system_.rows()),
         squared_(system_.rows()),
+        is_constant_(system_.rows()),
         total_(total_violation(system_, goal_, search.best.x)) {
     double dearest = 0;
     for (std::size_t i = 0; i < system_.rows(); ++i) {
-      if (system_.is_hard(i)) continue;
+      if (system_.is_hard(i) || set_aside_if_constant(i)) continue;
       squared_[i] = goal_ == MaxfsGoal::squares ? 1 : 0;
       prices_[i] = system_.weights[i] / std::pow(system_.row_scale[i], 1 + squared_[i]);
       dearest = std::max(dearest, prices_[i]);
@@ -51,13 +62,50 @@ class LeastViolation {
   }
 
   void run() {
-    if (total_ == 0) return;
-    if (program_.iteration_work() < infinity) solve_by_interior_point();
+    search_.total_violation_bound = constant_cost_;
+    if (total_ == 0 || is_proven()) return;
+    std::optional<ViolationDescent> descent;
+    if (system_.pass_work() > least_pass_for_descent)
+      descend(descent.emplace(system_, goal_, search_.best.x, threads_), first_descent_steps);
+    if (is_done()) return;
+    const double work = program_.emplace(system_, threads_).iteration_work();
+    const bool lacks_time = usual_path_iterations * work >
+                            linear::work_within(search_.monitor.seconds_left(), threads_);
+    if (descent) {
+      const double steps = work / (passes_per_descent_step * system_.pass_work());
+      descend(*descent, lacks_time ? infinity : std::min(steps, most_descent_steps));
+    }
+    if (work < infinity) solve_by_interior_point();
     if (goal_ == MaxfsGoal::violation && !is_done()) solve_by_simplex();
   }
 
  private:
   using Solution = linear::ElasticProgram::Solution;
+
+  // A row of fixed columns costs the same at every point, and no multiplier is needed to prove
+  // that.
+  bool set_aside_if_constant(std::size_t row) {
+    const auto is_fixed = [&](std::size_t j) {
+      return system_.bounds.lower[j] == system_.bounds.upper[j];
+    };
+    if (!std::ranges::all_of(system_.a.row(row).of(system_.a.indices), is_fixed)) return false;
+    const double violation = system_.violation(row, system_.a.row_times(row, system_.bounds.lower));
+    constant_cost_ += cost_of_excess(goal_, system_.weights[row], std::max(violation, 0.0));
+    is_constant_[row] = 1;
+    return true;
+  }
+
+  void descend(ViolationDescent& descent, double steps) {
+    for (bool descends = true; descends && steps >= 1 && !is_done();) {
+      for (int k = 0; k < descent_steps_between_reports && descends; ++k, --steps)
+        descends = descent.step() && search_.monitor.running();
+      take_if(descent.x(), total_);
+      search_.monitor.step({.stage = "descent",
+                            .objective = total_,
+                            .merit = search_.total_violation_bound,
+                            .x = search_.best.x});
+    }
+  }
 
   void solve_by_interior_point() {
     std::vector<double> centre = search_.best.x;
@@ -126,13 +174,13 @@ class LeastViolation {
            .merit = search_.total_violation_bound,
            .x = x});
     };
-    return program_.solve({.centre = centre,
-                           .prices = prices,
-                           .precision = total_precision_share * system_.tolerance,
-                           .with_multipliers = with_proof,
-                           .squared = squared_,
-                           .gap = final_gap},
-                          watch);
+    return program_->solve({.centre = centre,
+                            .prices = prices,
+                            .precision = total_precision_share * system_.tolerance,
+                            .with_multipliers = with_proof,
+                            .squared = squared_,
+                            .gap = final_gap},
+                           watch);
   }
 
   bool take_if(std::span<const double> x, double below) {
@@ -150,7 +198,8 @@ class LeastViolation {
       prices_[i] *= system_.is_hard(i) ? hard_price_factor : 1;
   }
 
-  void raise_bound(std::span<const Entry> multipliers) {
+  void raise_bound(std::vector<Entry> multipliers) {
+    std::erase_if(multipliers, [&](const Entry& y) { return is_constant_[y.index] != 0; });
     linear::CertificateChecker checker(system_, 0);
     const linear::Certificate certificate = checker.refine(
         multipliers,
@@ -164,7 +213,8 @@ class LeastViolation {
     }
     if (!certificate.proven() || largest == 0) return;
     const double margin = certificate.margin;
-    const double bound = goal_ == MaxfsGoal::squares ? margin * margin / squares : margin / largest;
+    const double bound = constant_cost_ + (goal_ == MaxfsGoal::squares ? margin * margin / squares
+                                                                       : margin / largest);
     if (bound <= search_.total_violation_bound) return;
     search_.total_violation_bound = bound;
     search_.proof_radius = radius_share * certificate.radius;
@@ -195,9 +245,10 @@ class LeastViolation {
   MaxfsGoal goal_;
   int threads_;
   LinearSystem system_;
-  linear::ElasticProgram program_;
+  std::optional<linear::ElasticProgram> program_;
   std::vector<double> prices_;
-  std::vector<char> squared_;
+  std::vector<char> squared_, is_constant_;
+  double constant_cost_ = 0;
   double total_;
   bool is_feasible_ = false;
 };

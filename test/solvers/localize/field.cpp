@@ -342,4 +342,36 @@ TEST_CASE("bad bounds, intervals and options of a network are refused") {
   CHECK_ERROR(localize(site.problem()), "intervals[0] is from 2 to 1");
 }
 
+TEST_CASE("a node that its intervals leave much play is not determined") {
+  Random random(61);
+  Site site = Site::scattered(40, {30, 30}, 5, random);
+  site.measure_within(25, 0, random);
+  constexpr std::size_t loose = 20;
+  for (const Range& range : std::exchange(site.ranges, {})) {
+    const double half_width = range.i == loose || range.j == loose ? 2 : 0.05;
+    site.intervals.push_back(
+        {range.i, range.j, range.distance - half_width, range.distance + half_width});
+  }
+  const LocalizeResult result = localize(site.problem(), with_errors);
+  CHECK_EQ(result.placements[loose], Placement::ambiguous);
+  CHECK_GE(site.trusted_share(result), 0.9);
+}
+
+TEST_CASE("without sigmas, a track is not determined if one bias is the wrong model") {
+  Random random(62);
+  Site right = room_with_tags(80, random);
+  right.measure_tags(0.03, random);
+  const Vector offsets = gaussian(right.points.size(), random, 0.5);
+  for (Range& range : right.ranges) range = {range.i, range.j, range.distance + 2};
+  const LocalizeOptions options{.standard_errors = true, .estimate_bias = true};
+  CHECK_GE(right.trusted_share(localize(right.problem(), options)), 0.9);
+  for (const bool by_anchor : {false, true}) {
+    Site wrong = right;
+    for (Range& range : wrong.ranges) range.distance += offsets[by_anchor ? range.i : range.j];
+    CHECK_EQ(
+        std::ranges::count(localize(wrong.problem(), options).placements, Placement::determined),
+        0);
+  }
+}
+
 }  // namespace feasor::test

@@ -190,4 +190,48 @@ TEST_CASE("among equally good points, the least violation falls on few rows") {
   CHECK_EQ(result.violated.size(), 1);
 }
 
+TEST_CASE("rows of fixed columns, or of none, add their own cost to the least violation") {
+  // 0·x = 7, y = 1 at y = 4, and x = 1 beside x = 3.
+  for (const std::size_t rows : {1, 2, 4}) {
+    const Rows a{{0, 0}, {0, 1}, {1, 0}, {1, 0}};
+    const Vector sides{7, 1, 1, 3};
+    const MaxfsProblem problem{
+        .a = Matrix::from_rows({a.begin(), a.begin() + static_cast<std::ptrdiff_t>(rows)}),
+        .row_lower = std::span(sides).first(rows),
+        .row_upper = std::span(sides).first(rows),
+        .lower = Vector{-9, 4},
+        .upper = Vector{9, 4}};
+    const MaxfsResult sum = maxfs(problem, {.minimize = MaxfsGoal::violation});
+    const MaxfsResult squares = maxfs(problem, {.minimize = MaxfsGoal::squares});
+    CHECK_EQ(std::pair(sum.status, squares.status), std::pair(Status::optimal, Status::optimal));
+    CHECK_EQ(sum.total_violation_bound, doctest::Approx(Vector{0, 7, 10, 0, 12}[rows]));
+    CHECK_EQ(squares.total_violation_bound, doctest::Approx(Vector{0, 49, 58, 0, 60}[rows]));
+  }
+}
+
+TEST_CASE("descent comes near the least violation before anything is factored") {
+  // Pairs of rows xⱼ = 1 and xⱼ = 5, the second twice as heavy.
+  constexpr int pairs = 10'000;
+  std::vector<Triplet> entries;
+  Vector sides, weights;
+  for (int i = 0; i < 2 * pairs; ++i) {
+    entries.push_back({i, i / 2, 1});
+    sides.push_back(i % 2 == 0 ? 1 : 5);
+    weights.push_back(1 + i % 2);
+  }
+  const MaxfsProblem problem{.a = Matrix::from_triplets(sides.size(), pairs, entries),
+                             .row_lower = sides,
+                             .row_upper = sides,
+                             .weights = weights};
+  for (const auto& [goal, least] :
+       {std::pair(MaxfsGoal::violation, 4.0), {MaxfsGoal::squares, 32.0 / 3}}) {
+    const auto after_descent = [](const Progress& at) {
+      return at.stage == "least violation" || at.stage == "descent" ? Action::stop
+                                                                    : Action::proceed;
+    };
+    CHECK_LE(maxfs(problem, {.callback = after_descent, .minimize = goal}).total_violation,
+             1.3 * least * pairs);
+  }
+}
+
 }  // namespace feasor::test

@@ -28,6 +28,11 @@ TEST_CASE("a proof's radius stops short of the points that escape it") {
   CHECK_EQ(
       maxfs({.a = tilted, .row_upper = Vector{-1, 0}, .lower = -1e9, .upper = 1e9}).proof_radius,
       infinity);
+  // A conflict stands without the bounds that it does not list.
+  CHECK_LE(conflict({.a = tilted, .row_upper = Vector{-1, 0}, .lower = 0}).proof_radius, 0x1p52);
+  CHECK_LE(maxfs({.a = tilted, .row_upper = Vector{-1, 0}, .lower = 0, .weights = infinity})
+               .proof_radius,
+           0x1p52);
   const Matrix opposed = Matrix::from_rows({{1, -1}, {-1, 1}});
   CHECK_EQ(maxfs({.a = opposed, .row_upper = Vector{-1, 0}}).proof_radius, infinity);
 }

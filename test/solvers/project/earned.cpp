@@ -277,4 +277,30 @@ TEST_CASE("a correlation matrix repaired with a floor has a Cholesky factor") {
   }
 }
 
+TEST_CASE("a small set is judged on its own scale from afar, wherever it lies and in any unit") {
+  // The segment from (0, 1) to (1, ½), seen along its own direction.
+  for (const double far : {1e3, 1e6, 1e9}) {
+    for (const auto& [unit, origin] : {std::pair(1.0, 0.0), {1e-6, 0.0}, {1.0, 1e4}}) {
+      const auto at = [&, unit = unit, origin = origin](double value) {
+        return origin + unit * value;
+      };
+      const double level = 0.5 * at(0) + at(1);
+      const Vector point{at(-far), at(1.4 + far / 2)};
+      const ProjectProblem by_rows{point, Matrix::from_rows({{0.5, 1}, {1, 0}, {0, -1}}),
+                                   Vector{level, -infinity, -at(1)},
+                                   Vector{level, at(1), infinity}};
+      const ProjectProblem by_sets{
+          .point = point,
+          .constraints = {{.set = sets::box(at(-1), at(1))},
+                          {.set = sets::hyperplane(Vector{0.5, 1}, level)}}};
+      for (const ProjectProblem& problem : {by_rows, by_sets}) {
+        INFO("from ", far, " in the unit ", unit, " at ", origin);
+        const ProjectResult result = project(problem);
+        CHECK_EQ(result.status, Status::solved);
+        CHECK_LE(distance(result.x, Vector{at(0), at(1)}), 3e-3 * unit);
+      }
+    }
+  }
+}
+
 }  // namespace feasor::test

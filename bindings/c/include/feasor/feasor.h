@@ -83,12 +83,13 @@ typedef struct feasor_progress {
 } feasor_progress;
 
 /* Each callback returns 0 to go on. Anything else ends the solve with FEASOR_ERROR_CALLBACK, or,
- * from `feasor_watcher`, with the best point and FEASOR_INTERRUPTED. A projection may be called
- * from several threads at once; the others run on the caller's thread. */
+ * from `feasor_watcher` and `feasor_stopper`, with the best point and FEASOR_INTERRUPTED. A
+ * projection may be called from several threads at once; the others run on the caller's thread. */
 typedef int (*feasor_function)(void* user, const double* x, double* out);
 typedef int (*feasor_smooth)(void* user, const double* x, double* value, double* gradient);
 typedef int (*feasor_projection)(void* user, int64_t size, double* point);
 typedef int (*feasor_watcher)(void* user, const feasor_progress* progress);
+typedef int (*feasor_stopper)(void* user);
 
 /* CSR, or dense by rows if `offsets` is null. */
 typedef struct feasor_matrix {
@@ -218,6 +219,8 @@ typedef struct feasor_options {
   const double* start;
   feasor_watcher callback;
   void* user;
+  /* Asked at most once a millisecond, also amid a long iteration. */
+  feasor_stopper should_stop;
 } feasor_options;
 
 typedef struct feasor_result {
