@@ -92,9 +92,9 @@ add_subdirectory(solvers)
 add_subdirectory(bindings/c)
 # The sources that an option changes stand apart, so that ccache can keep the others.
 feasor_compile_in_groups(feasor_io "lib/io/(gunzip|unicode|network/geodesy)")
-feasor_compile_in_groups(feasor_objects "lib/linear/(simplex|branch_and_cut)" lib/linear lib|kernels
+feasor_compile_in_groups(feasor_objects "lib/linear/(simplex|branch_and_cut)" lib/linear lib/newton lib|kernels
                          solvers/localize "solvers/maxfs/(model|published|smoothing|proof|relaxation)"
-                         "solvers/(maxfs|conflict)" solvers/project)
+                         "solvers/(maxfs|conflict)" solvers/project/exact solvers/project)
 
 add_library(feasor $<TARGET_OBJECTS:feasor_objects> $<TARGET_OBJECTS:feasor_io>)
 add_library(feasor::feasor ALIAS feasor)

@@ -37,29 +37,31 @@ target_sources(feasor_objects PRIVATE
   matrix/packed_matrix.cpp
   matrix/shard_sums.cpp
   matrix/spectral_bound.cpp
+  newton/analysis.cpp
+  newton/augmented_system.cpp
   newton/blas.cpp
   newton/changing_system.cpp
   newton/cholesky.cpp
-  newton/cholmod_factor.cpp
   newton/coarse_space.cpp
   newton/dissection.cpp
   newton/lapack.cpp
   newton/library_threads.cpp
   newton/newton_system.cpp
   newton/normal_matrix.cpp
-  newton/ordered_triangle.cpp
   newton/saddle_system.cpp
-  newton/simplicial_factor.cpp
+  newton/sparse_factor.cpp
   newton/substructures.cpp
-  newton/supernodal.cpp
   optimize/anderson.cpp
   optimize/lbfgs.cpp
   optimize/ordering.cpp
   sets/box.cpp
   sets/cones.cpp
+  sets/few_above.cpp
   sets/mapped_sets.cpp
+  sets/monotone.cpp
   sets/norm_projection.cpp
   sets/norm_sets.cpp
+  sets/product.cpp
   sets/psd.cpp
   sets/row_screen.cpp
   sets/row_sets.cpp

@@ -126,6 +126,7 @@ target_sources(feasor_objects PRIVATE
   project/accelerated.cpp
   project/alternation.cpp
   project/augmented.cpp
+  project/batch.cpp
   project/cancellation.cpp
   project/cone_scaling.cpp
   project/conic_form.cpp
@@ -134,11 +135,22 @@ target_sources(feasor_objects PRIVATE
   project/dual_method.cpp
   project/dykstra.cpp
   project/emptiness.cpp
+  project/exact/active_set.cpp
+  project/exact/dense_problem.cpp
+  project/exact/direct.cpp
+  project/exact/dual_newton.cpp
+  project/exact/exact_judge.cpp
+  project/exact/few_rows.cpp
+  project/exact/sparse_dual.cpp
   project/interior_point.cpp
   project/local_error.cpp
   project/path_follower.cpp
   project/polyhedron.cpp
   project/project.cpp
   project/refutation.cpp
+  project/series.cpp
   project/set_size.cpp
-  project/task.cpp)
+  project/solver.cpp
+  project/stored_problem.cpp
+  project/task.cpp
+  project/warm_newton.cpp)

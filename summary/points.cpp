@@ -35,7 +35,7 @@ Text of_project(Reader reader, const ProjectResult& result) {
       violation += fmt::format("; max_violation is {:.2g}", result.max_violation);
     text.add("violation", violation);
   }
-  text.add("method", result.method);
+  text.add("method", result.exact ? result.method + ", exact" : result.method);
   return text;
 }
 

@@ -35,6 +35,7 @@ add_executable(feasor_tests
   lib/eigen.cpp
   lib/encodings.cpp
   lib/lbfgs.cpp
+  lib/host_sets.cpp
   lib/library_threads.cpp
   lib/linear.cpp
   lib/lp.cpp
@@ -69,8 +70,10 @@ add_executable(feasor_tests
   solvers/minimize/minimize.cpp
   solvers/project/dykstra.cpp
   solvers/project/earned.cpp
+  solvers/project/exact.cpp
   solvers/project/presolve.cpp
   solvers/project/project.cpp
+  solvers/project/projector.cpp
   solvers/properties.cpp
   support/allocations.cpp)
 feasor_add_settings(feasor_tests)

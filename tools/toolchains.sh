@@ -122,7 +122,7 @@ test_plain() {
 test_alone() {
   configure alone -DFEASOR_UNITY_BUILD=OFF -DFEASOR_USE_CCACHE=OFF
   ninja -C "$builds-alone" -t commands | grep '\.cpp$' |
-    grep -Ev ' -c [^ ]*/kernels/(power|products|row_loss|vector)\.cpp$' |
+    grep -Ev ' -c [^ ]*/kernels/(clipped_rows|power|products|row_loss|supernodes|vector)\.cpp$' |
     sed 's/ -MD -MT [^ ]* -MF [^ ]*//; s/$/ -fsyntax-only/' | xargs -d '\n' -P "$(nproc)" -n 1 sh -c
 }
 

@@ -6,6 +6,7 @@ import json
 import os
 import shlex
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Iterable
@@ -126,6 +127,13 @@ class Bench:
         for line in cells:
             print(*map(str.ljust, line, widths), sep="  ", flush=True)
         return kept
+
+
+def package() -> Any:
+    """The Python package as it was built here."""
+    if (folder := str(BUILD / "python")) not in sys.path:
+        sys.path.insert(0, folder)
+    return importlib.import_module("feasor")
 
 
 def binding() -> dict[str, str]:

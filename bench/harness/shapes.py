@@ -1,7 +1,10 @@
-"""The matrices of the scaling runs, and the columns that compare their rows."""
+"""The matrices of the scaling runs and of meshes, and the columns that compare their rows."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
 
 from harness import Bench, Row
 
@@ -61,3 +64,15 @@ def add_gains(rows: list[Row], name: str, time: str) -> None:
             row["threads"] if row["scaling"] == "weak" else 1,
         )
         row["gain"] = work * base[time] / row[time] if base[time] and row[time] else None
+
+
+def differences(side: int, dimensions: int) -> sp.csr_array:
+    """A row for each pair of neighbours on a square or cubic grid."""
+    nodes = np.arange(side**dimensions).reshape((side,) * dimensions)
+    ends = [
+        np.concatenate([np.delete(nodes, cut, axis).ravel() for axis in range(dimensions)])
+        for cut in (-1, 0)
+    ]
+    count = len(ends[0])
+    entries = np.tile([-1.0, 1.0], count), np.c_[ends[0], ends[1]].ravel(), 2 * np.arange(count + 1)
+    return sp.csr_array(entries, shape=(count, nodes.size))

@@ -1,7 +1,5 @@
 """What the Python package adds to a call: time on a tiny problem, and memory on a large one."""
 
-import importlib
-import sys
 import timeit
 import tracemalloc
 from collections.abc import Iterator
@@ -11,7 +9,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from harness import BUILD, Bench, Row, pinned
+from harness import Bench, Row, package, pinned
 
 MICROSECONDS = 1e6
 BATCHES, CALLS = 10, 100
@@ -63,7 +61,6 @@ def large_call(bench: Bench, feasor: Any) -> Row:
 
 
 def run(bench: Bench) -> None:
-    sys.path.insert(0, str(BUILD / "python"))
-    feasor = importlib.import_module("feasor")
+    feasor = package()
     bench.table("python-calls", small_calls(bench, feasor))
     bench.table("python-memory", [large_call(bench, feasor)])

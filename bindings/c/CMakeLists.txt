@@ -1,4 +1,5 @@
 target_sources(feasor_objects PRIVATE
   arguments.cpp
   call.cpp
+  project.cpp
   solvers.cpp)

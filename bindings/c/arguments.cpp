@@ -61,6 +61,12 @@ MatrixView view_of(const feasor_matrix& a, const std::string& field) {
   return a.by_columns != 0 ? view.transposed() : view;
 }
 
+std::size_t scalar_as_count(const feasor_constraint& given) {
+  if (!(given.scalar >= 0 && given.scalar < 1e15) || given.scalar != std::floor(given.scalar))
+    throw Error(fmt::format("scalar is {}, but must be a count", given.scalar));
+  return static_cast<std::size_t>(given.scalar);
+}
+
 SetPtr set_of(const feasor_constraint& given, std::size_t size) {
   const VectorView vector = vector_of(given.vector, size);
   const VectorView lower = vector_of(given.lower, size);
@@ -96,10 +102,13 @@ SetPtr set_of(const feasor_constraint& given, std::size_t size) {
     case FEASOR_SET_SPHERE:
       return sets::sphere(given.scalar, vector);
     case FEASOR_SET_SPARSE:
-      if (!(given.scalar >= 0 && given.scalar < 1e15) || given.scalar != std::floor(given.scalar)) {
-        throw Error(fmt::format("scalar is {}, but must be a count", given.scalar));
-      }
-      return sets::sparse(static_cast<std::size_t>(given.scalar), lower, upper);
+      return sets::sparse(scalar_as_count(given), lower, upper);
+    case FEASOR_SET_INCREASING:
+    case FEASOR_SET_DECREASING:
+      return sets::monotone(given.set == FEASOR_SET_DECREASING);
+    case FEASOR_SET_FEW_ABOVE:
+      require_array(given.upper, size, "upper");
+      return sets::few_above(scalar_as_count(given), upper);
     case FEASOR_SET_OWN_CONVEX:
     case FEASOR_SET_OWN:
       if (given.project == nullptr) throw Error("project is null");
@@ -155,8 +164,10 @@ std::vector<Constraint> constraints_of(const feasor_constraint* given, std::int6
     const feasor_constraint one = read_struct(given, field);
     const MatrixView matrix = matrix_of(one.matrix, field + ".matrix");
     try {
+      const std::size_t each = count_of(one.member_size, "member_size");
+      const std::size_t size = one.matrix != nullptr ? matrix.rows() : variables;
       constraints.push_back(
-          {matrix, set_of(one, one.matrix != nullptr ? matrix.rows() : variables)});
+          {matrix, each > 0 ? sets::product(set_of(one, each), each) : set_of(one, size)});
     } catch (const Error& error) {
       throw Error(field + ": " + error.what());
     }
@@ -165,6 +176,12 @@ std::vector<Constraint> constraints_of(const feasor_constraint* given, std::int6
                                                        one.struct_size);
   }
   return constraints;
+}
+
+std::size_t variables_of(std::int64_t given, const MatrixView& a) {
+  const std::size_t size = given != 0 ? count_of(given, "variables") : a.cols();
+  if (size == 0) throw Error("nothing gives the length of x: set variables");
+  return size;
 }
 
 Map::Map(const feasor_map* given, const std::string& field) : map_(read_struct(given, field)) {

@@ -41,6 +41,21 @@ MatrixView matrix_of(const feasor_matrix* given, const std::string& field);
 std::vector<Constraint> constraints_of(const feasor_constraint* given, std::int64_t count,
                                        std::size_t variables);
 
+/// The length of x is the caller's word for every array, so nothing may contradict it.
+std::size_t variables_of(std::int64_t given, const MatrixView& a);
+
+template <class Problem, class Given>
+Problem linear_part(const Given& given, std::int64_t variables) {
+  Problem problem;
+  problem.a = matrix_of(given.a, "a");
+  problem.variables = variables_of(variables, problem.a);
+  problem.row_lower = vector_of(given.row_lower, problem.a.rows());
+  problem.row_upper = vector_of(given.row_upper, problem.a.rows());
+  problem.lower = vector_of(given.lower, *problem.variables);
+  problem.upper = vector_of(given.upper, *problem.variables);
+  return problem;
+}
+
 /// A feasor_map, and the room for its Jacobian.
 class Map {
  public:

@@ -24,12 +24,12 @@ int Call::method(std::initializer_list<std::string_view> names) const {
 
 Callback Call::callback() const {
   if (given.callback == nullptr) return {};
-  return [this](const Progress& at) {
+  return [watch = given.callback, user = given.user](const Progress& at) {
     const std::string stage(at.stage);
     const feasor_progress progress{sizeof progress, at.iteration,     at.seconds,
                                    stage.c_str(),   at.objective,     at.violation,
                                    at.merit,        std::ssize(at.x), at.x.data()};
-    return given.callback(given.user, &progress) == 0 ? Action::proceed : Action::stop;
+    return watch(user, &progress) == 0 ? Action::proceed : Action::stop;
   };
 }
 
@@ -49,7 +49,7 @@ int guarded(const feasor_options* options, double* x, feasor_result* result,
     std::memset(&call.result.status, 0,
                 offsetof(feasor_result, excess) - offsetof(feasor_result, status));
     call.result.proof_radius = 0;
-    call.result.borderline = 0;
+    call.result.borderline = call.result.exact = 0;
     if (options != nullptr) call.given = read_struct(options, "options");
     solve(call);
     return finish(FEASOR_OK, "");

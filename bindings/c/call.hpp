@@ -10,6 +10,12 @@
 
 namespace feasor::c {
 
+inline std::int32_t code_of(Status status) { return static_cast<int>(status) + FEASOR_SOLVED; }
+
+inline void fill(double* out, std::span<const double> values) {
+  if (out != nullptr) std::ranges::copy(values, out);
+}
+
 struct Call {
   feasor_options given{};
   double* x = nullptr;
@@ -22,6 +28,12 @@ struct Call {
   template <class Options>
   Options options(std::size_t size, std::initializer_list<std::string_view> methods) const {
     require_array(x, size, "x");
+    return settings<Options>(size, methods);
+  }
+
+  /// The same for a call without x. They may outlive the call, but for their start.
+  template <class Options>
+  Options settings(std::size_t size, std::initializer_list<std::string_view> methods) const {
     Options options;
     options.method = static_cast<decltype(options.method)>(method(methods));
     if (given.tolerance != 0) options.tolerance = given.tolerance;
@@ -32,7 +44,7 @@ struct Call {
     options.start = vector_of(given.start, size);
     options.callback = callback();
     if (given.should_stop != nullptr)
-      options.should_stop = [this] { return given.should_stop(given.user) != 0; };
+      options.should_stop = [ask = given.should_stop, user = given.user] { return ask(user) != 0; };
     if constexpr (requires { options.seed; }) options.seed = static_cast<std::uint64_t>(given.seed);
     if constexpr (requires { options.starts; }) {
       if (given.starts != 0) options.starts = static_cast<int>(count_of(given.starts, "starts"));
@@ -43,7 +55,7 @@ struct Call {
   template <class Result>
   void report(const Result& from, std::span<const double> point, double objective) {
     std::ranges::copy(point, x);
-    result.status = static_cast<int>(from.status) + FEASOR_SOLVED;
+    result.status = code_of(from.status);
     result.iterations = from.iterations;
     result.threads = from.threads;
     result.seconds = from.seconds;

@@ -3,35 +3,11 @@
 #include <feasor/localize.hpp>
 #include <feasor/maxfs.hpp>
 #include <feasor/minimize.hpp>
-#include <feasor/project.hpp>
 
 #include "bindings/c/call.hpp"
 
 namespace feasor::c {
 namespace {
-
-void fill(double* out, std::span<const double> values) {
-  if (out != nullptr) std::ranges::copy(values, out);
-}
-
-// The length of x is the caller's word for every array, so nothing may contradict it.
-std::size_t variables_of(std::int64_t given, const MatrixView& a) {
-  const std::size_t size = given != 0 ? count_of(given, "variables") : a.cols();
-  if (size == 0) throw Error("nothing gives the length of x: set variables");
-  return size;
-}
-
-template <class Problem, class Given>
-Problem linear_part(const Given& given, std::int64_t variables) {
-  Problem problem;
-  problem.a = matrix_of(given.a, "a");
-  problem.variables = variables_of(variables, problem.a);
-  problem.row_lower = vector_of(given.row_lower, problem.a.rows());
-  problem.row_upper = vector_of(given.row_upper, problem.a.rows());
-  problem.lower = vector_of(given.lower, *problem.variables);
-  problem.upper = vector_of(given.upper, *problem.variables);
-  return problem;
-}
 
 void solve(const feasor_maxfs_problem& given, Call& call) {
   require_array(given.a, 1, "a");
@@ -48,20 +24,6 @@ void solve(const feasor_maxfs_problem& given, Call& call) {
   if (call.result.excess == nullptr) return;
   std::fill_n(call.result.excess, result.rows, 0.0);
   for (const auto& [row, excess] : result.violated) call.result.excess[row] = excess;
-}
-
-void solve(const feasor_project_problem& given, Call& call) {
-  auto problem = linear_part<ProjectProblem>(given, given.variables);
-  const std::size_t size = *problem.variables;
-  problem.constraints = constraints_of(given.constraints, given.constraint_count, size);
-  problem.point = vector_of(given.point, size);
-  const auto result =
-      project(problem, call.options<ProjectOptions>(size, {"auto", "dykstra", "accelerated"}));
-  call.report(result, result.x, result.distance);
-  call.result.lower_bound = result.lower_bound;
-  call.result.violation = result.violation;
-  fill(call.result.multipliers, result.multipliers);
-  fill(call.result.contacts, result.contacts);
 }
 
 void solve(const feasor_feasible_problem& given, Call& call) {
@@ -187,11 +149,6 @@ int enter(const Problem* problem, const feasor_options* options, double* x, feas
 
 int feasor_maxfs(const feasor_maxfs_problem* problem, const feasor_options* options, double* x,
                  feasor_result* result) {
-  return feasor::c::enter(problem, options, x, result);
-}
-
-int feasor_project(const feasor_project_problem* problem, const feasor_options* options, double* x,
-                   feasor_result* result) {
   return feasor::c::enter(problem, options, x, result);
 }
 

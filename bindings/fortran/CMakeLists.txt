@@ -20,4 +20,5 @@ endif()
 install(TARGETS feasor_fortran EXPORT feasor)
 # A module file suits only the compiler that wrote it, so the sources go along.
 install(DIRECTORY "${modules}/" DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/feasor/fortran")
-install(FILES ${sources} DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/feasor/fortran")
+install(FILES ${sources} feasor_project.inc
+        DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/feasor/fortran")

@@ -9,7 +9,9 @@ module feasor
   public :: feasor_matrix, feasor_csr, feasor_csc, feasor_dense
   public :: feasor_function, feasor_smooth, feasor_projection, feasor_watcher, feasor_stopper
   public :: feasor_maxfs, feasor_project, feasor_feasible, feasor_composite, feasor_minimize
-  public :: feasor_localize
+  public :: feasor_localize, feasor_project_batch
+  public :: feasor_projector_create, feasor_projector_update, feasor_projector_project
+  public :: feasor_projector_reset, feasor_projector_destroy
 
   integer, parameter, public :: feasor_ok = 0, feasor_error_input = 1, feasor_error_memory = 2, &
     feasor_error_callback = 3, feasor_error_internal = 4
@@ -20,7 +22,8 @@ module feasor
     feasor_set_hyperplane = 3, feasor_set_ball = 4, feasor_set_cone = 5, feasor_set_psd = 6, &
     feasor_set_simplex = 7, feasor_set_sphere = 8, feasor_set_sparse = 9, &
     feasor_set_own_convex = 10, feasor_set_own = 11, feasor_set_rotated_cone = 12, &
-    feasor_set_exponential_cone = 13, feasor_set_power_cone = 14, feasor_set_psd_with_floor = 15
+    feasor_set_exponential_cone = 13, feasor_set_power_cone = 14, feasor_set_psd_with_floor = 15, &
+    feasor_set_increasing = 16, feasor_set_decreasing = 17, feasor_set_few_above = 18
   integer, parameter, public :: feasor_outer_squares = 0, feasor_outer_l1 = 1, &
     feasor_outer_huber = 2
   integer, parameter, public :: feasor_node_anchor = 1, feasor_node_determined = 2, &
@@ -85,7 +88,7 @@ module feasor
   ! strided sections.
   type, public :: feasor_constraint
     private
-    integer :: set = 0
+    integer :: set = 0, member_size = 0
     type(feasor_matrix) :: matrix = feasor_matrix()
     real(c_double) :: scalar = 0, p = 2
     real(c_double), allocatable :: vector(:), lower(:), upper(:)
@@ -102,6 +105,14 @@ module feasor
     integer(c_int64_t) :: satisfied = 0
     real(c_double) :: proof_radius = 0
     integer(c_int64_t) :: borderline = 0
+    logical :: exact = .false.
+  end type
+
+  ! A copy refers to the same projector, and only one of them may be destroyed.
+  type, public :: feasor_projector
+    private
+    type(c_ptr) :: handle = c_null_ptr
+    integer :: variables = 0, rows = 0, multipliers = 0, values = 0
   end type
 
   interface feasor_constraint
@@ -110,13 +121,17 @@ module feasor
 
 contains
 
+  include "feasor_project.inc"
+
   type(feasor_constraint) function new_constraint(set, matrix, scalar, p, vector, lower, upper, &
-      project) result(made)
+      project, member_size) result(made)
     integer, intent(in) :: set
     type(feasor_matrix), intent(in), optional :: matrix
     real(c_double), intent(in), optional :: scalar, p, vector(:), lower(:), upper(:)
     procedure(feasor_projection), optional :: project
+    integer, intent(in), optional :: member_size
     made%set = set
+    if (present(member_size)) made%member_size = member_size
     if (present(matrix)) made%matrix = matrix
     if (present(scalar)) made%scalar = scalar
     if (present(p)) made%p = p
@@ -151,7 +166,7 @@ contains
   end subroutine
 
   subroutine feasor_project(point, x, result, a, row_lower, row_upper, lower, upper, constraints, &
-      multipliers, contacts, options)
+      multipliers, contacts, options, weights, start_multipliers)
     real(c_double), intent(in), contiguous, target :: point(:)
     real(c_double), intent(inout), contiguous, target :: x(:)
     type(feasor_result), intent(out) :: result
@@ -161,10 +176,20 @@ contains
     type(feasor_constraint), intent(in), target, optional :: constraints(:)
     real(c_double), intent(inout), contiguous, target, optional :: multipliers(:), contacts(:)
     type(feasor_options), intent(in), optional :: options
-    type(c_ptr) :: last
-    call take(last, point, size(x), "point", result)
-    call run_constrained(c_project, last, x, result, a, row_lower, row_upper, lower, upper, &
-      constraints, multipliers, contacts, options)
+    real(c_double), intent(in), contiguous, target, optional :: weights(:), start_multipliers(:)
+    type(c_project_problem), target :: problem
+    type(c_constraint), allocatable, target :: list(:)
+    type(c_result) :: raw
+    integer :: rows
+    call take(problem%shared%point_or_inequalities, point, size(x), "point", result)
+    call take_constrained(problem%shared, list, rows, size(x), result, a, row_lower, row_upper, &
+      lower, upper, constraints, options)
+    problem%shared%struct_size = c_sizeof(problem)
+    call take(problem%weights, weights, size(x), "weights", result)
+    call take(problem%start_multipliers, start_multipliers, rows, "start_multipliers", result)
+    call take_output(raw%multipliers, multipliers, rows, "multipliers", result)
+    call take_output(raw%contacts, contacts, rows, "contacts", result)
+    call run(c_project, c_loc(problem), options, x, raw, result)
   end subroutine
 
   ! `function` gives values that must be at most 0, and `jacobian` the entries of `pattern`.
@@ -180,12 +205,18 @@ contains
     real(c_double), intent(inout), contiguous, target, optional :: multipliers(:), contacts(:)
     type(feasor_options), intent(in), optional :: options
     type(c_map), target :: map
-    type(c_ptr) :: last
-    last = c_null_ptr
+    type(c_constrained_problem), target :: problem
+    type(c_constraint), allocatable, target :: list(:)
+    type(c_result) :: raw
+    integer :: rows
     call take_map(map, pattern, function, jacobian, size(x), options, result)
-    if (present(pattern) .or. present(function) .or. present(jacobian)) last = c_loc(map)
-    call run_constrained(c_feasible, last, x, result, a, row_lower, row_upper, lower, upper, &
-      constraints, multipliers, contacts, options)
+    if (present(pattern) .or. present(function) .or. present(jacobian)) &
+      problem%point_or_inequalities = c_loc(map)
+    call take_constrained(problem, list, rows, size(x), result, a, row_lower, row_upper, lower, &
+      upper, constraints, options)
+    call take_output(raw%multipliers, multipliers, rows, "multipliers", result)
+    call take_output(raw%contacts, contacts, rows, "contacts", result)
+    call run(c_feasible, c_loc(problem), options, x, raw, result)
   end subroutine
 
   subroutine feasor_composite(pattern, function, jacobian, x, result, outer, threshold, options)
@@ -269,41 +300,34 @@ contains
     call run(c_localize, c_loc(problem), options, x, raw, result)
   end subroutine
 
-  subroutine run_constrained(solver, last, x, result, a, row_lower, row_upper, lower, upper, &
-      constraints, multipliers, contacts, options)
-    procedure(c_solver) :: solver
-    type(c_ptr), intent(in) :: last
-    real(c_double), intent(inout), contiguous, target :: x(:)
+  ! The problem refers to `list`. `rows` is the number of multipliers.
+  subroutine take_constrained(problem, list, rows, variables, result, a, row_lower, row_upper, &
+      lower, upper, constraints, options)
+    type(c_constrained_problem), intent(inout) :: problem
+    type(c_constraint), allocatable, intent(out), target :: list(:)
+    integer, intent(out) :: rows
+    integer, intent(in) :: variables
     type(feasor_result), intent(inout) :: result
     type(feasor_matrix), intent(in), target, optional :: a
-    real(c_double), intent(in), contiguous, target, optional :: row_lower(:), row_upper(:), &
-      lower(:), upper(:)
-    real(c_double), intent(inout), contiguous, target, optional :: multipliers(:), contacts(:)
+    real(c_double), intent(in), target, optional :: row_lower(:), row_upper(:), lower(:), upper(:)
     type(feasor_constraint), intent(in), target, optional :: constraints(:)
     type(feasor_options), intent(in), optional :: options
-    type(c_constrained_problem), target :: problem
-    type(c_constraint), allocatable, target :: list(:)
-    type(c_result) :: raw
-    integer :: k, rows
+    integer :: k
     problem%struct_size = c_sizeof(problem)
-    problem%variables = size(x)
-    problem%point_or_inequalities = last
-    call take_matrix(problem%a, a, size(x), "a", result)
+    problem%variables = variables
+    call take_matrix(problem%a, a, variables, "a", result)
     call take(problem%row_lower, row_lower, rows_of(a), "row_lower", result)
     call take(problem%row_upper, row_upper, rows_of(a), "row_upper", result)
-    call take(problem%lower, lower, size(x), "lower", result)
-    call take(problem%upper, upper, size(x), "upper", result)
+    call take(problem%lower, lower, variables, "lower", result)
+    call take(problem%upper, upper, variables, "upper", result)
     if (present(constraints)) problem%constraint_count = size(constraints)
     allocate (list(problem%constraint_count))
     if (size(list) > 0) problem%constraints = c_loc(list)
-    rows = rows_of(a) + size(x)
+    rows = rows_of(a) + variables
     do k = 1, size(list)
-      call take_constraint(list(k), constraints(k), size(x), rows, result)
+      call take_constraint(list(k), constraints(k), variables, rows, result)
       if (present(options)) list(k)%user = options%user
     end do
-    call take_output(raw%multipliers, multipliers, rows, "multipliers", result)
-    call take_output(raw%contacts, contacts, rows, "contacts", result)
-    call run(solver, c_loc(problem), options, x, raw, result)
   end subroutine
 
   subroutine take_constraint(raw, given, variables, total_rows, result)
@@ -313,17 +337,19 @@ contains
     integer, intent(inout) :: total_rows
     type(feasor_result), intent(inout) :: result
     integer :: rows
-    raw = c_constraint(c_sizeof(raw), set=given%set, scalar=given%scalar, p=given%p)
+    raw = c_constraint(c_sizeof(raw), set=given%set, scalar=given%scalar, p=given%p, &
+      member_size=given%member_size)
     rows = variables
     if (given%matrix%struct_size > 0) then
       call take_matrix(raw%matrix, given%matrix, variables, "a constraint's matrix", result)
       rows = int(given%matrix%rows)
     end if
+    total_rows = total_rows + rows
+    if (given%member_size > 0) rows = given%member_size
     call take(raw%vector, given%vector, rows, "a constraint's vector", result)
     call take(raw%lower, given%lower, rows, "a constraint's lower", result)
     call take(raw%upper, given%upper, rows, "a constraint's upper", result)
     if (associated(given%project)) raw%project = c_funloc(given%project)
-    total_rows = total_rows + rows
   end subroutine
 
   subroutine take_map(map, pattern, function, jacobian, variables, options, result)
@@ -406,22 +432,41 @@ contains
     type(feasor_result), intent(inout) :: result
     type(c_options) :: settings
     character(33, c_char), target :: method
-    integer :: k
+    integer(c_int) :: code
     if (result%error /= feasor_ok) return
+    call take_options(settings, method, options)
     if (present(options)) then
-      method = trim(options%method) // c_null_char
+      if (options%start_from_x) settings%start = c_loc(x)
+    end if
+    raw%struct_size = c_sizeof(raw)
+    code = solver(problem, settings, x, raw)
+    call give_result(code, raw, result)
+  end subroutine
+
+  ! The settings refer to `method`.
+  subroutine take_options(settings, method, options)
+    type(c_options), intent(out) :: settings
+    character(33, c_char), intent(out), target :: method
+    type(feasor_options), intent(in), optional :: options
+    if (present(options)) then
+      method = options%method
+      method(len_trim(method) + 1:) = c_null_char
       settings = c_options(0, c_loc(method), options%tolerance, options%time_limit, &
         options%max_iterations, options%threads, options%seed, options%starts, user=options%user)
-      if (options%start_from_x) settings%start = c_loc(x)
       if (associated(options%callback)) settings%callback = c_funloc(options%callback)
       if (associated(options%should_stop)) settings%should_stop = c_funloc(options%should_stop)
     end if
     settings%struct_size = c_sizeof(settings)
-    raw%struct_size = c_sizeof(raw)
-    k = solver(problem, settings, x, raw)
-    result = feasor_result(k, "", int(raw%status), raw%iterations, int(raw%threads), raw%seconds, &
-      raw%objective, raw%lower_bound, raw%violation, raw%satisfied, raw%proof_radius, &
-      raw%borderline)
+  end subroutine
+
+  subroutine give_result(code, raw, result)
+    integer(c_int), intent(in) :: code
+    type(c_result), intent(in) :: raw
+    type(feasor_result), intent(out) :: result
+    integer :: k
+    result = feasor_result(code, "", int(raw%status), raw%iterations, int(raw%threads), &
+      raw%seconds, raw%objective, raw%lower_bound, raw%violation, raw%satisfied, &
+      raw%proof_radius, raw%borderline, raw%exact /= 0)
     do k = 1, findloc(raw%message, c_null_char, 1) - 1
       result%message(k:k) = raw%message(k)
     end do

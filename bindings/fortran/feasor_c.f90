@@ -18,6 +18,7 @@ module feasor_c
     type(c_ptr) :: vector = c_null_ptr, lower = c_null_ptr, upper = c_null_ptr
     type(c_funptr) :: project = c_null_funptr
     type(c_ptr) :: user = c_null_ptr
+    integer(c_int64_t) :: member_size = 0
   end type
 
   type, bind(c) :: c_map
@@ -33,13 +34,34 @@ module feasor_c
     integer(c_int64_t) :: sparsity = 0
   end type
 
-  ! The problems of project and feasible, which differ in their last field.
+  ! The problem of feasible, and the start of that of project.
   type, bind(c) :: c_constrained_problem
     integer(c_size_t) :: struct_size = 0
     integer(c_int64_t) :: variables = 0
     type(c_ptr) :: a, row_lower, row_upper, lower, upper
     integer(c_int64_t) :: constraint_count = 0
     type(c_ptr) :: constraints = c_null_ptr, point_or_inequalities = c_null_ptr
+  end type
+
+  type, bind(c) :: c_project_problem
+    type(c_constrained_problem) :: shared
+    type(c_ptr) :: weights = c_null_ptr, start_multipliers = c_null_ptr
+  end type
+
+  type, bind(c) :: c_project_update
+    integer(c_size_t) :: struct_size = 0
+    type(c_ptr) :: row_lower, row_upper, lower, upper, weights, values = c_null_ptr
+  end type
+
+  integer, parameter :: c_shared_a = 1, c_shared_points = 2, c_shared_row_lower = 4, &
+    c_shared_row_upper = 8, c_shared_lower = 16, c_shared_upper = 32, c_shared_weights = 64
+
+  type, bind(c) :: c_project_batch_problem
+    integer(c_size_t) :: struct_size = 0
+    integer(c_int64_t) :: count = 0, rows = 0, cols = 0, by_columns = 1, shared = 0
+    type(c_ptr) :: a = c_null_ptr, points = c_null_ptr, row_lower = c_null_ptr
+    type(c_ptr) :: row_upper = c_null_ptr, lower = c_null_ptr, upper = c_null_ptr
+    type(c_ptr) :: weights = c_null_ptr
   end type
 
   type, bind(c) :: c_composite_problem
@@ -87,7 +109,7 @@ module feasor_c
     type(c_ptr) :: excess = c_null_ptr, multipliers = c_null_ptr, contacts = c_null_ptr
     type(c_ptr) :: placements = c_null_ptr, residuals = c_null_ptr, standard_errors = c_null_ptr
     real(c_double) :: proof_radius = 0
-    integer(c_int64_t) :: borderline = 0
+    integer(c_int64_t) :: borderline = 0, exact = 0
   end type
 
   abstract interface
@@ -106,4 +128,45 @@ module feasor_c
   procedure(c_solver), bind(c, name="feasor_composite") :: c_composite
   procedure(c_solver), bind(c, name="feasor_minimize") :: c_minimize
   procedure(c_solver), bind(c, name="feasor_localize") :: c_localize
+
+  interface
+    integer(c_int) function c_projector_create(problem, options, projector, result) &
+        bind(c, name="feasor_projector_create")
+      import :: c_int, c_project_problem, c_options, c_ptr, c_result
+      type(c_project_problem), intent(in) :: problem
+      type(c_options), intent(in) :: options
+      type(c_ptr), intent(out) :: projector
+      type(c_result), intent(inout) :: result
+    end function
+    integer(c_int) function c_projector_update(projector, changes, result) &
+        bind(c, name="feasor_projector_update")
+      import :: c_int, c_ptr, c_project_update, c_result
+      type(c_ptr), value :: projector
+      type(c_project_update), intent(in) :: changes
+      type(c_result), intent(inout) :: result
+    end function
+    integer(c_int) function c_projector_project(projector, point, x, result) &
+        bind(c, name="feasor_projector_project")
+      import :: c_int, c_ptr, c_result
+      type(c_ptr), value :: projector, point, x
+      type(c_result), intent(inout) :: result
+    end function
+    subroutine c_projector_reset(projector) bind(c, name="feasor_projector_reset")
+      import :: c_ptr
+      type(c_ptr), value :: projector
+    end subroutine
+    subroutine c_projector_destroy(projector) bind(c, name="feasor_projector_destroy")
+      import :: c_ptr
+      type(c_ptr), value :: projector
+    end subroutine
+    integer(c_int) function c_project_batch(problem, options, x, statuses, result) &
+        bind(c, name="feasor_project_batch")
+      import :: c_int, c_project_batch_problem, c_options, c_double, c_int32_t, c_result
+      type(c_project_batch_problem), intent(in) :: problem
+      type(c_options), intent(in) :: options
+      real(c_double), intent(inout) :: x(*)
+      integer(c_int32_t), intent(inout) :: statuses(*)
+      type(c_result), intent(inout) :: result
+    end function
+  end interface
 end module

@@ -5,7 +5,7 @@ module feasor_views
   use feasor_c, only: feasor_matrix
   implicit none
   private
-  public :: feasor_csr, feasor_csc, feasor_dense, unsound
+  public :: feasor_csr, feasor_csc, feasor_dense, unsound, entries_of
 
   interface feasor_csr
     module procedure csr_32, csr_64
@@ -120,6 +120,26 @@ contains
       a%values = c_loc(values(lbound(values, 1), lbound(values, 2)))
       if (.not. spans(a%values, c_loc(values(ubound(values, 1), ubound(values, 2))), &
         8 * (size(values, kind=c_int64_t) - 1))) a%base = unsound
+    end if
+  end function
+
+  ! How many values a sound view reads.
+  integer function entries_of(a)
+    type(feasor_matrix), intent(in), optional :: a
+    integer(c_int32_t), pointer :: narrow(:)
+    integer(c_int64_t), pointer :: wide(:)
+    integer(c_int64_t) :: last
+    entries_of = 0
+    if (.not. present(a)) return
+    last = merge(a%cols, a%rows, a%by_columns /= 0) + 1
+    if (.not. c_associated(a%offsets)) then
+      entries_of = int(a%rows * a%cols)
+    else if (a%index_bytes == 8) then
+      call c_f_pointer(a%offsets, wide, [last])
+      entries_of = int(wide(last) - a%base)
+    else
+      call c_f_pointer(a%offsets, narrow, [last])
+      entries_of = int(narrow(last) - a%base)
     end if
   end function
 end module

@@ -14,6 +14,7 @@ nanobind_add_module(feasor_python NB_SUPPRESS_WARNINGS NOMINSIZE
   src/localize.cpp
   src/lock.cpp
   src/module.cpp
+  src/project.cpp
   src/sets.cpp
   src/values.cpp
   src/watcher.cpp)

@@ -29,7 +29,8 @@ std::vector<Chart> charts(std::span<const Progress> history) {
 }
 
 int solve(const ProjectArguments& arguments) {
-  if (arguments.method == "dykstra") solve_on_first_rank("dykstra", arguments.run.quiet);
+  if (arguments.method == "dykstra" || arguments.method == "interior-point")
+    solve_on_first_rank(arguments.method, arguments.run.quiet);
   if (!arguments.start_multipliers.empty())
     solve_on_first_rank("--start-multipliers", arguments.run.quiet);
   // A warm start may be replaced by its successor, and by nothing else.
@@ -56,6 +57,7 @@ int solve(const ProjectArguments& arguments) {
           inputs.vector("start_multipliers", arguments.start_multipliers, "--start-multipliers")};
   if (arguments.method == "dykstra") options.method = ProjectMethod::dykstra;
   if (arguments.method == "accelerated") options.method = ProjectMethod::accelerated;
+  if (arguments.method == "interior-point") options.method = ProjectMethod::interior_point;
   Run run(arguments.run, inputs, "distance");
   const ProjectResult result = run.solve(options, [&](const auto& all) {
     return ranks() != nullptr ? distributed::project(*ranks(), problem, all)
@@ -78,6 +80,7 @@ int solve(const ProjectArguments& arguments) {
         .number("local_error", result.local_error)
         .text("method", result.method)
         .number("max_violation", result.max_violation)
+        .boolean("exact", result.exact)
         .print();
   } else if (!arguments.run.quiet) {
     run.print(summary::of_project(summary::Reader::shell, result));
@@ -97,7 +100,7 @@ void define_project(Command& program) {
       .option("--weights", arguments->weights, "V",
               "Minimize the sum of these times the squared moves")
       .group("Solver")
-      .choice("--method", arguments->method, {"auto", "dykstra", "accelerated"},
+      .choice("--method", arguments->method, {"auto", "dykstra", "accelerated", "interior-point"},
               "dykstra is Wang and Pong's method")
       .option("--start-multipliers", arguments->start_multipliers, "FILE",
               "A warm start, from --multipliers");

@@ -1,8 +1,8 @@
 #include <feasor/version.hpp>
 
 #include "kernels/vector.hpp"
+#include "lib/newton/analysis.hpp"
 #include "lib/newton/blas.hpp"
-#include "lib/newton/cholmod_factor.hpp"
 
 namespace feasor {
 

@@ -76,10 +76,10 @@ Bounds expand_bounds(VectorView lower, VectorView upper, const std::string& pref
   kernels::for_each_index(extent.size, 2, threads, [&](std::size_t i) {
     double& low = bounds.lower[i];
     double& high = bounds.upper[i];
-    if (low >= 1e308) refuse_entry(lower_name, i, low, "less than infinity");
-    if (high <= -1e308) refuse_entry(upper_name, i, high, "more than minus infinity");
-    if (low <= -1e308) low = -infinity;
-    if (high >= 1e308) high = infinity;
+    if (low >= infinite_bound) refuse_entry(lower_name, i, low, "less than infinity");
+    if (high <= -infinite_bound) refuse_entry(upper_name, i, high, "more than minus infinity");
+    if (low <= -infinite_bound) low = -infinity;
+    if (high >= infinite_bound) high = infinity;
     if (low > high && crossed == Crossed::refused) {
       throw Error(fmt::format("crossed bounds: {}[{}] is {}, above {}[{}], which is {}", lower_name,
                               i, low, upper_name, i, high),

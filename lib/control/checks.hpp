@@ -52,8 +52,10 @@ struct Bounds {
 
 enum class Crossed { refused, allowed };
 
-/// Bounds named `prefix`lower and `prefix`upper. A magnitude of 1e308
-/// is infinite: CHOLMOD writes infinity that way.
+/// From this magnitude a bound is infinite: CHOLMOD writes infinity that way.
+inline constexpr double infinite_bound = 1e308;
+
+/// Bounds named `prefix`lower and `prefix`upper.
 Bounds expand_bounds(VectorView lower, VectorView upper, const std::string& prefix,
                      const Extent& extent, Crossed crossed = Crossed::refused, int threads = 1);
 

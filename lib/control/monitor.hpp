@@ -29,6 +29,7 @@ class Monitor {
   Monitor(const Monitor&) = delete;
   Monitor& operator=(const Monitor&) = delete;
 
+  bool has_callback() const { return static_cast<bool>(callback_); }
   void set_callback(Callback callback) { callback_ = std::move(callback); }
 
   /// Counts an iteration and reports it; `iteration` and `seconds` are filled in here. Returns
@@ -44,6 +45,8 @@ class Monitor {
   std::optional<Status> wish() const { return wish_; }
   void stop(Status reason) { stop_ = stop_.value_or(reason); }
 
+  /// Why there is no time left.
+  Status reason() const { return asked_to_stop_ ? Status::interrupted : Status::time_limit; }
   /// The limit that ended the run, or `finished` if none did.
   Status status_or(Status finished) const {
     return stop_.value_or(cut_short_ ? reason() : finished);
@@ -62,17 +65,20 @@ class Monitor {
   std::int64_t iterations() const { return iterations_; }
   int threads() const { return threads_; }
 
-  /// Fills in the fields that all results share. What `should_stop` has thrown is thrown here.
+  /// Throws what `should_stop` has thrown, if anything.
+  void rethrow_failure() const {
+    if (failure_) std::rethrow_exception(failure_);
+  }
+  /// The same, and fills in the fields that all results share.
   template <class Result>
   void stamp(Result& result) const {
-    if (failure_) std::rethrow_exception(failure_);
+    rethrow_failure();
     result.iterations = iterations_;
     result.seconds = seconds();
     result.threads = threads_;
   }
 
  private:
-  Status reason() const { return asked_to_stop_ ? Status::interrupted : Status::time_limit; }
   void ask_caller(double now) const;
   bool is_overdue();
 

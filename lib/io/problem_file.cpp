@@ -118,6 +118,18 @@ struct Node {
     }
   }
 
+  bool flag() const {
+    if (!value.is_boolean()) expected("true or false");
+    return value.get<bool>();
+  }
+  std::size_t count() const {
+    constexpr double largest_count = 1e15;
+    const double whole = number();
+    if (whole < 0 || whole > largest_count || whole != std::floor(whole))
+      expected("a whole number from 0");
+    return static_cast<std::size_t>(whole);
+  }
+
   bool has(const char* key) const { return value.contains(key); }
   Node operator[](const std::string& key) const {
     if (!value.is_object()) expected("an object");
@@ -303,10 +315,21 @@ class ProblemReader {
       return node.blamed([&] { return sets::power_cone(alpha); });
     }
     if (type == "psd") return psd_set(node, size);
+    if (type == "product") return product_set(node, size);
+    if (type == "monotone") {
+      node.allow({"type", "decreasing"});
+      return sets::monotone(node.has("decreasing") && node["decreasing"].flag());
+    }
+    if (type == "few_above") {
+      node.allow({"type", "count", "limit"});
+      const std::size_t count = node["count"].count();
+      const VectorView limit = vector(node["limit"]);
+      return node.blamed([&] { return sets::few_above(count, limit); });
+    }
     if (type != "union") {
       node["type"].expected(
           "box, halfspace, hyperplane, ball, cone, rotated, exponential, power, psd, simplex, "
-          "sphere, sparse or union");
+          "sphere, sparse, union, product, monotone or few_above");
     }
     node.allow({"type", "sets"});
     std::vector<SetPtr> members;
@@ -320,10 +343,17 @@ class ProblemReader {
     const VectorView lower = vector(node, "lower");
     const VectorView upper = vector(node, "upper");
     if (!sparse) return node.blamed([&] { return sets::box(lower, upper); });
-    const double count = node["count"].number();
-    if (count < 0 || count > 1e15 || count != std::floor(count))
-      node["count"].expected("a whole number from 0");
-    return node.blamed([&] { return sets::sparse(static_cast<std::size_t>(count), lower, upper); });
+    const std::size_t count = node["count"].count();
+    return node.blamed([&] { return sets::sparse(count, lower, upper); });
+  }
+
+  SetPtr product_set(const Node& node, std::optional<std::size_t> size) {
+    node.allow({"type", "set", "size"});
+    const std::size_t each = node["size"].count();
+    if (each == 0 || size.value_or(0) % each != 0)
+      node["size"].expected(size ? fmt::format("a divisor of {}", *size) : "at least 1");
+    const SetPtr member = set(node["set"], each);
+    return node.blamed([&] { return sets::product(member, each); });
   }
 
   static SetPtr psd_set(const Node& node, std::optional<std::size_t> size) {

@@ -16,8 +16,6 @@ constexpr double least_regularization = 1e-13;
 // A projection whose path is this long is held back by δ, as when the polyhedron is very far away.
 constexpr int long_path = 40;
 constexpr double long_path_regularization = 1e-22;
-// δ when active sides are taken as equations.
-constexpr double face_regularization = 1e-12;
 // Without curvature, a proximal term on x of this share of δ keeps D positive.
 constexpr double proximal_share = 1e-3;
 // In a linear program each column also feels the barrier of a bound this many lengths away. Without
@@ -402,35 +400,15 @@ bool CentralPath::step(double accuracy) {
   return true;
 }
 
-std::optional<CentralPath::Face> CentralPath::guess_face(double accuracy,
-                                                         std::vector<char>& active) {
-  for (std::size_t k = active.size(); k < sides_.size(); ++k)
-    active.push_back(dual_[k] > slack_[k] ? 1 : 0);
-  const double on_path =
-      std::exchange(regularization_, std::max(regularization_, face_regularization));
-  for (std::size_t k = 0; k < sides_.size(); ++k) {
-    side_weight_[k] = active[k] != 0 ? 1 / regularization_ : regularization_;
-    // An active side's slack goes to zero, and an inactive side's dual.
-    side_residual_[k] = active[k] != 0 ? side_residual_[k] + slack_[k] : dual_[k] / regularization_;
-    wanted_change_[k] = 0;
+void CentralPath::guess_active_multipliers(std::span<double> y) const {
+  std::ranges::fill(y, 0.0);
+  for (const Entry& equation : equations_) {
+    if (equation.index >= n_) y[equation.index - n_] = multiplier_[equation.index];
   }
-  const bool factored = factor();
-  if (factored) find_direction(candidate_, accuracy);
-  regularization_ = on_path;
-  refresh();
-  if (!factored) return std::nullopt;
-  Face face{{x().begin(), x().end()}, {row_multipliers().begin(), row_multipliers().end()}};
-  kernels::add_scaled(1, std::span(candidate_.value).first(n_), face.x);
-  kernels::add_scaled(1, std::span(candidate_.multiplier).subspan(n_), face.row_multipliers);
   for (std::size_t k = 0; k < sides_.size(); ++k) {
-    const auto [index, sign, bound, price, compliance] = sides_[k];
-    if (index < n_ && active[k] != 0) face.x[index] = bound;
-    const bool pushes = active[k] != 0
-                            ? dual_[k] + candidate_.dual[k] > 0
-                            : sign * (value_[index] + candidate_.value[index] - bound) < 0;
-    active[k] = pushes ? 1 : 0;
+    const std::size_t index = sides_[k].index;
+    if (index >= n_ && dual_[k] > slack_[k]) y[index - n_] = multiplier_[index];
   }
-  return face;
 }
 
 }  // namespace feasor::detail::linear

@@ -65,16 +65,8 @@ class CentralPath {
   /// The rows of the Newton system are solved to `accuracy`.
   bool step(double accuracy);
 
-  struct Face {
-    std::vector<double> x;
-    std::vector<double>
-        row_multipliers;  ///< Where rows are dependent, some may have the wrong sign.
-  };
-  /// Takes the bounds that look active as equations, and solves them. If the guess is right, that
-  /// is the exact projection. The path stays where it is.
-  /// `active` holds the guess: if empty it is filled in, and it is corrected by what the solve
-  /// shows.
-  std::optional<Face> guess_face(double accuracy, std::vector<char>& active);
+  /// The row multipliers, with zero for a row whose duals are all below their slacks.
+  void guess_active_multipliers(std::span<double> y) const;
 
   std::span<const double> x() const { return std::span(value_).first(n_); }
   std::span<const double> row_multipliers() const { return std::span(multiplier_).subspan(n_); }

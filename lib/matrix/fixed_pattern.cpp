@@ -32,6 +32,13 @@ void FixedPattern::set_values(std::span<const double> values) {
   update_columns();
 }
 
+void FixedPattern::set_values_by_columns(std::span<const double> values) {
+  columns();
+  kernels::for_each_index(values.size(), 2, threads_, [&](std::size_t k) {
+    rows_.values[sources_[k]] = columns_->values[k] = values[k];
+  });
+}
+
 void FixedPattern::scale_columns(std::span<const double> factors) {
   kernels::for_each_index(rows_.nonzeros(), 1, threads_,
                           [&](std::size_t k) { rows_.values[k] *= factors[rows_.indices[k]]; });

@@ -19,6 +19,8 @@ class FixedPattern {
   std::span<const std::size_t> sources() const { return sources_; }
 
   void set_values(std::span<const double> values);
+  /// The same in the order of `columns`.
+  void set_values_by_columns(std::span<const double> values);
   /// Multiplies column k by factors[k].
   void scale_columns(std::span<const double> factors);
 

@@ -21,14 +21,11 @@ constexpr double most_joining_share = 0.5;
 constexpr double most_critical_share = 0.7;
 // Solves gain if the interface's factor, which one thread applies, has at most this share of all.
 constexpr double most_joining_nonzeros = 0.2;
-// A simplicial solve calls no BLAS, and is several times quicker on small supernodes. Where solves
-// are many, that repays a slower factorization up to this many flops for each entry of the factor.
-constexpr double simplicial_density_for_solves = 150;
 
 }  // namespace
 
 Cholesky::Cholesky(Triangle pattern, int threads, Split split)
-    : threads_(threads), pattern_(std::move(pattern)), values_(pattern_.values.size()) {
+    : pattern_(std::move(pattern)), values_(pattern_.values.size()) {
   try {
     if (split != Split::never) try_to_split(threads, split);
     if (!parts_ && !whole_) whole_.emplace(pattern_, threads);
@@ -36,10 +33,6 @@ Cholesky::Cholesky(Triangle pattern, int threads, Split split)
     parts_.reset();
     whole_.reset();
   }
-  is_simplicial_ =
-      whole_ && pattern_.size() > 0 &&
-      (!whole_->is_supernodal() || (split == Split::for_many_solves &&
-                                    flops() < simplicial_density_for_solves * factor_nonzeros()));
 }
 
 double Cholesky::flops() const {
@@ -82,23 +75,18 @@ void Cholesky::try_to_split(int threads, Split split) {
 
 bool Cholesky::factor() {
   if (!is_analysed()) return false;
-  if (parts_) return parts_->factor(values_);
-  if (!is_simplicial_) return whole_->factor(values_);
-  if (!simplicial_) simplicial_.emplace(pattern_, whole_->order(), threads_);
-  return simplicial_->factor(values_);
+  return parts_ ? parts_->factor(values_) : whole_->factor(values_);
 }
 
 void Cholesky::solve(std::span<double> right_sides) {
-  if (parts_) return parts_->solve(right_sides);
-  simplicial_ ? simplicial_->solve(right_sides) : whole_->solve(right_sides);
+  parts_ ? parts_->solve(right_sides) : whole_->solve(right_sides);
 }
 
 std::vector<double> Cholesky::inverse_diagonal(std::size_t block) {
-  if (whole_ && !is_simplicial_) return whole_->inverse_diagonal(block);
+  if (whole_) return whole_->inverse_diagonal(block);
   std::vector unknown(pattern_.size() * block, infinity);
   try {
-    std::optional<CholmodFactor> joined;
-    CholmodFactor& whole = whole_ ? *whole_ : joined.emplace(pattern_, 1);
+    SparseFactor whole(pattern_, 1);
     return whole.factor(values_) ? whole.inverse_diagonal(block) : unknown;
   } catch (const AnalysisStopped&) {
     return unknown;

@@ -1,9 +1,8 @@
 // A sparse symmetric matrix of fixed pattern, and its Cholesky factorization. With several threads
 // and a graph that short cuts take apart, each thread factors a subdomain. Otherwise there is one
-// factor, whose large dense blocks the threads share. One without such blocks is Eigen's.
+// factor, whose large dense blocks the threads share.
 #pragma once
 
-#include "lib/newton/simplicial_factor.hpp"
 #include "lib/newton/substructures.hpp"
 
 namespace feasor::detail {
@@ -39,19 +38,16 @@ class Cholesky {
   /// Overwrites one or more right sides, stored one after another, with their solutions.
   void solve(std::span<double> right_sides);
 
-  /// As in `CholmodFactor`. It may first factor the matrix again.
+  /// As in `SparseFactor`. It may first factor the matrix again.
   std::vector<double> inverse_diagonal(std::size_t block);
 
  private:
   void try_to_split(int threads, Split split);
 
-  int threads_;
   Triangle pattern_;
   kernels::Buffer<double> values_;
-  std::optional<CholmodFactor> whole_;  // An analysis leaves exactly one of these.
+  std::optional<SparseFactor> whole_;  // An analysis leaves exactly one of these.
   std::optional<Substructures> parts_;
-  bool is_simplicial_ = false;  // `whole_` then only gives the order.
-  std::optional<SimplicialFactor> simplicial_;
 };
 
 }  // namespace feasor::detail

@@ -32,17 +32,10 @@ void multiply_transposed(double factor, DenseBlock a, DenseBlock b, double keep,
          &out_stride, 1, 1);
 }
 
-void divide_by_transposed(DenseBlock l, DenseBlock b) {
-  const auto [m, n, l_stride, b_stride] = as_ints(b.rows, b.cols, l.stride, b.stride);
-  const double one = 1;
-  dtrsm_("R", "L", "T", "N", &m, &n, &one, l.values, &l_stride, b.values, &b_stride, 1, 1, 1, 1);
-}
-
-bool dense_cholesky(DenseBlock a) {
-  const int n = static_cast<int>(a.rows);
-  const int stride = static_cast<int>(a.stride);
+bool dense_cholesky(std::size_t order, std::span<double> a) {
+  const int n = static_cast<int>(order);
   int info = 0;
-  if (n > 0) call_library(1, [&] { dpotrf_("L", &n, a.values, &stride, &info, 1); });
+  if (n > 0) call_library(1, [&] { dpotrf_("L", &n, a.data(), &n, &info, 1); });
   return info == 0;
 }
 

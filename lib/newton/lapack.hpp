@@ -24,16 +24,11 @@ struct DenseBlock {
   std::size_t stride = 0;
 };
 
-/// out = factor·A·Bᵀ + keep·out. This and the next must run within `with_library_threads`.
+/// out = factor·A·Bᵀ + keep·out. It must run within `with_library_threads`.
 void multiply_transposed(double factor, DenseBlock a, DenseBlock b, double keep, DenseBlock out);
-/// B = B·L⁻ᵀ, for the lower triangle of L.
-void divide_by_transposed(DenseBlock l, DenseBlock b);
 
 /// Overwrites the lower triangle with its Cholesky factor. Returns false unless positive definite.
-bool dense_cholesky(DenseBlock a);
-inline bool dense_cholesky(std::size_t order, std::span<double> a) {
-  return dense_cholesky({a.data(), order, order, order});
-}
+bool dense_cholesky(std::size_t order, std::span<double> a);
 void dense_cholesky_solve(std::size_t order, std::span<const double> factor, std::span<double> b);
 
 /// Overwrites a square matrix with its inverse. Returns false if it is singular.

@@ -9,6 +9,10 @@
 namespace feasor::detail {
 namespace {
 
+// With fewer terms than this for each entry of J, the time goes to the mispredicted ends of short
+// loops. A flat list of the terms is then quicker, while it is short enough for the cache.
+constexpr double most_listed_run = 10;
+constexpr double most_listed_terms = 5e5;
 // BLAS does this many products in the time of one scattered one, but a call has a fixed cost.
 constexpr double blas_speed = 16;
 constexpr double least_panel_work = 1e5;
@@ -181,9 +185,47 @@ void NormalMatrix::assemble_by_panels(std::span<const double> w, const Triangle&
   });
 }
 
+void NormalMatrix::list_terms(const Triangle& pattern) {
+  const Csr& columns = j_.columns();
+  std::vector<std::uint32_t> places(size());
+  terms_.values.reserve(static_cast<std::size_t>(scatter_work_));
+  for (std::size_t column = 0; column < size(); ++column) {
+    for (std::size_t k = pattern.offsets[column]; k < pattern.offsets[column + 1]; ++k)
+      places[pattern.values[k]] = static_cast<std::uint32_t>(k);
+    for_each_row_of(
+        column, columns, [&](std::size_t i, const double& value, kernels::Range entries) {
+          const auto left = static_cast<std::uint32_t>(&value - columns.values.data());
+          for (std::size_t at = entries.begin; at < entries.end; ++at)
+            terms_.values.push_back({places[j_.rows().indices[at]], static_cast<std::uint32_t>(i),
+                                     left, static_cast<std::uint32_t>(at)});
+        });
+    terms_.offsets.push_back(terms_.values.size());
+  }
+}
+
+void NormalMatrix::assemble_by_list(std::span<const double> w, const Triangle& pattern,
+                                    std::span<double> values) const {
+  const double* by_columns = j_.columns().values.data();
+  const double* by_rows = j_.rows().values.data();
+  kernels::for_each_shard(accumulators_.size(), [&](std::size_t shard) {
+    const kernels::Range own = part_by_work(work_before_, shard, accumulators_.size());
+    std::ranges::fill(
+        kernels::Range{pattern.offsets[own.begin], pattern.offsets[own.end]}.of(values), 0.0);
+    for (const Term& term :
+         kernels::Range{terms_.offsets[own.begin], terms_.offsets[own.end]}.of(terms_.values))
+      values[term.place] += w[term.row] * by_columns[term.left] * by_rows[term.right];
+  });
+}
+
 void NormalMatrix::assemble(std::span<const double> w, const Triangle& pattern,
                             std::span<double> values) {
   if (by_panels_) return assemble_by_panels(w, pattern, values);
+  const auto entries_in_all = static_cast<double>(j_.rows().nonzeros());
+  if (std::max(scatter_work_, entries_in_all) <= most_listed_terms &&
+      scatter_work_ <= most_listed_run * entries_in_all) {
+    if (terms_.size() == 0) list_terms(pattern);
+    return assemble_by_list(w, pattern, values);
+  }
   const Csr& columns = j_.columns();
   const std::uint32_t* indices = j_.rows().indices.data();
   const double* entries_of_j = j_.rows().values.data();

@@ -25,11 +25,19 @@ class NormalMatrix {
   void assemble(std::span<const double> w, const Triangle& pattern, std::span<double> values);
 
  private:
+  /// S[place] += w[row]·J[left]·J[right], for the entries of J by columns and by rows.
+  struct Term {
+    std::uint32_t place, row, left, right;
+  };
+
   std::size_t size() const { return j_.rows().cols; }
   void find_dense_rows();
   double panel_work() const;
   void assemble_by_panels(std::span<const double> w, const Triangle& pattern,
                           std::span<double> values) const;
+  void list_terms(const Triangle& pattern);
+  void assemble_by_list(std::span<const double> w, const Triangle& pattern,
+                        std::span<double> values) const;
   template <class Visit>
   void for_each_row_of(std::size_t column, const Csr& columns, Visit visit) const;
 
@@ -41,6 +49,7 @@ class NormalMatrix {
   bool by_panels_ = false;
   std::vector<std::size_t> work_before_;  // Of each column of S.
   std::vector<std::vector<double>> accumulators_;
+  kernels::Groups<Term> terms_;  // By the columns of S, if they are listed.
 };
 
 }  // namespace feasor::detail

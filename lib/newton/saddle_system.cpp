@@ -21,6 +21,8 @@ constexpr double cheap_factor = 1e8;
 constexpr double costly_factor = 1e10;
 // The columns' side must be this many times cheaper, to make up for its lower accuracy.
 constexpr double columns_side_penalty = 3;
+// Columns are long if the rows' side takes so many products for each entry.
+constexpr double long_columns_assembly = 20;
 // A solve that these steps do not refine has a factor too poor for more to help.
 constexpr int saddle_refinements = 8;
 
@@ -30,11 +32,32 @@ double work_within(NewtonSystem& system, double max_bytes) {
 
 }  // namespace
 
+SaddleSystem::SaddleSystem(const Csr& a, double max_bytes, int threads, Choice choice)
+    : threads_(threads), system_(std::make_unique<NewtonSystem>(a.transposed(threads), threads)) {
+  const auto entries = static_cast<double>(a.nonzeros());
+  const bool has_long_columns =
+      system_->border_entries() > 0 || system_->assembly_work() > long_columns_assembly * entries;
+  if (choice == Choice::any_form && has_long_columns) try_augmented(max_bytes);
+  if (!augmented_) choose_side(a, max_bytes);
+  weights_.resize(system_->j().rows());
+  eliminated_.resize(weights_.size());
+  kept_.resize(system_->size());
+  if (form() != Form::by_rows) zeros_.resize(a.cols);
+}
+
+void SaddleSystem::try_augmented(double max_bytes) {
+  try {
+    factor_work_ = augmented_.emplace(a(), threads_).factor_work();
+    if (augmented_->factor_bytes() > max_bytes) augmented_.reset();
+  } catch (const AnalysisStopped&) {
+    assert(!augmented_);
+  }
+}
+
 // The side of the rows, E + A·D⁻¹·Aᵀ, is preferred: equations have a tiny E, and its inverse on the
 // other side costs accuracy. An analysis is not free, so the second side gets one only if it
 // promises much.
-SaddleSystem::SaddleSystem(const Csr& a, double max_bytes, int threads)
-    : threads_(threads), system_(std::make_unique<NewtonSystem>(a.transposed(threads), threads)) {
+void SaddleSystem::choose_side(const Csr& a, double max_bytes) {
   const auto rows = static_cast<double>(a.rows());
   const auto cols = static_cast<double>(a.cols);
   const bool has_many_rows = rows > std::max(tall_ratio * cols, tall_excess);
@@ -47,7 +70,7 @@ SaddleSystem::SaddleSystem(const Csr& a, double max_bytes, int threads)
   factor_work_ = tall ? infinity : work_within(*system_, max_bytes);
   if (factor_work_ > cheap_factor || has_many_rows) {
     auto other =
-        std::make_unique<NewtonSystem>(Csr::with_pattern_of(a.view(), "a", threads), threads);
+        std::make_unique<NewtonSystem>(Csr::with_pattern_of(a.view(), "a", threads_), threads_);
     const bool promising =
         factor_work_ > costly_factor || other->assembly_work() < system_->assembly_work();
     const double other_work = promising ? work_within(*other, max_bytes) : infinity;
@@ -58,13 +81,15 @@ SaddleSystem::SaddleSystem(const Csr& a, double max_bytes, int threads)
       factor_work_ = other_work;
     }
   }
-  weights_.resize(system_->j().rows());
-  eliminated_.resize(weights_.size());
-  kept_.resize(system_->size());
+}
+
+void SaddleSystem::set_values(std::span<const double> values) {
+  by_rows_ ? system_->matrix().set_values_by_columns(values) : system_->matrix().set_values(values);
 }
 
 bool SaddleSystem::factor(std::span<const double> d, std::span<const double> e) {
   assert((by_rows_ ? d : e).size() == weights_.size() && (by_rows_ ? e : d).size() == kept_.size());
+  if (augmented_) return augmented_->factor(d, e);
   kernels::for_each_index(weights_.size(), 2, threads_,
                           [&](std::size_t k) { weights_[k] = 1 / (by_rows_ ? d[k] : e[k]); });
   system_->set_weights(by_rows_ ? e : d, weights_);
@@ -74,6 +99,7 @@ bool SaddleSystem::factor(std::span<const double> d, std::span<const double> e) 
 // By rows:     (E + A·D⁻¹·Aᵀ)·y = A·D⁻¹·f − g,   x = D⁻¹(f − Aᵀy).
 // By columns:  (D + Aᵀ·E⁻¹·A)·x = Aᵀ·E⁻¹·g + f,  y = E⁻¹(Ax − g).
 void SaddleSystem::solve(std::span<double> f, std::span<double> g, double accuracy) {
+  if (augmented_) return augmented_->solve(f, g, accuracy);
   const std::span<double> kept = by_rows_ ? g : f;
   const std::span<double> gone = by_rows_ ? f : g;
   const double sign = by_rows_ ? -1 : 1;
@@ -90,6 +116,13 @@ void SaddleSystem::solve(std::span<double> f, std::span<double> g, double accura
   kernels::for_each_index(gone.size(), 1, threads_, [&](std::size_t k) {
     gone[k] = sign * weights_[k] * (eliminated_[k] - gone[k]);
   });
+}
+
+void SaddleSystem::solve_for_rows(std::span<double> r) {
+  if (form() == Form::by_rows) return system_->apply_factor(r);
+  kernels::fill(zeros_, 0, threads_);
+  kernels::scale(-1, r, threads_);
+  solve(zeros_, r, infinity);
 }
 
 }  // namespace feasor::detail

@@ -147,7 +147,7 @@ struct Substructures::Subdomain {
   Triangle pattern;
   kernels::Buffer<std::size_t> sources;  // Each entry's place in M.
   kernels::Buffer<double> values;
-  std::optional<CholmodFactor> l;
+  std::optional<SparseFactor> l;
   std::vector<double> corner, update, sides;
 };
 

@@ -2,7 +2,7 @@
 // analysis of substructures".
 //
 // A subdomain has interior columns I, and the columns B of the interface that they touch. Its own
-// CHOLMOD factor, with B last, is
+// factor, with B last, is
 //
 //     ⎡M_II  M_IB⎤   ⎡L_II      ⎤ ⎡L_IIᵀ  L_BIᵀ⎤
 //     ⎣M_BI  M_BB⎦ = ⎣L_BI  L_BB⎦ ⎣       L_BBᵀ⎦.
@@ -14,8 +14,8 @@
 
 #include <memory>
 
-#include "lib/newton/cholmod_factor.hpp"
 #include "lib/newton/dissection.hpp"
+#include "lib/newton/sparse_factor.hpp"
 
 namespace feasor::detail {
 
@@ -39,7 +39,7 @@ class Substructures {
   /// The flops of the costliest subdomain and of the interface, which run one after the other.
   double critical_flops() const;
 
-  /// As in `CholmodFactor`.
+  /// As in `SparseFactor`.
   bool factor(std::span<const double> values);
   void solve(std::span<double> right_sides);
 

@@ -14,6 +14,7 @@
 #include "lib/control/random.hpp"
 #include "lib/optimize/ordering.hpp"
 #include "lib/sets/box.hpp"
+#include "lib/sets/product.hpp"
 
 namespace feasor::detail {
 namespace {
@@ -133,15 +134,25 @@ void MappedSets::add_block(const Constraint& constraint, const std::string& fiel
   if (const auto dimension = constraint.set->dimension(); dimension && *dimension != size) {
     require_extent({*dimension, field + ".set"}, {size, field + ".matrix", "rows"});
   }
-  const auto* box = dynamic_cast<const Box*>(constraint.set.get());
-  for (std::size_t k = 0; k < size; ++k) {
+  add_set(constraint.set, {first, rows()}, constraint.matrix_free);
+}
+
+// Each factor of a product is a block, and so has its own scale and its own part in a conic form.
+void MappedSets::add_set(const SetPtr& set, kernels::Range rows, const OperatorPtr& matrix_free) {
+  if (const auto* product = dynamic_cast<const ProductSet*>(set.get())) {
+    const std::size_t count = product->count_members(rows.size());
+    const std::size_t size = product->member_size();
+    for (std::size_t k = 0; k < count && !matrix_free; ++k)
+      add_set(product->member(), {rows.begin + k * size, rows.begin + (k + 1) * size}, nullptr);
+    if (!matrix_free) return;
+  }
+  const auto* box = dynamic_cast<const Box*>(set.get());
+  for (std::size_t k = 0; k < rows.size(); ++k) {
     row_bounds_.lower.push_back(box != nullptr ? box->lower(k) : -infinity);
     row_bounds_.upper.push_back(box != nullptr ? box->upper(k) : infinity);
   }
-  blocks_.push_back(
-      {{first, rows()}, box != nullptr ? nullptr : constraint.set, constraint.matrix_free});
-  if (size > 1 && !constraint.matrix_free)
-    blocks_.back().cone = dynamic_cast<const Cone*>(constraint.set.get());
+  blocks_.push_back({rows, box != nullptr ? nullptr : set, matrix_free});
+  if (rows.size() > 1 && !matrix_free) blocks_.back().cone = dynamic_cast<const Cone*>(set.get());
 }
 
 void MappedSets::add_identity() {

@@ -104,6 +104,7 @@ class MappedSets {
 
  private:
   void add_block(const Constraint& constraint, const std::string& field);
+  void add_set(const SetPtr& set, kernels::Range rows, const OperatorPtr& matrix_free);
   void add_identity();
   void change_units();
   void measure_rows();

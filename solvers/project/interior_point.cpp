@@ -14,24 +14,25 @@ constexpr double flops_a_second = 1.5e10;
 
 InteriorPoint::InteriorPoint(Polyhedron polyhedron, int threads)
     : polyhedron_(std::move(polyhedron)), threads_(threads) {
-  if (reduction_.emplace(polyhedron_, threads).exists()) {
-    reduced_ = std::make_unique<PathFollower>(polyhedron_, &*reduction_, threads);
-  } else {
-    reduction_.reset();
-    whole();
-  }
+  if (!reduction_.emplace(polyhedron_, threads).exists()) reduction_.reset();
+  first_ = std::make_unique<PathFollower>(polyhedron_, reduction_ ? &*reduction_ : nullptr, threads,
+                                          SaddleSystem::Choice::any_form);
 }
 
 InteriorPoint::~InteriorPoint() = default;
 
 PathFollower& InteriorPoint::whole() {
-  if (!whole_) whole_ = std::make_unique<PathFollower>(polyhedron_, nullptr, threads_);
+  if (is_first_plain()) return *first_;
+  if (!whole_)
+    whole_ = std::make_unique<PathFollower>(polyhedron_, nullptr, threads_,
+                                            SaddleSystem::Choice::normal_equations);
   return *whole_;
 }
 
+bool InteriorPoint::is_first_plain() const { return !reduction_ && !first_->is_augmented(); }
+
 double InteriorPoint::expected_seconds() const {
-  return usual_path_steps * (reduced_ ? reduced_ : whole_)->factor_work() /
-         (flops_a_second * std::sqrt(threads_));
+  return usual_path_steps * first_->factor_work() / (flops_a_second * std::sqrt(threads_));
 }
 
 void InteriorPoint::solve(Task& task) {
@@ -40,11 +41,11 @@ void InteriorPoint::solve(Task& task) {
   const auto refute = [&](std::span<const double> diverging) {
     return whole().factor_work() < infinity && whole().refute(task, diverging);
   };
-  if (reduced_ && task.open()) reduced_->solve(task, refute);
-  if (task.open() && whole().factor_work() < infinity) whole().solve(task, refute);
+  if (task.open()) first_->solve(task, refute);
+  if (task.open() && !is_first_plain() && whole().factor_work() < infinity)
+    whole().solve(task, refute);
   // An analysis that was stopped says nothing about the next point's.
-  if (reduced_ && whole_ && whole_->factor_work() == infinity && kernels::must_stop())
-    whole_.reset();
+  if (whole_ && whole_->factor_work() == infinity && kernels::must_stop()) whole_.reset();
 }
 
 }  // namespace feasor::detail::project

@@ -1,7 +1,7 @@
 // Projection onto a polyhedron by the central path of lib/linear, after its presolve. Multipliers
 // that diverge suggest that it is empty, and then the path of least violation and the elastic LP
 // look for a proof. Proofs, and a second try if the first path is lost, use the polyhedron as it
-// was given.
+// was given, and the normal equations.
 #pragma once
 
 #include "lib/linear/reduced_polyhedron.hpp"
@@ -26,12 +26,13 @@ class InteriorPoint {
   void solve(Task& task);
 
  private:
+  bool is_first_plain() const;
   PathFollower& whole();
 
   Polyhedron polyhedron_;
   int threads_;
   std::optional<linear::ReducedPolyhedron> reduction_;
-  std::unique_ptr<PathFollower> reduced_, whole_;  // At least one is there.
+  std::unique_ptr<PathFollower> first_, whole_;  // The second only if it is needed, and differs.
 };
 
 }  // namespace feasor::detail::project

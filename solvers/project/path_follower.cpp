@@ -30,15 +30,14 @@ constexpr int steps_to_keep = 5;
 // faster than μ, so it is not asked again until μ has fallen by this power of that factor.
 constexpr double awaited_power = 0.8;
 constexpr double most_awaited_fall = 1e3;
-// Where multipliers and slacks vanish together, the path nears x only as √μ. So once that factor is
-// this small, or the path stops gaining, the active face is guessed a few times, unless some
-// guesses in a row miss the tolerance. It is guessed once more at the end, which mostly makes x
-// exact.
-constexpr double excess_for_guess = 30;
-// A guess that leaves this relative violation is past correcting.
-constexpr double hopeless_violation = 0.1;
-constexpr int most_guesses = 5;
-constexpr int most_far_guesses = 2;
+// Where multipliers and slacks vanish together, the path nears x only as √μ. So from this error on,
+// Newton's method is tried a few times, and each time μ must first have fallen by this factor. A
+// step on the path does more for a wrong active set than Newton's do, so only the last is patient.
+constexpr double error_for_newton = 1e-6;
+constexpr int most_finishes = 4;
+constexpr double mu_fall_between_finishes = 100;
+constexpr DualNewton::Patience finishing_patience{8, 1};
+constexpr DualNewton::Patience last_patience{12, 4};
 // The polyhedron is also suspected if the lower bound is this many times the distance.
 constexpr double doubtful_gap = 10;
 // The path of least violation gets this many steps.
@@ -52,16 +51,19 @@ constexpr double promising_strength = 1e4;
 }  // namespace
 
 PathFollower::PathFollower(const Polyhedron& whole, const linear::ReducedPolyhedron* reduction,
-                           int threads)
+                           int threads, SaddleSystem::Choice choice)
     : whole_(whole),
       reduction_(reduction),
       own_(reduction != nullptr ? reduction->polyhedron() : whole),
       threads_(threads),
-      system_(own_.a, factor_memory_limit(), threads),
+      system_(own_.a, factor_memory_limit(), threads, choice),
       x_(own_.cols()),
       row_multipliers_(kernels::placed_zeros(own_.rows(), threads)),
       normal_(own_.cols()),
-      products_(kernels::placed_zeros(own_.rows(), threads)) {}
+      products_(kernels::placed_zeros(own_.rows(), threads)),
+      guess_(own_.rows()),
+      dual_(system_, local_.bounds, threads),
+      newton_(own_.rows()) {}
 
 void PathFollower::choose_origin(const Task& task) {
   const std::vector<double> point =
@@ -217,7 +219,7 @@ bool PathFollower::refute(Task& task, std::span<const double> diverging) {
 }
 
 // Of the iterate last estimated.
-bool PathFollower::judge(Task& task, Iterate& iterate) const {
+bool PathFollower::judge(Task& task, Iterate& iterate, bool exact) const {
   const std::vector<double> y = whole_row_multipliers(task);
   std::vector<double> z(whole_.cols());
   if (reduction_ != nullptr) {
@@ -232,28 +234,19 @@ bool PathFollower::judge(Task& task, Iterate& iterate) const {
            z[j];
   }
   whole_.lift(task.sets, y, z, iterate);
-  return task.judge(iterate, linear_path_name);
+  return task.judge(iterate, linear_path_name, exact);
 }
 
-// Corrections of the guess are the steps of a primal-dual active-set method: Hintermüller, Ito and
-// Kunisch, "The primal-dual active set strategy as a semismooth Newton method".
-void PathFollower::try_face(Task& task, CentralPath& path, double accuracy, Iterate& iterate) {
-  std::vector<char> active;
-  const int guesses = task.solved() ? 1 : most_guesses;
-  for (int guess = 0, far_off = 0;
-       guess < guesses && far_off < most_far_guesses && task.monitor.running(); ++guess) {
-    const std::optional<CentralPath::Face> face = path.guess_face(accuracy, active);
-    if (!face) return;
-    ++far_off;
-    // The path's multipliers are less exact than the face's, but have the right signs.
-    for (const auto y : {std::span<const double>(face->row_multipliers), path.row_multipliers()}) {
-      const Estimates found = estimate(task, face->x, y, iterate);
-      if (found.violation > hopeless_violation) return;
-      if (!(std::max(found.violation, found.gap) <= task.tolerance)) continue;
-      if (judge(task, iterate) || task.solved()) return;
-      far_off = 0;
-    }
-  }
+bool PathFollower::finish_exactly(Task& task, const CentralPath& path, Iterate& iterate,
+                                  bool is_last) {
+  path.guess_active_multipliers(guess_);
+  dual_.forget_factor();
+  dual_.start(point_, guess_);
+  if (!newton_.run(dual_, local_.row_bounds, guess_, is_last ? last_patience : finishing_patience,
+                   [&](double /*residual*/) { return task.monitor.running(); }))
+    return false;
+  estimate(task, dual_.x(), guess_, iterate);
+  return judge(task, iterate, true);
 }
 
 void PathFollower::solve(Task& task, const std::function<bool(std::span<const double>)>& refute) {
@@ -266,7 +259,8 @@ void PathFollower::solve(Task& task, const std::function<bool(std::span<const do
   double least_error = infinity;
   double goal = task.tolerance;
   double awaited_mu = infinity;
-  bool guessed = false;
+  int finishes = 0;
+  double mu_for_finish = infinity;
   bool doubted = false;
   while (!stall.stalled() && task.monitor.running()) {
     const double size = std::min(task.data_size(iterate.x), 1.0);
@@ -278,29 +272,35 @@ void PathFollower::solve(Task& task, const std::function<bool(std::span<const do
                                             .merit = now.gap,
                                             .x = iterate.x});
     const double error = std::max(now.violation, now.gap);
+    const double mu = path.complementarity();
     const bool late_best = error < least_error && stall.idle() > steps_to_keep;
     const bool is_close = error <= task.tolerance;
     const bool is_slow = is_close && stall.idle() > steps_to_keep;
-    if ((is_close && path.complementarity() <= awaited_mu) || is_slow || late_best || !running) {
+    if (running && finishes < most_finishes &&
+        error <= std::max(error_for_newton, task.tolerance) && (mu <= mu_for_finish || is_slow)) {
+      ++finishes;
+      mu_for_finish = mu / mu_fall_between_finishes;
+      if (finish_exactly(task, path, iterate, finishes == most_finishes)) return;
+      estimate(task, path.x(), path.row_multipliers(), iterate);
+    }
+    if ((is_close && mu <= awaited_mu && !task.solved()) || is_slow || late_best || !running) {
       judge(task, iterate);
       const double excess = task.last_local_error() / task.tolerance;
-      awaited_mu = path.complementarity() /
-                   std::clamp(std::pow(excess, awaited_power), 1.0, most_awaited_fall);
-      const bool is_ripe = is_close && (excess <= excess_for_guess || is_slow);
-      if (running && (task.solved() || (is_ripe && !std::exchange(guessed, true))))
-        try_face(task, path, newton_share * size * goal, iterate);
+      awaited_mu = mu / std::clamp(std::pow(excess, awaited_power), 1.0, most_awaited_fall);
     }
-    if (task.solved()) return;
+    if (task.solved() && (finishes == most_finishes || is_slow)) return;
     // The judge's local tests ask for more.
     if (is_close) goal = std::min(goal, error);
     least_error = std::min(least_error, error);
     stall.observe(error);
-    if (!doubted && (now.gap > doubtful_gap || stall.idle() > steps_to_doubt)) {
+    if (!doubted && !task.solved() && (now.gap > doubtful_gap || stall.idle() > steps_to_doubt)) {
       doubted = true;
       if (refute(whole_row_multipliers(task))) return;
     }
   }
-  if (least_error <= task.tolerance && !guessed) try_face(task, path, newton_share * goal, iterate);
+  if (least_error <= task.tolerance && task.monitor.running() &&
+      finish_exactly(task, path, iterate, true))
+    return;
   if (task.solved()) return;
   estimate(task, path.x(), path.row_multipliers(), iterate);
   if (!judge(task, iterate) && !doubted && task.monitor.running())

@@ -1,9 +1,10 @@
 // Follows the central path of a polyhedron, or of its reduction, and hands the judge those
-// iterates that may pass.
+// iterates that may pass. Near the end, the steps of exact/dual_newton.hpp make the answer exact.
 #pragma once
 
 #include "lib/linear/central_path.hpp"
 #include "lib/linear/reduced_polyhedron.hpp"
+#include "solvers/project/exact/sparse_dual.hpp"
 #include "solvers/project/polyhedron.hpp"
 
 namespace feasor::detail::project {
@@ -11,9 +12,11 @@ namespace feasor::detail::project {
 class PathFollower {
  public:
   /// Both must outlive this. The reduction may be null.
-  PathFollower(const Polyhedron& whole, const linear::ReducedPolyhedron* reduction, int threads);
+  PathFollower(const Polyhedron& whole, const linear::ReducedPolyhedron* reduction, int threads,
+               SaddleSystem::Choice choice);
 
   double factor_work() const { return system_.factor_work(); }
+  bool is_augmented() const { return system_.form() == SaddleSystem::Form::augmented; }
 
   /// `refute` gets the whole's row multipliers once they seem to diverge, and returns whether it
   /// has proven the polyhedron empty.
@@ -37,8 +40,8 @@ class PathFollower {
   double take_row_multipliers(std::span<const double> given);
   std::vector<double> whole_row_multipliers(const Task& task) const;
   double ray_strength(std::span<const double> ray, std::span<const double> x);
-  bool judge(Task& task, Iterate& iterate) const;
-  void try_face(Task& task, linear::CentralPath& path, double accuracy, Iterate& iterate);
+  bool judge(Task& task, Iterate& iterate, bool exact = false) const;
+  bool finish_exactly(Task& task, const linear::CentralPath& path, Iterate& iterate, bool is_last);
 
   const Polyhedron& whole_;
   const linear::ReducedPolyhedron* reduction_;
@@ -49,7 +52,9 @@ class PathFollower {
   std::vector<double> origin_, point_, x_;
   linear::Polyhedron local_;  // Its bounds alone.
   double lost_distance_ = 0;  // From the point to the affine space of the reduction.
-  std::vector<double> row_multipliers_, normal_, products_;
+  std::vector<double> row_multipliers_, normal_, products_, guess_;
+  SparseDual dual_;
+  DualNewton newton_;
 };
 
 }  // namespace feasor::detail::project

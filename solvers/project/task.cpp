@@ -90,7 +90,7 @@ bool Task::beats_best(const ProjectResult& result, Grade grade) const {
   return grade == Grade::solved || errors(result) <= errors(best_);
 }
 
-bool Task::judge(const Iterate& iterate, std::string_view method) {
+bool Task::judge(const Iterate& iterate, std::string_view method, bool exact) {
   assert(iterate.x.size() == sets.cols() && iterate.y.size() == sets.rows());
   sets.team().require_same(iterate.x, {});
   ProjectResult result = measure(iterate, method, 0);
@@ -100,6 +100,7 @@ bool Task::judge(const Iterate& iterate, std::string_view method) {
     return false;
   const bool is_close = result.violation <= tolerance && result.gap <= tolerance;
   const Grade grade = is_close ? grade_by_entries(result) : Grade::unsolved;
+  result.exact = exact && grade == Grade::solved;
   last_local_error_ = is_close ? result.local_error : 0;
   if (best_.method.empty() || beats_best(result, grade)) {
     best_ = std::move(result);

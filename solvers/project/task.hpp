@@ -33,8 +33,9 @@ class Task {
        double given_tolerance);
 
   /// Measures an iterate on the caller's data, and keeps it if it is the best. Returns whether it
-  /// is solved.
-  bool judge(const Iterate& iterate, std::string_view method);
+  /// is solved. An `exact` one has passed its method's own, stricter test, and the result says so
+  /// if it passes here too.
+  bool judge(const Iterate& iterate, std::string_view method, bool exact = false);
 
   /// Keeps a certificate if the terms of Aᵀy cancel, and its bound is `least_proof` times the size
   /// of the data. Its x should have the least violation, and must miss by more than the tolerance.

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "test/support/allocations.hpp"
 #include "test/support/support.hpp"
 
 namespace feasor::test {
@@ -180,6 +181,58 @@ TEST_CASE("C: project takes built-in sets and the caller's own") {
   CHECK_LE(difference(multipliers, {4, 3, 0, 14, 0, 0}), 1e-4);
   constraints[1].project = [](void*, std::int64_t, double*) { return 3; };
   CHECK_EQ(feasor_project(&problem, nullptr, x.data(), &result), FEASOR_ERROR_CALLBACK);
+}
+
+TEST_CASE("C: a projector follows its updates, in place and without allocation") {
+  const std::array<double, 2> ones{1, 1}, uneven{1, 3}, side{1, 0}, bad{1, -1};
+  const feasor_matrix a = dense(1, 2, ones.data());
+  auto problem = sized<feasor_project_problem>();
+  problem.a = &a;
+  problem.row_upper = side.data();
+  auto result = sized<feasor_result>();
+  feasor_projector* projector = nullptr;
+  REQUIRE_EQ(feasor_projector_create(&problem, nullptr, &projector, &result), FEASOR_OK);
+  Vector x{2, 2};
+  feasor_projector_project(projector, x.data(), x.data(), &result);
+  CHECK_LE(difference(x, {0.5, 0.5}), 1e-14);
+
+  auto changes = sized<feasor_project_update>();
+  changes.weights = uneven.data();
+  x = {2.5, 2.5};
+  const std::size_t before = allocations();
+  feasor_projector_update(projector, &changes, &result);
+  feasor_projector_project(projector, x.data(), x.data(), &result);
+  CHECK_EQ(allocations(), before);
+  CHECK_LE(difference(x, {-0.5, 1.5}), 1e-14);
+  CHECK_EQ(result.exact, 1);
+
+  changes.weights = bad.data();
+  CHECK_EQ(feasor_projector_update(projector, &changes, &result), FEASOR_ERROR_INPUT);
+  x = {7, NAN};
+  CHECK_EQ(feasor_projector_project(projector, x.data(), x.data(), &result), FEASOR_ERROR_INPUT);
+  CHECK_EQ(x[0], 7);
+  feasor_projector_destroy(projector);
+  CHECK_EQ(feasor_projector_project(nullptr, x.data(), x.data(), &result), FEASOR_ERROR_INPUT);
+}
+
+TEST_CASE("C: a batch shares some parts, and gives each problem its status") {
+  const std::array<double, 2> ones{1, 1}, zeros{}, sides{1, -1};
+  Vector x{2, 2, 3, 3};
+  auto batch = sized<feasor_project_batch_problem>();
+  batch.count = batch.cols = 2;
+  batch.rows = 1;
+  batch.shared = FEASOR_SHARED_A + FEASOR_SHARED_LOWER;
+  batch.a = ones.data();
+  batch.points = x.data();
+  batch.row_upper = sides.data();
+  batch.lower = zeros.data();
+  std::array<std::int32_t, 2> statuses{};
+  auto result = sized<feasor_result>();
+  REQUIRE_EQ(feasor_project_batch(&batch, nullptr, x.data(), statuses.data(), &result), FEASOR_OK);
+  CHECK_EQ(statuses, std::array<std::int32_t, 2>{FEASOR_SOLVED, FEASOR_INFEASIBLE});
+  CHECK_EQ(result.status, FEASOR_INFEASIBLE);
+  CHECK_EQ(result.satisfied, 1);
+  CHECK_LE(difference(std::span(x).first(2), {0.5, 0.5}), 1e-14);
 }
 
 TEST_CASE_FIXTURE(Circle, "C: composite and feasible take a map with a user's pointer") {

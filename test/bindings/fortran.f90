@@ -61,6 +61,7 @@ program tests
   real(c_double) :: x(2), excess(3), multipliers(6), places(2, 4), b(3) = [1, -1, -1]
   integer :: placements(4)
   type(feasor_constraint) :: sets(2)
+  type(feasor_projector) :: projector
   type(feasor_options) :: options
   type(feasor_result) :: result
   type record
@@ -109,6 +110,28 @@ program tests
   call feasor_feasible(x, result, pattern=feasor_csr(2, 2, offsets, columns), function=circle, &
     jacobian=circle_slopes, options=options)
   call check(norm2(x) <= radius .and. x(1) <= x(2), "feasible")
+
+  call feasor_projector_project(projector, x, result)
+  call check(index(result%message, "not been created") > 0, "a projector that is not there")
+  call feasor_projector_create(projector, 2, result, feasor_csr(1, 2, offsets(:2), columns, values), &
+    row_upper=[0d0], weights=[1d0, 3d0])
+  x = [4, 0]
+  call feasor_projector_project(projector, x, result)
+  call check(norm2(x - 1) < 1d-12 .and. result%exact, "a projector")
+  call feasor_projector_update(projector, result, row_upper=[2d0], values=[1d0, 0d0])
+  call feasor_projector_project(projector, x, result, point=[4d0, 0d0])
+  call check(norm2(x - [2, 0]) < 1d-12, "an update")
+  call feasor_projector_update(projector, result, lower=b)
+  call check(result%message == "lower has 3 entries, but must have 2", "a long update")
+  call feasor_projector_destroy(projector)
+
+  places = reshape([2, 2, 3, 1, 0, 0, 0, 5], [2, 4])
+  call feasor_project_batch(places, placements, result, a=full, row_upper=[1d0, 0d0, 0d0])
+  call check(all(placements == feasor_solved), "a batch's statuses")
+  call check(norm2(places - reshape([1, 1, 2, 0, 0, 0, 0, 2] / 2d0, [2, 4])) < 1d-12, "a batch")
+  call feasor_project([-3d0, 2d0], x, result, &
+    constraints=[feasor_constraint(feasor_set_ball, scalar=1d0, member_size=1)])
+  call check(norm2(x - [-1, 1]) < 1d-5, "a product")
 
   call feasor_minimize(x, result, smooth=bowl, l1=[1d0, 1d0])
   call check(norm2(x - [2, 0]) < 1d-5, "minimize")

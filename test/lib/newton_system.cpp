@@ -139,6 +139,25 @@ TEST_CASE("a saddle system is solved from either side") {
   }
 }
 
+TEST_CASE("long columns are solved in the augmented form") {
+  Random random(28);
+  std::vector<Triplet> entries;
+  for (int i = 0; i < 300; ++i) {
+    for (const int j : {0, 1, 2 + i, 3 + i}) entries.push_back({i, j, random.normal() / 2});
+  }
+  const Matrix a = Matrix::from_triplets(300, 303, entries);
+  detail::SaddleSystem system(to_csr(a), 1e9, 1, detail::SaddleSystem::Choice::any_form);
+  CHECK(system.form() == detail::SaddleSystem::Form::augmented);
+  const Vector d = positive(a.cols(), random), e(a.rows(), 1e-7);
+  const Vector x = gaussian(a.cols(), random), y = gaussian(a.rows(), random);
+  Vector f = plus(entrywise(x, d), 1, transposed_times(a, y));
+  Vector g = plus(times(a, x), -1, entrywise(y, e));
+  REQUIRE(system.factor(d, e));
+  system.solve(f, g, 1e-13);
+  CHECK_LE(difference(f, x), 1e-8);
+  CHECK_LE(difference(g, y), 1e-8);
+}
+
 TEST_CASE("an indefinite matrix is not factored") {
   detail::Cholesky cholesky({{0, 1, 3}, {0, 0, 1}}, 1);
   std::ranges::copy(Vector{1, 2, 1}, cholesky.values().begin());

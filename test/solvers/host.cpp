@@ -42,7 +42,7 @@ std::vector<Status> solve_each_family(const Matrix& a, const ShouldStop& stop) {
               with_stop(ProjectOptions()))
           .status,
       feasible({.a = a, .row_upper = sides}, with_stop(FeasibleOptions{.start = 1})).status,
-      maxfs({.a = a, .row_upper = sides}, with_stop(MaxfsOptions{.start = 1})).status,
+      maxfs({a, sides, sides}, with_stop(MaxfsOptions{.start = 1})).status,
       conflict({.a = a, .row_upper = sides}, with_stop(ConflictOptions{.start = 1})).status,
       minimize({.a = a, .b = 1}, with_stop(MinimizeOptions())).status,
       composite({1, square_less_two, derivative}, with_stop(CompositeOptions{.start = 1})).status,

@@ -27,6 +27,7 @@ import atexit
 import os
 
 from feasor import _core, _solve, convex, sets
+from feasor._batch import ProjectBatchResult, project_batch
 from feasor._composite import CompositeResult, JacobianCheck, check_jacobian, composite
 from feasor._conflict import Conflict, ConflictResult, conflict, conflict_model
 from feasor._constraints import Constraint, ProblemFile, Quadratic, read_problem
@@ -70,7 +71,8 @@ from feasor._minimize import (
 )
 from feasor._model import Indicator, LinearModel, Objective, Semicontinuous, SpecialOrderedSet
 from feasor._network import Geodetic, Network, read_network, read_positions, to_geodetic
-from feasor._project import Projector, ProjectResult, project
+from feasor._project import ProjectResult, project
+from feasor._projector import Projector
 from feasor._result import PointResult, Progress, Result, Status
 from feasor.convex import ConvexFunction
 from feasor.sets import Set
@@ -105,6 +107,7 @@ __all__ = [
     "PointResult",
     "ProblemFile",
     "Progress",
+    "ProjectBatchResult",
     "ProjectResult",
     "Projector",
     "Quadratic",
@@ -132,6 +135,7 @@ __all__ = [
     "maxfs",
     "minimize",
     "project",
+    "project_batch",
     "read_lp",
     "read_matrix",
     "read_model",

@@ -89,6 +89,13 @@ def vector(value: Any, name: str) -> Reals | float:
     return float(given) if given.ndim == 0 else _flat(given, name)
 
 
+def output(value: Any, name: str) -> Reals:
+    """The array itself, if the library can write into it."""
+    if type(value) is not np.ndarray or value.dtype != REAL or not value.flags.carray:
+        raise refusal(name, "must be a contiguous, writable NumPy array of float64")
+    return value
+
+
 def indices(value: Any, name: str) -> NDArray[Any]:
     """A contiguous vector of 32-bit or 64-bit integers."""
     given = _as_array(value, name)

@@ -14,6 +14,8 @@ def forget_calls() -> None: ...
 class Projector:
     def __init__(self, arguments: dict[str, Any], /) -> None: ...
     def project(self, arguments: dict[str, Any], /) -> Any: ...
+    def update(self, arguments: dict[str, Any], /) -> None: ...
+    def reset(self) -> None: ...
 
 build_info: _Function
 check_jacobian: _Function
@@ -33,6 +35,7 @@ match_names: _Function
 maxfs: _Function
 minimize: _Function
 project: _Function
+project_batch: _Function
 project_onto: _Function
 read_matrix: _Function
 read_model: _Function

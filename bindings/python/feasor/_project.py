@@ -11,10 +11,10 @@ from feasor._arrays import MatrixLike, Reals
 from feasor._constraints import Constraint
 from feasor._files import ModelLike
 from feasor._result import Callback, PointResult
-from feasor._solve import run, solve
+from feasor._solve import solve
 from feasor._system import unpack_model
 
-Method: TypeAlias = Literal["automatic", "dykstra", "accelerated"]
+Method: TypeAlias = Literal["automatic", "dykstra", "accelerated", "interior_point"]
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -38,6 +38,8 @@ class ProjectResult(PointResult):
     contacts: Reals
     """The point of the sets at which the multipliers are normal."""
     method: str
+    exact: bool = False
+    """On a polyhedron: all optimality conditions hold to about 1e-10, or to rounding."""
 
 
 def project(
@@ -72,53 +74,10 @@ def project(
         variables: The length of x, where nothing else gives it.
         weights: The distance is √Σ weightsⱼ·(xⱼ − pointⱼ)².
         method: "dykstra" is Wang and Pong's. "accelerated" factors no matrix.
+            "interior_point" passes over the direct methods and warm starts.
         tolerance: On the result's three errors. By default 1e-6.
         start_multipliers: An earlier result's, which are a better warm start than `start`.
 
     `help(feasor)` describes the options that all solvers share.
     """
     return solve(_core.project, unpack_model(locals().copy()), ProjectResult)
-
-
-class Projector:
-    """Projects many points onto one set, and pays for the set-up once.
-
-    It takes the arguments of `project`, and copies their arrays. The limits hold for each
-    projection. Threads that share one take turns.
-    """
-
-    def __init__(
-        self,
-        a: MatrixLike | ModelLike | None = None,
-        *,
-        row_lower: ArrayLike | None = None,
-        row_upper: ArrayLike | None = None,
-        lower: ArrayLike | None = None,
-        upper: ArrayLike | None = None,
-        constraints: Sequence[Constraint] | None = None,
-        variables: int | None = None,
-        weights: ArrayLike | None = None,
-        method: Method | None = None,
-        tolerance: float | None = None,
-        time_limit: float | None = None,
-        max_iterations: int | None = None,
-        threads: int | None = None,
-        seed: int | None = None,
-    ) -> None:
-        arguments = unpack_model({key: value for key, value in locals().items() if key != "self"})
-        arguments["threads"] = threads or _core.default_threads()
-        self._projector = run(_core.Projector, arguments)
-        # `solve` reads the size of the problem and the names from these.
-        kept = ("a", "constraints", "row_names", "column_names")
-        self._arguments = {key: arguments[key] for key in kept if key in arguments}
-
-    def project(
-        self,
-        point: ArrayLike,
-        start_multipliers: ArrayLike | None = None,
-        *,
-        callback: Callback | None = None,
-        progress: bool = False,
-    ) -> ProjectResult:
-        """Finds the point of the set that is nearest to `point`."""
-        return solve(self._projector.project, self._arguments | locals(), ProjectResult)

@@ -1,7 +1,7 @@
 """Runs one solve of the compiled module: its callback, its line of progress, and Ctrl-C.
 
-The library looks for signals between iterations. On a large problem one factorization can take
-longer than a person will wait, so there the solve runs on a thread of its own while the caller's
+The library looks for signals amid its long steps, but not amid the projection onto one set, such as
+an eigendecomposition. So a large problem with sets runs on a thread of its own while the caller's
 thread waits, where Python can interrupt it at once.
 """
 
@@ -29,8 +29,8 @@ SECONDS_TO_STOP = 0.5
 SECONDS_BETWEEN_LOOKS = 0.01
 # With one of these the solve stays on the caller's thread, where the user's code expects to run.
 USER_FUNCTIONS = ("callback", "function", "jacobian", "smooth", "metric", "epsilon")
-# The arguments whose size tells that of the problem.
-DATA = ("a", "point", "ranges", "start", "constraints", "inequalities", "sets")
+# The arguments whose size tells that of the sets.
+DATA = ("point", "start", "constraints")
 STATUSES = dict(Status.__members__)
 
 
@@ -70,6 +70,8 @@ def _entries(value: Any) -> int:
 
 
 def _wants_own_thread(arguments: Arguments) -> bool:
+    if arguments.get("constraints") is None:
+        return False
     entries = 0
     for name in DATA:
         if (value := arguments.get(name)) is not None:

@@ -111,3 +111,18 @@ def union_of(members: Iterable[Set]) -> Set:
 def sparse(count: int, lower: ArrayLike | None = None, upper: ArrayLike | None = None) -> Set:
     """The points of a box with at most `count` nonzeros. Not convex."""
     return _make("sparse", locals())
+
+
+def product(member: Set, size: int) -> Set:
+    """Each run of `size` consecutive entries lies in `member`, as with many friction cones."""
+    return _BuiltIn("product", member=member, size=size)
+
+
+def monotone(decreasing: bool = False) -> Set:
+    """y₁ ≤ y₂ ≤ …, or the reverse."""
+    return _make("monotone", locals())
+
+
+def few_above(count: int, limit: ArrayLike) -> Set:
+    """At most `count` entries exceed their `limit`, as in a dose-volume limit. Not convex."""
+    return _make("few_above", locals())

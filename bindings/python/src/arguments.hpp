@@ -103,6 +103,7 @@ void define(nb::module_& module, const char* name, Function function);
 
 void define_sets(nb::module_& module);
 void define_linear(nb::module_& module);
+void define_project(nb::module_& module);
 void define_continuous(nb::module_& module);
 void define_localize(nb::module_& module);
 void define_files(nb::module_& module);

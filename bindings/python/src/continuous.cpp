@@ -1,6 +1,4 @@
-// project, feasible, minimize and composite.
-#include <mutex>
-
+// feasible, minimize and composite.
 #include <feasor/composite.hpp>
 
 #include "bindings/python/src/linear.hpp"
@@ -39,83 +37,6 @@ class Derivatives {
 
  private:
   Arguments last_;
-};
-
-ProjectProblem to_project_problem(const Arguments& arguments) {
-  auto problem = with_rows<ProjectProblem>(arguments);
-  problem.point = arguments.vector("point");
-  problem.constraints = to_constraints(arguments);
-  arguments.read("variables", problem.variables);
-  problem.weights = arguments.vector("weights");
-  return problem;
-}
-
-ProjectOptions to_project_options(const Arguments& arguments, Watcher& watcher) {
-  ProjectOptions options;
-  watcher.attach(arguments, options);
-  arguments.read("method", options.method, {"automatic", "dykstra", "accelerated"});
-  options.start_multipliers = arguments.vector("start_multipliers");
-  return options;
-}
-
-nb::object report_projection(const Watcher& watcher, const ProjectResult& result) {
-  return watcher.report(result, summary::of_project(summary::Reader::python, result))
-      .set("x", result.x)
-      .set("distance", result.distance)
-      .set("lower_bound", result.lower_bound)
-      .set("violation", result.violation)
-      .set("gap", result.gap)
-      .set("local_error", result.local_error)
-      .set("multipliers", result.multipliers)
-      .set("contacts", result.contacts)
-      .set("method", result.method)
-      .set("max_violation", result.max_violation)
-      .dict;
-}
-
-nb::object call_project(const Arguments& arguments) {
-  const ProjectProblem problem = to_project_problem(arguments);
-  Watcher watcher(arguments);
-  const ProjectOptions options = to_project_options(arguments, watcher);
-  return report_projection(watcher, without_lock([&] { return project(problem, options); }));
-}
-
-// A projector that Python's threads may share. Each projection has a watcher of its own.
-class SharedProjector {
- public:
-  explicit SharedProjector(nb::dict values) {
-    const Arguments arguments(std::move(values));
-    const ProjectProblem problem = to_project_problem(arguments);
-    Watcher unused(arguments);
-    ProjectOptions options = to_project_options(arguments, unused);
-    options.callback = [this](const Progress& progress) { return watcher_->observe(progress); };
-    options.should_stop = [this] { return watcher_ != nullptr && watcher_->look_for_signals(); };
-    without_lock([&] { projector_.emplace(problem, options); });
-  }
-
-  nb::object project(nb::dict values) {
-    const Arguments arguments(std::move(values));
-    const VectorView point = arguments.vector("point");
-    const VectorView multipliers = arguments.vector("start_multipliers");
-    Watcher watcher(arguments);
-    const ProjectResult result = without_lock([&] {
-      const std::scoped_lock turn(mutex_);
-      if (watcher_ != nullptr) throw Error("a Projector cannot be called from its own callback");
-      watcher_ = &watcher;
-      const std::unique_ptr<Watcher*, Forget> in_use(&watcher_);
-      return projector_->project(point, multipliers);
-    });
-    return report_projection(watcher, result);
-  }
-
- private:
-  struct Forget {
-    void operator()(Watcher** watcher) const { *watcher = nullptr; }
-  };
-
-  std::recursive_mutex mutex_;
-  Watcher* watcher_ = nullptr;
-  std::optional<Projector> projector_;
 };
 
 nb::object call_feasible(const Arguments& arguments) {
@@ -255,14 +176,10 @@ nb::object call_check_jacobian(const Arguments& arguments) {
 }  // namespace
 
 void define_continuous(nb::module_& module) {
-  define(module, "project", call_project);
   define(module, "feasible", call_feasible);
   define(module, "minimize", call_minimize);
   define(module, "composite", call_composite);
   define(module, "check_jacobian", call_check_jacobian);
-  nb::class_<SharedProjector>(module, "Projector")
-      .def(nb::init<nb::dict>())
-      .def("project", &SharedProjector::project);
 }
 
 }  // namespace feasor::python

@@ -51,6 +51,7 @@ NB_MODULE(_core, module) {
   module.def("forget_calls", forget_calls);
   define_sets(module);
   define_linear(module);
+  define_project(module);
   define_continuous(module);
   define_localize(module);
   define_files(module);

@@ -152,6 +152,11 @@ SetPtr make_set(const Arguments& given) {
   if (kind == "sparse")
     return sets::sparse(given.get<std::size_t>("count"), given.vector("lower"),
                         given.vector("upper"));
+  if (kind == "product")
+    return sets::product(to_set(given["member"], "member"), given.get<std::size_t>("size"));
+  if (kind == "monotone") return sets::monotone(given.get<bool>("decreasing"));
+  if (kind == "few_above")
+    return sets::few_above(given.get<std::size_t>("count"), given.vector("limit"));
   if (!given.has("pointer")) throw Error("there is no built-in set of the kind " + kind);
   return *static_cast<const SetPtr*>(nb::cast<nb::capsule>(given["pointer"]).data());
 }

@@ -1,5 +1,7 @@
 #include "bindings/python/src/values.hpp"
 
+#include <nanobind/ndarray.h>
+
 #include <algorithm>
 #include <cassert>
 #include <cstring>
@@ -8,6 +10,9 @@
 
 namespace feasor::python {
 namespace {
+
+// Below this many entries a copy is quicker than handing over the memory.
+constexpr std::size_t least_moved = 8192;
 
 // They are never released, since the interpreter may be gone when the program's statics end.
 nb::handle helpers, array_type, new_array;
@@ -75,6 +80,14 @@ Memory memory_of(nb::handle array) {
 }
 
 nb::object to_python(std::span<const double> values) { return array_of(values, no_reals); }
+
+nb::object move_to_python(std::vector<double> values) {
+  if (values.size() < least_moved) return to_python(values);
+  auto* held = new std::vector<double>(std::move(values));
+  const nb::capsule owner(
+      held, [](void* pointer) noexcept { delete static_cast<std::vector<double>*>(pointer); });
+  return nb::ndarray<nb::numpy, double>(held->data(), {held->size()}, owner).cast();
+}
 
 nb::object table_to_python(std::span<const double> values, std::size_t columns) {
   nb::object table = new_array(nb::make_tuple(values.size() / columns, columns));

@@ -1,4 +1,4 @@
-// From the library's values to Python's. Every array is a new one of NumPy's own.
+// From the library's values to Python's. Every array is a new one, which nothing else refers to.
 #pragma once
 
 #include <nanobind/nanobind.h>
@@ -41,6 +41,8 @@ struct Memory {
 Memory memory_of(nb::handle array);
 
 nb::object to_python(std::span<const double> values);
+/// A long vector keeps its memory, which the array then owns.
+nb::object move_to_python(std::vector<double> values);
 nb::object table_to_python(std::span<const double> values, std::size_t columns);
 nb::object to_python(std::span<const std::size_t> indices);
 nb::object to_python(const std::vector<bool>& flags);

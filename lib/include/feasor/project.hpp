@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -38,6 +39,7 @@ enum class ProjectMethod {
   automatic,
   dykstra,      ///< Algorithm 3.1. Each row of `a` is a block, and the bounds are the last.
   accelerated,  ///< The first-order method of `automatic`, for polyhedra too: it factors nothing.
+  interior_point,  ///< As `automatic`, but never a direct method or a warm start on a polyhedron.
 };
 
 struct ProjectOptions {
@@ -81,6 +83,10 @@ struct ProjectResult {
   double local_error = infinity;
   /// The most by which x misses a row or a set, in their own units, as in every family.
   double max_violation = 0;
+  /// On a polyhedron: the active constraints were solved as equations, and all optimality
+  /// conditions hold to about 1e-10 or to rounding. Otherwise the error in x can be the root of the
+  /// tolerance.
+  bool exact = false;
 };
 
 FEASOR_API ProjectResult project(const ProjectProblem& problem, const ProjectOptions& options = {});
@@ -95,8 +101,19 @@ FEASOR_API ProjectResult project(Reduction& reduction, const ProjectProblem& pro
 
 }  // namespace distributed
 
-/// Projects many points onto one set, and pays for the set-up once. It copies the problem's arrays,
-/// and takes only the length of its point. Use it from one thread at a time.
+/// New data for a `Projector`. What is left out stays as it is.
+struct ProjectUpdate {
+  VectorView row_lower{};
+  VectorView row_upper{};
+  VectorView lower{};
+  VectorView upper{};
+  VectorView weights{};
+  VectorView values{};  ///< The entries of `a`, in the order of the array that it was given in.
+};
+
+/// Projects many points onto a set that may drift, and pays for the set-up once. Each projection
+/// starts from the last answer's multipliers, active set and factor. It copies the problem's
+/// arrays, and takes only the length of its point. Use it from one thread at a time.
 class FEASOR_API Projector {
  public:
   /// The limits hold for each projection. The options' two starts are ignored.
@@ -107,9 +124,62 @@ class FEASOR_API Projector {
 
   ProjectResult project(VectorView point, VectorView start_multipliers = {});
 
+  /// The same into the caller's arrays, and the result's own stay empty. x may be the point. The
+  /// last two may be left out. On plain rows and bounds it allocates nothing once warm, unless it
+  /// must fall back on a cold solve.
+  ProjectResult project_into(VectorView point, std::span<double> x,
+                             std::span<double> multipliers = {}, std::span<double> contacts = {});
+
+  /// Bad data throw an `Error`, and change nothing.
+  void update(const ProjectUpdate& changes);
+  /// Forgets the last answer, so that the next is what a new projector would give.
+  void reset();
+
+  /// The length of x, and that of the multipliers and the contacts.
+  std::size_t variables() const;
+  std::size_t multipliers() const;
+
  private:
   struct State;
   std::unique_ptr<State> state_;
 };
+
+/// `count` problems with dense matrices of one shape. Each part has its entries for one problem
+/// after another, or those of one problem, which all then share.
+struct ProjectBatch {
+  std::size_t count = 0;
+  std::size_t rows = 0;
+  std::size_t cols = 0;
+  std::span<const double> a{};  ///< Each matrix by rows.
+  VectorView points{};
+  VectorView row_lower{};
+  VectorView row_upper{};
+  VectorView lower{};
+  VectorView upper{};
+  VectorView weights{};
+  bool by_columns = false;  ///< Each matrix is stored by columns instead, as in Fortran.
+};
+
+struct ProjectBatchResult {
+  std::vector<double> x{};  ///< One problem's after another, as in `multipliers`.
+  std::vector<Status> statuses{};
+  std::vector<double> multipliers{};  ///< For each problem, the rows' and then the bounds'.
+  std::size_t solved = 0;             ///< How many have that status.
+  double seconds = 0;
+  int threads = 0;
+};
+
+/// Solves each as `project` would, with the problems spread over the threads. The time limit is for
+/// all together, and a problem that it leaves untried gets its point, clipped to the bounds. The
+/// options' method, starts and callback are ignored.
+FEASOR_API ProjectBatchResult project_batch(const ProjectBatch& batch,
+                                            const ProjectOptions& options = {});
+
+/// The same into the caller's arrays. x may be the points, and `multipliers` may be empty. Feasible
+/// problems of up to 48 variables allocate nothing, after a thread's first.
+FEASOR_API ProjectBatchResult project_batch_into(const ProjectBatch& batch, std::span<double> x,
+                                                 std::span<Status> statuses,
+                                                 std::span<double> multipliers = {},
+                                                 const ProjectOptions& options = {});
 
 }  // namespace feasor

@@ -77,5 +77,14 @@ FEASOR_API SetPtr union_of(std::vector<SetPtr> members);
 /// The points of a box with at most `count` nonzeros. Not convex.
 FEASOR_API SetPtr sparse(std::size_t count, VectorView lower = {}, VectorView upper = {});
 
+/// Each run of `size` consecutive entries lies in `member`, as with many friction cones.
+FEASOR_API SetPtr product(SetPtr member, std::size_t size);
+
+/// y₁ ≤ y₂ ≤ …, or the reverse.
+FEASOR_API SetPtr monotone(bool decreasing = false);
+
+/// At most `count` entries exceed their `limit`, as in a dose-volume limit. Not convex.
+FEASOR_API SetPtr few_above(std::size_t count, VectorView limit);
+
 }  // namespace sets
 }  // namespace feasor

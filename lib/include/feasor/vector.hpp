@@ -40,6 +40,12 @@ class VectorView {
     return std::nullopt;
   }
 
+  /// The entries, if this views an array, and otherwise null.
+  const double* data() const {
+    const auto* values = std::get_if<std::span<const double>>(&data_);
+    return values != nullptr ? values->data() : nullptr;
+  }
+
   /// Entry i, or `fallback` if nothing was given.
   double value_or(std::size_t i, double fallback) const {
     if (const auto* values = std::get_if<std::span<const double>>(&data_)) return (*values)[i];

@@ -387,6 +387,10 @@ def test_other_readers_take_awkward_names_and_a_constant_rightly(suffix, tmp_pat
     assert (back.row_lower.tolist(), back.objectives[0].constant) == (need.tolist(), constant)
     if suffix == "mps":
         assert (back.row_names, back.column_names) == (rows, columns)
+        # PuLP reads no constant.
+        model.objectives[0].constant = 0
+        with pytest.warns(UserWarning, match="cannot hold"):
+            feasor.write_model(path, model)
         assert pulp.LpProblem.fromMPS(str(path))[0]["E"].lowBound == 2
 
 

@@ -10,7 +10,8 @@
 namespace feasor::test {
 
 inline constexpr std::array project_methods{ProjectMethod::automatic, ProjectMethod::dykstra,
-                                            ProjectMethod::accelerated};
+                                            ProjectMethod::accelerated,
+                                            ProjectMethod::interior_point};
 
 /// Checks that each block's multiplier is normal to its set at its contact. Returns Aᵀy.
 inline Vector checked_normal(const ProjectProblem& problem, const ProjectResult& result) {

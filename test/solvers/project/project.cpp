@@ -218,10 +218,15 @@ TEST_CASE("a projector repeats single calls, and multipliers warm-start it") {
       const ProjectResult cold = projector.project(problem.point);
       ProjectProblem moved = problem;
       moved.point = other;
-      CHECK_EQ(projector.project(other).x, project(moved, {.method = method}).x);
+      const Vector alone = project(moved, {.method = method}).x;
+      CHECK_LE(difference(projector.project(other).x, alone), 1e-4);
+      projector.reset();
+      const ProjectResult fresh = projector.project(other);
+      CHECK_EQ(fresh.x, Projector(problem, {.method = method}).project(other).x);
+      CHECK_LE(difference(fresh.x, alone), method == ProjectMethod::automatic ? 1e-9 : 0);
       const ProjectResult warm = projector.project(problem.point, cold.multipliers);
       CHECK_LE(difference(warm.x, cold.x), 1e-4);
-      if (cold.method != "interior point") CHECK_LE(warm.iterations, cold.iterations / 4);
+      if (method != ProjectMethod::interior_point) CHECK_LE(warm.iterations, cold.iterations / 4);
       CHECK_LE(difference(project(problem, {.method = method, .start = cold.x}).x, cold.x), 1e-4);
     }
   }
@@ -229,19 +234,19 @@ TEST_CASE("a projector repeats single calls, and multipliers warm-start it") {
 
 TEST_CASE("limits stop a projection, and bad problems are refused") {
   Random random(37);
-  const PlantedPolyhedron planted(gaussian_matrix(20, 30, random), random);
+  const PlantedPolyhedron planted(gaussian_matrix(20, 60, random), random);
   for (const ProjectMethod method : project_methods) {
     CHECK_EQ(project(planted.problem(), {.method = method, .max_iterations = 2}).status,
              Status::iteration_limit);
-    CHECK_EQ(project(planted.problem(), {.method = method, .time_limit = Seconds(0)}).x.size(), 30);
+    CHECK_EQ(project(planted.problem(), {.method = method, .time_limit = Seconds(0)}).x.size(), 60);
   }
   CHECK_ERROR(project({.point = Vector{1}, .constraints = {{.set = sets::sphere(1)}}}),
               "feasible takes nonconvex");
   CHECK_ERROR(project({.point = 1}), "nothing gives the length");
-  CHECK_ERROR(project({.point = Vector{1}, .a = planted.a}), "a has 30 columns, but point has 1");
+  CHECK_ERROR(project({.point = Vector{1}, .a = planted.a}), "a has 60 columns, but point has 1");
   CHECK_ERROR(project({.constraints = {{planted.a, sets::psd(2)}}}),
               "constraints[0].set has 4 entries");
-  CHECK_ERROR(project(planted.problem(), {.start_multipliers = Vector{1}}), "has 50 multipliers");
+  CHECK_ERROR(project(planted.problem(), {.start_multipliers = Vector{1}}), "has 80 multipliers");
 }
 
 TEST_CASE("sets that meet in a single point are projected onto") {

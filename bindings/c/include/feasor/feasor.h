@@ -51,7 +51,21 @@ enum {
   FEASOR_SET_ROTATED_CONE = 12,     /* y = (z, u, v) with ‖z‖² ≤ 2uv */
   FEASOR_SET_EXPONENTIAL_CONE = 13, /* y = (a, b, c) with b·exp(a/b) ≤ c */
   FEASOR_SET_POWER_CONE = 14, /* y = (z, u, v) with ‖z‖ ≤ uᵅ·v¹⁻ᵅ, where α is scalar */
-  FEASOR_SET_PSD_WITH_FLOOR = 15 /* No eigenvalue is below scalar. */
+  FEASOR_SET_PSD_WITH_FLOOR = 15, /* No eigenvalue is below scalar. */
+  FEASOR_SET_INCREASING = 16,
+  FEASOR_SET_DECREASING = 17,
+  FEASOR_SET_FEW_ABOVE = 18 /* At most scalar entries exceed upper. */
+};
+
+/* `feasor_project_batch_problem.shared` is a sum of these. */
+enum {
+  FEASOR_SHARED_A = 1,
+  FEASOR_SHARED_POINTS = 2,
+  FEASOR_SHARED_ROW_LOWER = 4,
+  FEASOR_SHARED_ROW_UPPER = 8,
+  FEASOR_SHARED_LOWER = 16,
+  FEASOR_SHARED_UPPER = 32,
+  FEASOR_SHARED_WEIGHTS = 64
 };
 
 /* `feasor_composite_problem.outer` */
@@ -116,6 +130,8 @@ typedef struct feasor_constraint {
   const double* upper;
   feasor_projection project;
   void* user;
+  /* If not 0, each run of this many entries of y lies in the set, whose arrays are as long. */
+  int64_t member_size;
 } feasor_constraint;
 
 /* A function from x to `pattern->rows` values. `jacobian` is called for the x last given to
@@ -151,7 +167,38 @@ typedef struct feasor_project_problem {
   int64_t constraint_count;
   const feasor_constraint* constraints;
   const double* point;
+  const double* weights;           /* Of the squared moves. */
+  const double* start_multipliers; /* An earlier result's. A projector ignores them. */
 } feasor_project_problem;
+
+/* New data for a projector. A null part stays as it is. */
+typedef struct feasor_project_update {
+  size_t struct_size;
+  const double* row_lower;
+  const double* row_upper;
+  const double* lower;
+  const double* upper;
+  const double* weights;
+  const double* values; /* Those of `a`, on the same pattern. */
+} feasor_project_update;
+
+/* `count` dense problems of one shape. Each part has one problem's entries after another's, unless
+ * it is shared. */
+typedef struct feasor_project_batch_problem {
+  size_t struct_size;
+  int64_t count;
+  int64_t rows;
+  int64_t cols;
+  int64_t by_columns; /* If not 0, each matrix is stored by columns. */
+  int64_t shared;
+  const double* a;
+  const double* points;
+  const double* row_lower;
+  const double* row_upper;
+  const double* lower;
+  const double* upper;
+  const double* weights;
+} feasor_project_batch_problem;
 
 typedef struct feasor_feasible_problem {
   size_t struct_size;
@@ -234,7 +281,7 @@ typedef struct feasor_result {
   double objective;
   double lower_bound; /* On `objective`, from maxfs and project. */
   double violation;   /* From project, relative, and from feasible, absolute. */
-  int64_t satisfied;  /* From maxfs. */
+  int64_t satisfied;  /* maxfs: the rows that hold. A batch: the problems solved. */
   char message[512];
 
   /* Point these at your own arrays to have them filled. */
@@ -249,6 +296,7 @@ typedef struct feasor_result {
    * that cannot all hold exactly. */
   double proof_radius;
   int64_t borderline;
+  int64_t exact; /* From project: not 0 if x is right to about 1e-10, or to rounding. */
 } feasor_result;
 
 /* `options` may be null. x receives the point, and may be `options->start`. For localize it has
@@ -265,6 +313,26 @@ int feasor_minimize(const feasor_minimize_problem* problem, const feasor_options
                     double* x, feasor_result* result);
 int feasor_localize(const feasor_localize_problem* problem, const feasor_options* options,
                     double* x, feasor_result* result);
+
+/* Projects many points onto a set that may drift, each from the last answer. It copies the problem
+ * and the options, and is for one thread at a time. After an error it is as it was. x may be the
+ * point. On plain rows and bounds, a warm update or projection allocates nothing. */
+typedef struct feasor_projector feasor_projector;
+int feasor_projector_create(const feasor_project_problem* problem, const feasor_options* options,
+                            feasor_projector** projector, feasor_result* result);
+int feasor_projector_update(feasor_projector* projector, const feasor_project_update* changes,
+                            feasor_result* result);
+int feasor_projector_project(feasor_projector* projector, const double* point, double* x,
+                             feasor_result* result);
+/* Both take null. The first forgets the last answer. */
+void feasor_projector_reset(feasor_projector* projector);
+void feasor_projector_destroy(feasor_projector* projector);
+
+/* x, which may be the points, and `result->multipliers` have one problem after another. The
+ * result's status is the first that is not FEASOR_SOLVED, if any. An error in one problem leaves
+ * the answers of some others written. */
+int feasor_project_batch(const feasor_project_batch_problem* problem, const feasor_options* options,
+                         double* x, int32_t* statuses, feasor_result* result);
 
 const char* feasor_status_name(int64_t status);
 const char* feasor_version(void);

@@ -1,0 +1,52 @@
+// The sums by which solvers/project/exact/exact_judge.hpp tests a projection, for a run of columns.
+#pragma once
+
+#include <cmath>
+
+#include "kernels/clipped_rows.hpp"
+
+namespace feasor::kernels {
+
+/// With z the best multipliers for the bounds that x is on, and the normal ν = Aᵀy + z.
+struct ColumnErrors {
+  void operator+=(const ColumnErrors& other);
+
+  double invalid = 0;  ///< How many weights are not positive, or entries not within their bounds.
+  /// The largest |x − point + W⁻¹ν|, less the rounding that belongs to its entry.
+  double worst = 0;
+  double squares = 0;         ///< ‖x − point‖² in W
+  double normal_squares = 0;  ///< ‖ν‖² in W⁻¹
+  double excess = 0;          ///< νᵀ(point − x)
+  double longest_move = 0;    ///< ‖x − point‖∞
+  double largest = 0;         ///< ‖x‖∞
+  double point_size = 0;      ///< ‖point‖∞
+};
+
+/// Sums over a row a.
+struct RowSums {
+  void add(double a, double x, double point) {
+    activity += a * x;
+    terms += std::abs(a * x);
+    move_terms += std::abs(a * (x - point));
+    squares += a * a;
+  }
+  void operator+=(const RowSums& other);
+
+  double activity = 0;
+  double terms = 0;
+  double move_terms = 0;
+  double squares = 0;
+};
+
+/// `normal` has Aᵀy, and gets z. `terms` has |A|ᵀ|y|, of which a sum may be off by the share
+/// `rounding`. Any NaN or infinity in the data reaches one of the sums.
+ColumnErrors test_columns(const ClippedColumns& columns, const double* x, double* normal,
+                          const double* terms, double rounding);
+
+/// normal += y·a and terms += |y·a|
+void add_row_terms(double y, const double* a, std::size_t size, double* normal, double* terms);
+/// x = clip(point − W⁻¹·normal)
+void clip_columns(const ClippedColumns& columns, const double* normal, double* x);
+RowSums sum_dense_row(const double* a, const double* x, const double* point, std::size_t size);
+
+}  // namespace feasor::kernels

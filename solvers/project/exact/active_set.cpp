@@ -1,0 +1,319 @@
+#include "solvers/project/exact/active_set.hpp"
+
+#include <utility>
+
+#include "lib/sets/scratch.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "solvers/project/exact/active_set.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace feasor::detail::project::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+// A constraint counts as violated from this share of the judge's length, beside rounding.
+constexpr double violated_share = 1e-13;
+// A normal with less than this outside the span of the active ones depends on them.
+constexpr double dependent_length = 1e-12;
+// Only rounding can make the method take more rounds than this many for each constraint.
+constexpr std::size_t rounds_per_constraint = 10;
+
+// Vectors of x's length are padded with zeros to a multiple of this, and the loops below go on
+// to its next multiple, so they have no remainder.
+constexpr std::size_t padding_unit = 4;
+using Lanes = hn::CappedTag<double, padding_unit>;
+
+HWY_INLINE double short_dot(const double* u, const double* v, std::size_t size) {
+  const Lanes d;
+  auto sum = hn::Zero(d);
+  for (std::size_t j = 0; j < size; j += hn::Lanes(d))
+    sum = hn::MulAdd(hn::LoadU(d, u + j), hn::LoadU(d, v + j), sum);
+  return hn::GetLane(hn::SumOfLanes(d, sum));
+}
+
+HWY_INLINE void add_multiple(double factor, const double* from, double* to, std::size_t size) {
+  const Lanes d;
+  for (std::size_t j = 0; j < size; j += hn::Lanes(d))
+    hn::StoreU(hn::MulAdd(hn::Set(d, factor), hn::LoadU(d, from + j), hn::LoadU(d, to + j)), d,
+               to + j);
+}
+
+// (u, v) becomes (cosine·u + sine·v, cosine·v − sine·u).
+HWY_INLINE void rotate_vectors(double cosine, double sine, double* u, double* v,
+                               std::size_t padded) {
+  const Lanes d;
+  const auto c = hn::Set(d, cosine), s = hn::Set(d, sine);
+  for (std::size_t j = 0; j < padded; j += hn::Lanes(d)) {
+    const auto first = hn::LoadU(d, u + j), second = hn::LoadU(d, v + j);
+    hn::StoreU(hn::MulAdd(c, first, hn::Mul(s, second)), d, u + j);
+    hn::StoreU(hn::NegMulAdd(s, first, hn::Mul(c, second)), d, v + j);
+  }
+}
+
+// It works in units of 1/√weight, on rows of norm 1. The constraints are numbered with the columns'
+// bounds first, and an active one reads  sign·normal·x ≤ bound.
+class ActiveSet {
+ public:
+  explicit ActiveSet(const DenseProblem& problem)
+      : problem_(problem),
+        n_(problem.cols),
+        padded_((n_ + padding_unit - 1) / padding_unit * padding_unit),
+        count_(problem.cols + problem.rows) {
+    std::span<double> room = scratch<ActiveSet>(padded_ * (n_ + count_ + 8) + 5 * count_);
+    std::ranges::fill(room, 0.0);
+    const auto take = [&](std::size_t size) {
+      return std::exchange(room, room.subspan(size)).data();
+    };
+    for (double** vector : {&x_, &point_, &multipliers_, &coordinates_, &direction_, &shares_,
+                            &rest_, &inverse_diagonal_})
+      *vector = take(padded_);
+    a_ = take(problem.rows * padded_);
+    q_ = take(n_ * padded_);
+    r_ = take(n_ * padded_);
+    for (double** vector : {&lower_, &upper_, &scales_, &signs_}) *vector = take(count_);
+    y_ = take(problem.rows);
+    active_ = scratch<ActiveSet, std::size_t>(n_).data();
+    scale();
+    clip();
+  }
+
+  // Returns false if the constraints seem to conflict.
+  bool solve() {
+    for (std::size_t round = 0; round < rounds_per_constraint * count_; ++round) {
+      const Violated worst = find_violated();
+      if (worst.sign == 0) return true;
+      if (!make_active(worst)) return false;
+    }
+    return true;
+  }
+
+  // In the caller's units. It ends the use of this object.
+  std::pair<std::span<const double>, std::span<const double>> answer() {
+    for (std::size_t k = 0; k < size_; ++k) {
+      const std::size_t c = active_[k];
+      if (c >= n_)
+        y_[c - n_] = signs_[c] * scales_[c] *
+                     (is_equation(c) ? multipliers_[k] : std::max(multipliers_[k], 0.0));
+    }
+    for (std::size_t j = 0; j < n_; ++j) {
+      const double lower = problem_.lower[j];
+      const double upper = problem_.upper[j];
+      const double free = problem_.point[j] + (x_[j] - point_[j]) / scales_[j];
+      const double inside = std::min(std::max(scales_[j] == 1 ? x_[j] : free, lower), upper);
+      x_[j] = signs_[j] > 0 ? upper : signs_[j] < 0 ? lower : inside;
+    }
+    return {{x_, n_}, {y_, problem_.rows}};
+  }
+
+ private:
+  struct Violated {
+    std::size_t constraint = 0;
+    double sign = 0;
+    double miss = 0;
+  };
+
+  const double* normal(std::size_t c) const { return a_ + (c - n_) * padded_; }
+  double* basis(std::size_t k) const { return q_ + k * padded_; }
+  double* r_column(std::size_t k) const { return r_ + k * padded_; }
+  bool is_equation(std::size_t c) const { return lower_[c] == upper_[c]; }
+
+  void scale() {
+    double* units = direction_;
+    for (std::size_t j = 0; j < n_; ++j) {
+      const double weight = problem_.weights[j];
+      scales_[j] = weight == 1 ? 1 : std::sqrt(weight);
+      units[j] = weight == 1 ? 1 : 1 / scales_[j];
+      point_[j] = scales_[j] * problem_.point[j];
+      lower_[j] = scales_[j] * problem_.lower[j];
+      upper_[j] = scales_[j] * problem_.upper[j];
+    }
+    for (std::size_t i = 0, c = n_; c < count_; ++i, ++c) {
+      double* row = a_ + i * padded_;
+      for (std::size_t j = 0; j < n_; ++j) row[j] = problem_.row(i)[j] * units[j];
+      const double squares = short_dot(row, row, n_);
+      const double factor = scales_[c] = squares > 0 ? 1 / std::sqrt(squares) : 1;
+      for (std::size_t j = 0; j < n_; ++j) row[j] *= factor;
+      lower_[c] = factor * problem_.row_lower[i];
+      upper_[c] = factor * problem_.row_upper[i];
+    }
+  }
+
+  void clip() {
+    for (std::size_t j = 0, last = n_; j < n_; ++j) {
+      x_[j] = std::min(std::max(point_[j], lower_[j]), upper_[j]);
+      if (x_[j] == point_[j]) {
+        basis(--last)[j] = 1;
+        continue;
+      }
+      basis(size_)[j] = signs_[j] = point_[j] > x_[j] ? 1 : -1;
+      inverse_diagonal_[size_] = 1;
+      multipliers_[size_] = std::abs(point_[j] - x_[j]);
+      active_[size_++] = j;
+    }
+  }
+
+  // Equations go first, since they never leave again.
+  Violated find_violated() const {
+    double longest = 0;
+    double largest = 0;
+    for (std::size_t j = 0; j < n_; ++j) {
+      longest = std::max(longest, std::abs(x_[j] - point_[j]));
+      largest = std::max(largest, std::abs(x_[j]));
+    }
+    Violated worst{.miss =
+                       violated_share * std::min({1.0, longest, largest}) + sum_rounding * longest};
+    const double least = worst.miss;
+    for (std::size_t c = count_; c-- > 0;) {
+      if (signs_[c] != 0) continue;
+      const double value = c < n_ ? x_[c] : short_dot(normal(c), x_, n_);
+      const double miss = std::max(value - upper_[c], lower_[c] - value);
+      if (!(miss > (is_equation(c) ? least : worst.miss)) ||
+          (miss < sum_rounding * largest * static_cast<double>(n_) &&
+           miss <= sum_rounding * terms_of(c)))
+        continue;
+      worst = {c, value > upper_[c] ? 1.0 : -1.0, miss};
+      if (is_equation(c)) break;
+    }
+    return worst;
+  }
+
+  double terms_of(std::size_t c) const {
+    if (c < n_) return std::abs(x_[c]);
+    double terms = 0;
+    for (std::size_t j = 0; j < n_; ++j) terms += std::abs(normal(c)[j] * x_[j]);
+    return terms;
+  }
+
+  // With d = Qᵀ·normal, x moves against the part of the normal outside the active span, and the
+  // active multipliers fall by the shares R⁻¹d.
+  bool make_active(Violated added) {
+    const std::size_t c = added.constraint;
+    for (std::size_t k = 0; k < n_; ++k)
+      coordinates_[k] = added.sign * (c < n_ ? basis(k)[c] : short_dot(basis(k), normal(c), n_));
+    std::fill_n(direction_, n_, 0.0);
+    double squares = 0;
+    const auto take_in = [&](std::size_t k) HWY_ATTR {
+      if (coordinates_[k] != 0) add_multiple(coordinates_[k], basis(k), direction_, n_);
+      squares += coordinates_[k] * coordinates_[k];
+    };
+    for (std::size_t k = size_; k < n_; ++k) take_in(k);
+    for (double multiplier = 0;; take_in(size_)) {
+      const bool is_independent = squares > dependent_length * dependent_length;
+      double length = is_independent ? added.miss / squares : infinity;
+      const std::size_t blocking = shorten_to_blocking(length);
+      if (!(length < infinity)) return false;
+      add_multiple(-length, shares_, multipliers_, size_);
+      multiplier += length;
+      if (is_independent) {
+        add_multiple(-length, direction_, x_, n_);
+        added.miss -= length * squares;
+      }
+      if (blocking == size_) {
+        append(added, multiplier, std::sqrt(squares));
+        return true;
+      }
+      drop(blocking);
+    }
+  }
+
+  // Returns the place of the first multiplier to reach zero within the length, or `size_`.
+  std::size_t shorten_to_blocking(double& length) {
+    std::copy_n(coordinates_, size_, rest_);
+    std::size_t blocking = size_;
+    for (std::size_t k = size_; k-- > 0;) {
+      const double share = rest_[k] * inverse_diagonal_[k];
+      shares_[k] = share;
+      if (share == 0) continue;
+      add_multiple(-share, r_column(k), rest_, k);
+      if (share > dependent_length && multipliers_[k] < length * share &&
+          !is_equation(active_[k])) {
+        length = std::max(multipliers_[k], 0.0) / share;
+        blocking = k;
+      }
+    }
+    return blocking;
+  }
+
+  // Householder's reflection turns the first free vector of Q into the direction.
+  void append(Violated added, double multiplier, double length) {
+    const double diagonal = -std::copysign(length, coordinates_[size_]);
+    const double first = coordinates_[size_] - diagonal;
+    add_multiple(-diagonal, basis(size_), direction_, n_);
+    coordinates_[size_] = first;
+    const double factor = 1 / (diagonal * first);
+    for (std::size_t k = size_; k < n_; ++k) {
+      if (coordinates_[k] != 0) add_multiple(factor * coordinates_[k], direction_, basis(k), n_);
+    }
+    std::copy_n(coordinates_, size_, r_column(size_));
+    inverse_diagonal_[size_] = 1 / diagonal;
+    signs_[added.constraint] = added.sign;
+    multipliers_[size_] = multiplier;
+    active_[size_++] = added.constraint;
+  }
+
+  // Givens's rotations make R triangular again.
+  void drop(std::size_t place) {
+    signs_[active_[place]] = 0;
+    --size_;
+    for (std::size_t k = place; k < size_; ++k) {
+      active_[k] = active_[k + 1];
+      multipliers_[k] = multipliers_[k + 1];
+      const double upper = r_column(k + 1)[k];
+      const double lower = 1 / inverse_diagonal_[k + 1];
+      const double length = std::sqrt(upper * upper + lower * lower);
+      inverse_diagonal_[k] = 1 / length;
+      const double cosine = upper * inverse_diagonal_[k];
+      const double sine = lower * inverse_diagonal_[k];
+      const auto rotate = [=](double& u, double& v) {
+        const double turned = cosine * u + sine * v;
+        v = cosine * v - sine * u;
+        u = turned;
+      };
+      std::copy_n(r_column(k + 1), k, r_column(k));
+      for (std::size_t later = k + 2; later <= size_; ++later)
+        rotate(r_column(later)[k], r_column(later)[k + 1]);
+      rotate(coordinates_[k], coordinates_[k + 1]);
+      rotate_vectors(cosine, sine, basis(k), basis(k + 1), padded_);
+    }
+  }
+
+  const DenseProblem& problem_;
+  std::size_t n_, padded_, count_;
+  double *x_ = nullptr, *point_ = nullptr, *a_ = nullptr, *y_ = nullptr;
+  // For each constraint. Its scale turns the caller's units into these, and its sign is 0 if
+  // inactive.
+  double *lower_ = nullptr, *upper_ = nullptr, *scales_ = nullptr, *signs_ = nullptr;
+  // For each of the `size_` active ones.
+  std::size_t size_ = 0;
+  std::size_t* active_ = nullptr;
+  double *multipliers_ = nullptr, *shares_ = nullptr, *rest_ = nullptr,
+         *inverse_diagonal_ = nullptr;
+  // R is kept without its diagonal.
+  double *q_ = nullptr, *r_ = nullptr, *coordinates_ = nullptr, *direction_ = nullptr;
+};
+
+bool solve_and_judge(const DenseProblem& problem, double tolerance, const Answer& answer,
+                     ProjectResult& result) {
+  ActiveSet method(problem);
+  if (!method.solve()) return false;
+  const auto [x, y] = method.answer();
+  return judge_dense(problem, x, y, tolerance, 1, answer, result);
+}
+
+}  // namespace feasor::detail::project::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace feasor::detail::project {
+
+HWY_EXPORT(solve_and_judge);
+
+bool project_by_active_set(const DenseProblem& problem, double tolerance, const Answer& answer,
+                           ProjectResult& result) {
+  return HWY_DYNAMIC_DISPATCH(solve_and_judge)(problem, tolerance, answer, result);
+}
+
+}  // namespace feasor::detail::project
+#endif
