@@ -19,6 +19,11 @@ if(FEASOR_WITH_MPI)
   install(EXPORT feasor_mpi NAMESPACE feasor:: FILE feasorMpiTargets.cmake
           DESTINATION "${package_dir}")
 endif()
+if(FEASOR_WITH_PETSC)
+  install(EXPORT feasor_petsc NAMESPACE feasor:: FILE feasorPetscTargets.cmake
+          DESTINATION "${package_dir}")
+  install(FILES cmake/FindFeasorPetsc.cmake DESTINATION "${package_dir}")
+endif()
 
 # pkg-config. A static library's dependencies go where a plain `--libs` finds them.
 set(libraries ${FEASOR_LAPACK_LIBRARIES} ${OpenMP_CXX_LIBRARIES} ${CMAKE_THREAD_LIBS_INIT}

@@ -22,6 +22,21 @@ function(feasor_version_library target)
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 endfunction()
 
+# A Fortran library, whose module files go into this folder and are installed.
+function(feasor_configure_fortran target modules)
+  set_target_properties(${target} PROPERTIES
+    Fortran_MODULE_DIRECTORY "${modules}" POSITION_INDEPENDENT_CODE ON INSTALL_RPATH "$ORIGIN")
+  feasor_version_library(${target})
+  target_include_directories(${target} PUBLIC
+    $<BUILD_INTERFACE:${modules}> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/feasor/fortran>)
+  if(CMAKE_Fortran_COMPILER_ID STREQUAL "GNU")
+    # -frecursive keeps local variables on the stack, so that threads can solve at once.
+    target_compile_options(${target} PRIVATE
+      -std=f2018 -frecursive -Wall -Wextra $<$<BOOL:${FEASOR_WARNINGS_AS_ERRORS}>:-Werror>)
+  endif()
+  install(DIRECTORY "${modules}/" DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/feasor/fortran")
+endfunction()
+
 # For code that does no heavy arithmetic, and compiles much faster at a lower level. The sanitizers'
 # builds pay far more for each level, and take one less.
 function(feasor_limit_optimization target level)
@@ -59,7 +74,7 @@ endfunction()
 # Tells one source what `build_info` reports.
 function(feasor_describe_build source)
   set(options "")
-  foreach(name Clp Cbc ISA-L GeographicLib utf8proc Fortran MPI)
+  foreach(name Clp Cbc ISA-L GeographicLib utf8proc Fortran MPI PETSc)
     string(TOUPPER "FEASOR_WITH_${name}" option)
     string(REPLACE "-" "" option "${option}")
     if(${option})

@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.21)
 project(feasor_examples LANGUAGES C CXX)
 
-find_package(feasor REQUIRED OPTIONAL_COMPONENTS fortran mpi)
+find_package(feasor REQUIRED OPTIONAL_COMPONENTS fortran mpi petsc)
 enable_testing()
 
 # Each example is a test: it must print what the manual says that it prints.
@@ -46,4 +46,11 @@ if(feasor_mpi_FOUND)
   target_link_libraries(mpi_maxfs PRIVATE feasor::mpi)
   add_mpi_test(mpi_maxfs mpi_maxfs 2)
   set_tests_properties(mpi_maxfs PROPERTIES PASS_REGULAR_EXPRESSION "4 of 6 rows hold")
+endif()
+
+if(feasor_petsc_FOUND)
+  add_executable(petsc_dmda petsc_dmda.c)
+  target_link_libraries(petsc_dmda PRIVATE feasor::petsc)
+  add_mpi_test(petsc_dmda petsc_dmda 2)
+  set_tests_properties(petsc_dmda PROPERTIES PASS_REGULAR_EXPRESSION "solved in")
 endif()

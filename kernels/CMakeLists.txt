@@ -1,5 +1,5 @@
-set(simd_sources clipped_rows.cpp optimality.cpp power.cpp products.cpp row_loss.cpp supernodes.cpp
-                 vector.cpp)
+set(simd_sources clipped_rows.cpp dual_columns.cpp optimality.cpp power.cpp products.cpp
+                 row_loss.cpp supernodes.cpp vector.cpp)
 target_sources(feasor_objects PRIVATE buffer.cpp floating_point.cpp parallel.cpp stopping.cpp
                ${simd_sources})
 # Highway includes each of these again for every SIMD target, which GCC cannot do behind other

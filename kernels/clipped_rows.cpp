@@ -19,7 +19,7 @@ template <class D>
 HWY_INLINE void add_sums(D d, const ClippedColumns& c, std::size_t first, std::size_t end,
                          const PerRow& y, const PerRow& step, ClippedSums& sums) {
   const auto total = [d](auto vector) { return hn::GetLane(hn::SumOfLanes(d, vector)); };
-  Run x, sizes, free_inverses;
+  Run x, free_inverses;
   auto loss = hn::Zero(d), squares = loss, longest = loss, largest = loss;
   for (std::size_t j = first; j < end; j += hn::Lanes(d)) {
     auto normal = hn::Zero(d), change = normal;
@@ -42,7 +42,6 @@ HWY_INLINE void add_sums(D d, const ClippedColumns& c, std::size_t first, std::s
     longest = hn::Max(longest, move);
     largest = hn::Max(largest, hn::Abs(held));
     hn::StoreU(held, d, &x[j]);
-    hn::StoreU(hn::Add(hn::Abs(held), move), d, &sizes[j]);
     hn::StoreU(hn::IfThenElseZero(hn::And(hn::Eq(held, free), hn::Lt(lower, upper)), inverse), d,
                &free_inverses[j]);
   }
@@ -51,15 +50,13 @@ HWY_INLINE void add_sums(D d, const ClippedColumns& c, std::size_t first, std::s
   sums.longest_move = std::max(sums.longest_move, hn::GetLane(hn::MaxOfLanes(d, longest)));
   sums.largest = std::max(sums.largest, hn::GetLane(hn::MaxOfLanes(d, largest)));
   for (std::size_t i = 0; i < c.rows; ++i) {
-    auto activity = hn::Zero(d), terms = activity, diagonal = activity;
+    auto activity = hn::Zero(d), diagonal = activity;
     for (std::size_t j = first; j < end; j += hn::Lanes(d)) {
       const auto a = hn::LoadU(d, c.a[i] + j);
       activity = hn::MulAdd(a, hn::LoadU(d, &x[j]), activity);
-      terms = hn::MulAdd(hn::Abs(a), hn::LoadU(d, &sizes[j]), terms);
       diagonal = hn::MulAdd(hn::Mul(a, a), hn::LoadU(d, &free_inverses[j]), diagonal);
     }
     sums.activities[i] += total(activity);
-    sums.terms[i] += total(terms);
     sums.curvature[i][i] += total(diagonal);
     for (std::size_t k = 0; k < i; ++k) {
       auto product = hn::Zero(d);
@@ -91,7 +88,6 @@ HWY_EXPORT(add_run);
 void ClippedSums::operator+=(const ClippedSums& other) {
   for (std::size_t i = 0; i < most_clipped_rows; ++i) {
     activities[i] += other.activities[i];
-    terms[i] += other.terms[i];
     for (std::size_t k = 0; k <= i; ++k) curvature[i][k] += other.curvature[i][k];
   }
   loss += other.loss;

@@ -25,7 +25,6 @@ struct ClippedSums {
   void operator+=(const ClippedSums& other);
 
   PerRow activities{};  ///< A·x
-  PerRow terms{};       ///< |A|·(|x| + |x − point|)
   /// The lower triangle of A·W⁻¹·Aᵀ over the columns that no bound holds.
   std::array<PerRow, most_clipped_rows> curvature{};
   /// By how much the dual function falls short of its tangent at y, and ‖Aᵀ·step‖² in W⁻¹.

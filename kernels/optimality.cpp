@@ -1,6 +1,7 @@
 #include "kernels/optimality.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/optimality.cpp"
@@ -14,8 +15,8 @@ namespace hn = hwy::HWY_NAMESPACE;
 // Tests from `first` on, while whole vectors are left. Returns where it has stopped.
 template <class D>
 HWY_INLINE std::size_t test_vectors(D d, const ClippedColumns& columns, std::size_t first,
-                                    const double* xs, double* normals, const double* terms,
-                                    double rounding, ColumnErrors& errors) {
+                                    const double* xs, const double* normals, const double* terms,
+                                    double rounding, double* zs, ColumnErrors& errors) {
   const auto zero = hn::Zero(d), one = hn::Set(d, 1), share = hn::Set(d, rounding);
   auto invalid = zero, worst = zero, squares = zero, normal_squares = zero, excess = zero;
   auto longest_move = zero, largest = zero, point_size = zero;
@@ -28,12 +29,12 @@ HWY_INLINE std::size_t test_vectors(D d, const ClippedColumns& columns, std::siz
     const auto pull = hn::NegMulSub(weight, move, of_rows);
     const auto z = hn::Add(hn::IfThenElseZero(hn::Eq(x, lower), hn::Min(pull, zero)),
                            hn::IfThenElseZero(hn::Eq(x, upper), hn::Max(pull, zero)));
-    hn::StoreU(z, d, normals + j);
     const auto is_valid =
         hn::And(hn::Gt(weight, zero), hn::And(hn::Ge(x, lower), hn::Le(x, upper)));
     invalid = hn::Add(invalid, hn::IfThenZeroElse(is_valid, one));
     const auto miss = hn::NegMulAdd(share, hn::LoadU(d, terms + j), hn::Abs(hn::Sub(pull, z)));
     worst = hn::Max(worst, hn::NegMulAdd(share, hn::Abs(x), hn::Mul(miss, inverse)));
+    hn::StoreU(z, d, zs + j);
     const auto normal = hn::Add(of_rows, z);
     squares = hn::MulAdd(hn::Mul(weight, move), move, squares);
     normal_squares = hn::MulAdd(hn::Mul(normal, inverse), normal, normal_squares);
@@ -50,13 +51,13 @@ HWY_INLINE std::size_t test_vectors(D d, const ClippedColumns& columns, std::siz
   return j;
 }
 
-ColumnErrors test_run(const ClippedColumns& columns, const double* x, double* normal,
-                      const double* terms, double rounding) {
+ColumnErrors test_run(const ClippedColumns& columns, const double* x, const double* normal,
+                      const double* terms, double rounding, double* z) {
   ColumnErrors errors;
   const std::size_t rest =
-      test_vectors(hn::ScalableTag<double>(), columns, 0, x, normal, terms, rounding, errors);
+      test_vectors(hn::ScalableTag<double>(), columns, 0, x, normal, terms, rounding, z, errors);
   if (rest < columns.size)
-    test_vectors(hn::CappedTag<double, 1>(), columns, rest, x, normal, terms, rounding, errors);
+    test_vectors(hn::CappedTag<double, 1>(), columns, rest, x, normal, terms, rounding, z, errors);
   return errors;
 }
 
@@ -120,9 +121,9 @@ void RowSums::operator+=(const RowSums& other) {
   squares += other.squares;
 }
 
-ColumnErrors test_columns(const ClippedColumns& columns, const double* x, double* normal,
-                          const double* terms, double rounding) {
-  return HWY_DYNAMIC_DISPATCH(test_run)(columns, x, normal, terms, rounding);
+ColumnErrors test_columns(const ClippedColumns& columns, const double* x, const double* normal,
+                          const double* terms, double rounding, double* z) {
+  return HWY_DYNAMIC_DISPATCH(test_run)(columns, x, normal, terms, rounding, z);
 }
 
 void add_row_terms(double y, const double* a, std::size_t size, double* normal, double* terms) {

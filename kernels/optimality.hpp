@@ -1,8 +1,6 @@
 // The sums by which solvers/project/exact/exact_judge.hpp tests a projection, for a run of columns.
 #pragma once
 
-#include <cmath>
-
 #include "kernels/clipped_rows.hpp"
 
 namespace feasor::kernels {
@@ -24,12 +22,6 @@ struct ColumnErrors {
 
 /// Sums over a row a.
 struct RowSums {
-  void add(double a, double x, double point) {
-    activity += a * x;
-    terms += std::abs(a * x);
-    move_terms += std::abs(a * (x - point));
-    squares += a * a;
-  }
   void operator+=(const RowSums& other);
 
   double activity = 0;
@@ -38,10 +30,10 @@ struct RowSums {
   double squares = 0;
 };
 
-/// `normal` has Aᵀy, and gets z. `terms` has |A|ᵀ|y|, of which a sum may be off by the share
-/// `rounding`. Any NaN or infinity in the data reaches one of the sums.
-ColumnErrors test_columns(const ClippedColumns& columns, const double* x, double* normal,
-                          const double* terms, double rounding);
+/// `normal` has Aᵀy, and `terms` |A|ᵀ|y|, of which a sum may be off by the share
+/// `rounding`. Any NaN or infinity in the data reaches one of the sums. z may be either input.
+ColumnErrors test_columns(const ClippedColumns& columns, const double* x, const double* normal,
+                          const double* terms, double rounding, double* z);
 
 /// normal += y·a and terms += |y·a|
 void add_row_terms(double y, const double* a, std::size_t size, double* normal, double* terms);

@@ -33,10 +33,12 @@ target_sources(feasor_objects PRIVATE
   matrix/entries.cpp
   matrix/fixed_pattern.cpp
   matrix/matrix.cpp
+  matrix/operators.cpp
   matrix/packed_block.cpp
   matrix/packed_matrix.cpp
   matrix/shard_sums.cpp
   matrix/spectral_bound.cpp
+  newton/aggregation.cpp
   newton/analysis.cpp
   newton/augmented_system.cpp
   newton/blas.cpp
@@ -44,8 +46,10 @@ target_sources(feasor_objects PRIVATE
   newton/cholesky.cpp
   newton/coarse_space.cpp
   newton/dissection.cpp
+  newton/grid_level.cpp
   newton/lapack.cpp
   newton/library_threads.cpp
+  newton/multigrid.cpp
   newton/newton_system.cpp
   newton/normal_matrix.cpp
   newton/saddle_system.cpp

@@ -2,6 +2,7 @@ target_sources(feasor_objects PRIVATE
   composite/composite.cpp
   composite/damping.cpp
   composite/function.cpp
+  composite/jacobian.cpp
   composite/jacobian_check.cpp
   composite/judge.cpp
   composite/subproblem.cpp
@@ -121,6 +122,7 @@ target_sources(feasor_objects PRIVATE
   minimize/metric_system.cpp
   minimize/minimize.cpp
   minimize/objective.cpp
+  minimize/quasi_newton.cpp
   minimize/suboptimality.cpp
   minimize/working_sets.cpp
   project/accelerated.cpp
@@ -141,7 +143,7 @@ target_sources(feasor_objects PRIVATE
   project/exact/dual_newton.cpp
   project/exact/exact_judge.cpp
   project/exact/few_rows.cpp
-  project/exact/sparse_dual.cpp
+  project/exact/problem_vectors.cpp
   project/interior_point.cpp
   project/local_error.cpp
   project/path_follower.cpp
@@ -151,6 +153,15 @@ target_sources(feasor_objects PRIVATE
   project/series.cpp
   project/set_size.cpp
   project/solver.cpp
+  project/sparse/dual_matrix.cpp
+  project/sparse/factored_step.cpp
+  project/sparse/iterated_step.cpp
+  project/sparse/mesh_structure.cpp
+  project/sparse/newton_projection.cpp
+  project/sparse/ray.cpp
+  project/sparse/sparse_dual.cpp
+  project/sparse/sparse_method.cpp
+  project/sparse/spread_projector.cpp
+  project/sparse/stored_matrix.cpp
   project/stored_problem.cpp
-  project/task.cpp
-  project/warm_newton.cpp)
+  project/task.cpp)

@@ -71,9 +71,11 @@ add_executable(feasor_tests
   solvers/project/dykstra.cpp
   solvers/project/earned.cpp
   solvers/project/exact.cpp
+  solvers/project/meshes.cpp
   solvers/project/presolve.cpp
   solvers/project/project.cpp
   solvers/project/projector.cpp
+  solvers/operators.cpp
   solvers/properties.cpp
   support/allocations.cpp)
 feasor_add_settings(feasor_tests)
@@ -113,6 +115,20 @@ if(FEASOR_WITH_MPI)
   add_test(NAME "the command runs under mpirun" COMMAND feasor_tests --test-suite=ranks --no-skip)
   set_tests_properties("the command runs under mpirun" PROPERTIES PROCESSORS 2 ENVIRONMENT
     "${mpi_test_environment};FEASOR_MPIRUN=${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG};ASAN_OPTIONS=detect_leaks=0")
+endif()
+
+if(FEASOR_WITH_PETSC)
+  add_executable(feasor_petsc_tests bindings/petsc.cpp)
+  feasor_add_settings(feasor_petsc_tests)
+  target_link_libraries(feasor_petsc_tests PRIVATE feasor_petsc feasor_test_support)
+  foreach(ranks 1 2 3 4)
+    add_mpi_test(petsc_on_${ranks}_ranks feasor_petsc_tests ${ranks})
+  endforeach()
+endif()
+if(TARGET feasor_petsc_fortran)
+  add_executable(feasor_petsc_fortran_tests bindings/petsc.f90)
+  target_link_libraries(feasor_petsc_fortran_tests PRIVATE feasor::petsc_fortran)
+  add_mpi_test(petsc_from_fortran feasor_petsc_fortran_tests 2)
 endif()
 
 add_test(NAME "the installed package builds a program"

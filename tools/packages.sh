@@ -5,7 +5,8 @@ build_packages=(g++ cmake ninja-build libhwy-dev zlib1g-dev libfmt-dev libcli11-
   nlohmann-json3-dev libeigen3-dev doctest-dev libisal-dev libopenblas-openmp-dev libsuitesparse-dev
   libnanoflann-dev coinor-libclp-dev coinor-libcbc-dev libgeographiclib-dev libutf8proc-dev)
 python_packages=(python3-dev python3-venv)
-test_packages=(ccache gfortran libopenmpi-dev openmpi-bin pkg-config groff-base "${python_packages[@]}")
+test_packages=(ccache gfortran libopenmpi-dev openmpi-bin libpetsc-real-dev pkg-config groff-base
+  "${python_packages[@]}")
 clang_packages=(clang libomp-dev libclang-rt-dev llvm)
 bench_packages=(time libbenchmark-dev python3-venv)
 lint_packages=(libceres-dev git clang-format libomp-dev shellcheck)

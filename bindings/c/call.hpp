@@ -64,7 +64,7 @@ struct Call {
 };
 
 /// Runs `solve`, and turns any exception into a code and a message.
-int guarded(const feasor_options* options, double* x, feasor_result* result,
-            const std::function<void(Call&)>& solve) noexcept;
+FEASOR_API int guarded(const feasor_options* options, double* x, feasor_result* result,
+                       const std::function<void(Call&)>& solve) noexcept;
 
 }  // namespace feasor::c

@@ -1,7 +1,5 @@
 // feasor_project, the projector and batches.
-#include <feasor/project.hpp>
-
-#include "bindings/c/call.hpp"
+#include "bindings/c/project.hpp"
 
 struct feasor_projector {
   feasor::Projector projector;
@@ -20,24 +18,11 @@ ProjectProblem project_problem_of(const feasor_project_problem& given) {
   return problem;
 }
 
-ProjectOptions project_options_of(const Call& call, std::size_t size) {
-  return call.settings<ProjectOptions>(size, {"auto", "dykstra", "accelerated", "interior-point"});
-}
-
 std::size_t count_multipliers(const ProjectProblem& problem) {
   std::size_t count = problem.a.rows() + *problem.variables;
   for (const Constraint& constraint : problem.constraints)
     count += constraint.matrix.cols() > 0 ? constraint.matrix.rows() : *problem.variables;
   return count;
-}
-
-void report_projection(const ProjectResult& result, Call& call) {
-  call.report(result, result.x, result.distance);
-  call.result.lower_bound = result.lower_bound;
-  call.result.violation = result.violation;
-  call.result.exact = result.exact ? 1 : 0;
-  fill(call.result.multipliers, result.multipliers);
-  fill(call.result.contacts, result.contacts);
 }
 
 std::span<double> output_of(double* array, std::size_t size) {
@@ -81,6 +66,27 @@ void solve_batch(const feasor_project_batch_problem& given, std::int32_t* codes,
 }
 
 }  // namespace
+
+ProjectOptions project_options_of(const Call& call, std::size_t size) {
+  auto options =
+      call.settings<ProjectOptions>(size, {"auto", "dykstra", "accelerated", "interior-point"});
+  if (call.given.preconditioner == nullptr) return options;
+  options.preconditioner = [apply = call.given.preconditioner, user = call.given.user](
+                               std::span<const double> r, std::span<double> z) {
+    check_callback(apply(user, r.data(), z.data()), "preconditioner");
+  };
+  return options;
+}
+
+void report_projection(const ProjectResult& result, Call& call) {
+  call.report(result, result.x, result.distance);
+  call.result.lower_bound = result.lower_bound;
+  call.result.violation = result.violation;
+  call.result.exact = result.exact ? 1 : 0;
+  fill(call.result.multipliers, result.multipliers);
+  fill(call.result.contacts, result.contacts);
+}
+
 }  // namespace feasor::c
 
 int feasor_project(const feasor_project_problem* problem, const feasor_options* options, double* x,

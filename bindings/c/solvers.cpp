@@ -78,8 +78,8 @@ void solve(const feasor_minimize_problem& given, Call& call) {
       return value;
     };
   }
-  const auto result =
-      minimize(problem, call.options<MinimizeOptions>(size, {"auto", "scalar", "diagonal"}));
+  const auto result = minimize(
+      problem, call.options<MinimizeOptions>(size, {"auto", "scalar", "diagonal", "quasi-newton"}));
   call.report(result, result.x, result.objective);
 }
 

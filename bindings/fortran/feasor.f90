@@ -82,6 +82,7 @@ module feasor
     procedure(feasor_watcher), pointer, nopass :: callback => null()
     type(c_ptr) :: user = c_null_ptr  ! Every callback receives it.
     procedure(feasor_stopper), pointer, nopass :: should_stop => null()
+    procedure(feasor_function), pointer, nopass :: preconditioner => null()
   end type
 
   ! Its fields are private, which bars the structure constructor: in gfortran 12 that miscopies
@@ -121,6 +122,7 @@ module feasor
 
 contains
 
+  include "feasor_calls.inc"
   include "feasor_project.inc"
 
   type(feasor_constraint) function new_constraint(set, matrix, scalar, p, vector, lower, upper, &
@@ -441,34 +443,5 @@ contains
     raw%struct_size = c_sizeof(raw)
     code = solver(problem, settings, x, raw)
     call give_result(code, raw, result)
-  end subroutine
-
-  ! The settings refer to `method`.
-  subroutine take_options(settings, method, options)
-    type(c_options), intent(out) :: settings
-    character(33, c_char), intent(out), target :: method
-    type(feasor_options), intent(in), optional :: options
-    if (present(options)) then
-      method = options%method
-      method(len_trim(method) + 1:) = c_null_char
-      settings = c_options(0, c_loc(method), options%tolerance, options%time_limit, &
-        options%max_iterations, options%threads, options%seed, options%starts, user=options%user)
-      if (associated(options%callback)) settings%callback = c_funloc(options%callback)
-      if (associated(options%should_stop)) settings%should_stop = c_funloc(options%should_stop)
-    end if
-    settings%struct_size = c_sizeof(settings)
-  end subroutine
-
-  subroutine give_result(code, raw, result)
-    integer(c_int), intent(in) :: code
-    type(c_result), intent(in) :: raw
-    type(feasor_result), intent(out) :: result
-    integer :: k
-    result = feasor_result(code, "", int(raw%status), raw%iterations, int(raw%threads), &
-      raw%seconds, raw%objective, raw%lower_bound, raw%violation, raw%satisfied, &
-      raw%proof_radius, raw%borderline, raw%exact /= 0)
-    do k = 1, findloc(raw%message, c_null_char, 1) - 1
-      result%message(k:k) = raw%message(k)
-    end do
   end subroutine
 end module

@@ -97,7 +97,7 @@ module feasor_c
     type(c_ptr) :: start = c_null_ptr
     type(c_funptr) :: callback = c_null_funptr
     type(c_ptr) :: user = c_null_ptr
-    type(c_funptr) :: should_stop = c_null_funptr
+    type(c_funptr) :: should_stop = c_null_funptr, preconditioner = c_null_funptr
   end type
 
   type, bind(c) :: c_result

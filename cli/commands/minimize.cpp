@@ -58,6 +58,7 @@ int solve(const MinimizeArguments& arguments) {
                           .relaxation = arguments.relaxation};
   if (arguments.method == "scalar") options.method = MinimizeMethod::scalar;
   if (arguments.method == "diagonal") options.method = MinimizeMethod::diagonal;
+  if (arguments.method == "quasi-newton") options.method = MinimizeMethod::quasi_newton;
   Run run(arguments.run, inputs, "objective");
   const MinimizeResult result = run.solve(options, [&](const auto& all) {
     return ranks() != nullptr ? distributed::minimize(*ranks(), problem, all)
@@ -108,7 +109,7 @@ void define_minimize(Command& program) {
       .option("--row-lower", arguments->row_lower, "V", "Lower bounds on Cx")
       .option("--row-upper", arguments->row_upper, "V", "Upper bounds on Cx")
       .group("Solver")
-      .choice("--method", arguments->method, {"auto", "scalar", "diagonal"},
+      .choice("--method", arguments->method, {"auto", "scalar", "diagonal", "quasi-newton"},
               "auto chooses by shape; the others name a metric")
       .option("--relaxation", arguments->relaxation, "NUMBER",
               "The share of each step taken (default 1)");

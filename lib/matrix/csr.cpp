@@ -100,9 +100,13 @@ void Csr::multiply(std::span<const double> x, std::span<double> out, int threads
 
 // Each shard counts its entries in every column, so there are no more shards than entries to a
 // column.
-Csr Csr::transposed(int threads, kernels::Buffer<std::size_t>* sources) const {
+Csr transpose(const kernels::Block& a, int threads, kernels::Buffer<std::size_t>* sources) {
+  const std::span offsets(a.offsets, a.rows + 1);
+  const std::uint32_t* indices = a.long_indices;
+  const std::size_t cols = a.cols;
+  const std::size_t entries = offsets.back();
   const std::size_t shards =
-      std::min(kernels::shards_for(nonzeros(), threads), nonzeros() / (cols + 1) + 1);
+      std::min(kernels::shards_for(entries, threads), entries / (cols + 1) + 1);
   std::vector<std::vector<std::uint32_t>> places(shards);
   kernels::for_each_shard(shards, [&](std::size_t shard) {
     places[shard].resize(cols);
@@ -110,7 +114,7 @@ Csr Csr::transposed(int threads, kernels::Buffer<std::size_t>* sources) const {
     for (std::size_t k = offsets[part.begin]; k < offsets[part.end]; ++k)
       ++places[shard][indices[k]];
   });
-  Csr result(rows());
+  Csr result(a.rows);
   result.offsets.resize(cols + 1);
   kernels::for_each_part(cols, shards, threads, [&](kernels::Range part) {
     for (std::size_t j = part.begin; j < part.end; ++j) {
@@ -120,9 +124,9 @@ Csr Csr::transposed(int threads, kernels::Buffer<std::size_t>* sources) const {
     }
   });
   std::partial_sum(result.offsets.begin(), result.offsets.end(), result.offsets.begin());
-  result.indices.resize(nonzeros());
-  result.values.resize(nonzeros());
-  if (sources != nullptr) sources->resize(nonzeros());
+  result.indices.resize(entries);
+  result.values.resize(entries);
+  if (sources != nullptr) sources->resize(entries);
   kernels::touch(std::span(result.indices), threads);
   kernels::touch(std::span(result.values), threads);
   kernels::for_each_shard(shards, [&](std::size_t shard) {
@@ -131,12 +135,24 @@ Csr Csr::transposed(int threads, kernels::Buffer<std::size_t>* sources) const {
       for (std::size_t k = offsets[i]; k < offsets[i + 1]; ++k) {
         const std::size_t position = result.offsets[indices[k]] + places[shard][indices[k]]++;
         result.indices[position] = static_cast<std::uint32_t>(i);
-        result.values[position] = values[k];
+        result.values[position] = a.values[k];
         if (sources != nullptr) (*sources)[position] = k;
       }
     }
   });
   return result;
+}
+
+Csr Csr::transposed(int threads, kernels::Buffer<std::size_t>* sources) const {
+  return transpose(block(), threads, sources);
+}
+
+Csr Csr::copy_of(const kernels::Block& a) {
+  Csr copy(a.cols);
+  copy.offsets.assign(a.offsets, a.offsets + a.rows + 1);
+  copy.indices.assign(a.long_indices, a.long_indices + copy.offsets.back());
+  copy.values.assign(a.values, a.values + copy.offsets.back());
+  return copy;
 }
 
 MatrixView Csr::view(kernels::Range part) const {

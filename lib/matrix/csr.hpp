@@ -17,6 +17,9 @@ struct Csr {
   /// A copy that keeps stored zeros. The values need not be finite.
   static Csr with_pattern_of(const MatrixView& a, const std::string& field, int threads = 1);
 
+  /// The block must be sparse, with long indices.
+  static Csr copy_of(const kernels::Block& a);
+
   std::size_t rows() const { return offsets.size() - 1; }
   std::size_t nonzeros() const { return values.size(); }
   kernels::Range row(std::size_t i) const { return {offsets[i], offsets[i + 1]}; }
@@ -83,6 +86,9 @@ struct Csr {
   kernels::Buffer<std::uint32_t> indices;
   kernels::Buffer<double> values;
 };
+
+/// As `Csr::transposed`, for a sparse block with long indices.
+Csr transpose(const kernels::Block& a, int threads, kernels::Buffer<std::size_t>* sources);
 
 /// Part `shard` of the items whose cumulative work is `before`, cut into equal shares of it.
 kernels::Range part_by_work(std::span<const std::size_t> before, std::size_t shard,

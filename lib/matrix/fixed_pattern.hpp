@@ -21,6 +21,8 @@ class FixedPattern {
   void set_values(std::span<const double> values);
   /// The same in the order of `columns`.
   void set_values_by_columns(std::span<const double> values);
+  /// The k-th value is `values[places[k]]`.
+  void set_values_from(const double* values, std::span<const std::size_t> places);
   /// Multiplies column k by factors[k].
   void scale_columns(std::span<const double> factors);
 
@@ -28,6 +30,12 @@ class FixedPattern {
   void multiply_transposed(std::span<const double> y, std::span<double> out);
   /// out = Jᵀ·diag(w)·J·x, mostly in one pass over J.
   void multiply_normal(std::span<const double> w, std::span<const double> x, std::span<double> out);
+
+  /// Lists the rows that have a weight, and writes the diagonal of that product.
+  void list_weighted_rows(std::span<const double> w, std::span<double> diagonal);
+  /// `multiply_normal` for those weights, at a cost that follows the listed rows alone.
+  void multiply_listed_normal(std::span<const double> w, std::span<const double> x,
+                              std::span<double> out);
 
   /// out[k] = Σᵢ term(i, Jᵢₖ)
   template <class Term>
@@ -58,6 +66,8 @@ class FixedPattern {
   std::vector<kernels::Range> parts_;  // Each shard's rows.
   std::optional<ShardSums> sums_;      // Unless J is too wide.
   std::vector<double> row_work_;
+  kernels::Buffer<std::uint32_t> listed_;  // Each shard's list begins at its first row.
+  std::vector<kernels::Range> lists_;
 };
 
 }  // namespace feasor::detail

@@ -18,6 +18,8 @@ class Box final : public Set {
 
   double lower(std::size_t i) const { return bounds_.lower[dimension_ ? i : 0]; }
   double upper(std::size_t i) const { return bounds_.upper[dimension_ ? i : 0]; }
+  VectorView lower_view() const { return dimension_ ? VectorView(bounds_.lower) : lower(0); }
+  VectorView upper_view() const { return dimension_ ? VectorView(bounds_.upper) : upper(0); }
   double clamp(std::size_t i, double value) const { return std::clamp(value, lower(i), upper(i)); }
 
  private:

@@ -12,6 +12,7 @@
 #include "kernels/placement.hpp"
 #include "kernels/vector.hpp"
 #include "lib/control/random.hpp"
+#include "lib/matrix/operators.hpp"
 #include "lib/optimize/ordering.hpp"
 #include "lib/sets/box.hpp"
 #include "lib/sets/product.hpp"
@@ -115,6 +116,7 @@ MappedSets::MappedSets(const MappedInput& input, Extent variables, int threads, 
   }
   blocks_.push_back({{first, rows()}});
   total_rows_ = static_cast<std::size_t>(team.sum(static_cast<double>(rows())));
+  noise_ = team.max(noise_);
   if (has_own_units()) change_units();
   measure_rows();
   plan_projections();
@@ -123,6 +125,7 @@ MappedSets::MappedSets(const MappedInput& input, Extent variables, int threads, 
 void MappedSets::add_block(const Constraint& constraint, const std::string& field) {
   const std::size_t first = rows();
   if (constraint.matrix_free) {
+    noise_ = std::max(noise_, check_operator(*constraint.matrix_free, field + ".matrix_free"));
     operator_blocks_.push_back(blocks_.size());
     matrix_.offsets.resize(first + 1 + constraint.matrix_free->rows(), matrix_.nonzeros());
   } else if (is_given(constraint.matrix)) {

@@ -68,6 +68,8 @@ class MappedSets {
   const Bounds& row_bounds() const { return row_bounds_; }
   const Bounds& bounds() const { return bounds_; }
   bool has_operators() const { return !operator_blocks_.empty(); }
+  /// The operators' relative rounding, if it is more than double precision's.
+  double noise() const { return noise_; }
   /// Each row's norm if it belongs to a box, and otherwise the root mean square over its block.
   /// A cone's last row, whose size is often quite another, has its own.
   std::span<const double> row_sizes() const { return row_sizes_; }
@@ -115,6 +117,7 @@ class MappedSets {
   int threads_;
   Team& team_;
   std::size_t total_rows_ = 0;
+  double noise_ = 0;
   std::vector<double> units_;
   Bounds bounds_, given_bounds_;  // The second only with units.
   Csr matrix_;

@@ -30,7 +30,7 @@ constexpr double shortest_length = 1e-16;
 
 void check(const CompositeProblem& problem, const CompositeOptions& options,
            const Enveloped& outer) {
-  if (!problem.function || !problem.jacobian)
+  if (!problem.function || (!problem.jacobian && !problem.jacobian_operator))
     throw Error("function and jacobian must both be given", {{"function"}});
   require_nonnegative("tolerance", options.tolerance);
   require_nonnegative("decrease_tolerance", options.decrease_tolerance);

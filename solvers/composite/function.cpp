@@ -21,7 +21,10 @@ double Function::evaluate(std::span<const double> x) {
 
 bool Function::linearize(std::span<const double> x, Subproblem& subproblem,
                          Subproblem::Scaling scaling) {
-  return subproblem.linearize(values_, problem_.jacobian(x), scaling);
+  const OperatorPtr given = problem_.jacobian_operator ? problem_.jacobian_operator(x) : nullptr;
+  if (!given && !problem_.jacobian)
+    throw Error("jacobian_operator returned null", {{"jacobian_operator"}});
+  return subproblem.linearize(values_, given ? MatrixView() : problem_.jacobian(x), given, scaling);
 }
 
 }  // namespace feasor::detail::composite

@@ -8,6 +8,7 @@
 #include "kernels/vector.hpp"
 #include "lib/control/checks.hpp"
 #include "lib/matrix/csr.hpp"
+#include "lib/matrix/operators.hpp"
 
 namespace feasor {
 namespace {
@@ -21,17 +22,37 @@ constexpr double function_rounding = 1e-15;
 // Where a row's slopes all vanish, errors are relative to this multiple of t, for its curvature.
 constexpr double flat_row_scale = 1e-4;
 
+detail::Csr entries_at(const CompositeProblem& problem, std::span<const double> x) {
+  const OperatorPtr given = problem.jacobian_operator ? problem.jacobian_operator(x) : nullptr;
+  if (!given && !problem.jacobian)
+    throw Error("jacobian_operator returned null", {{"jacobian_operator"}});
+  if (!given) return detail::Csr::with_pattern_of(problem.jacobian(x), "jacobian");
+  detail::check_operator(*given, "jacobian");
+  detail::Csr columns(given->rows());
+  std::vector<double> unit(given->cols()), column(given->rows());
+  for (double& entry : unit) {
+    entry = 1;
+    given->multiply(unit, column);
+    entry = 0;
+    for (std::size_t i = 0; i < column.size(); ++i) {
+      if (column[i] != 0) columns.add(i, column[i]);
+    }
+    columns.end_row();
+  }
+  return columns.transposed();
+}
+
 }  // namespace
 
 JacobianCheck check_jacobian(const CompositeProblem& problem, VectorView x) {
   const kernels::DefaultArithmetic arithmetic;
-  if (!problem.function || !problem.jacobian)
+  if (!problem.function || (!problem.jacobian && !problem.jacobian_operator))
     throw Error("function and jacobian must both be given", {{"function"}});
   std::vector<double> point =
       detail::expand_finite(x, "x", {problem.variables, "the problem", "variables"}, 0);
   std::vector<double> ahead, behind;
   problem.function(point, ahead);
-  const auto by_rows = detail::Csr::with_pattern_of(problem.jacobian(point), "jacobian");
+  const detail::Csr by_rows = entries_at(problem, point);
   const detail::Extent rows{by_rows.rows(), "jacobian", "rows"};
   detail::require_extent({by_rows.cols, "jacobian", "columns"}, {point.size(), "x"});
   const detail::Csr by_columns = by_rows.transposed();

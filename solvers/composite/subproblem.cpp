@@ -49,16 +49,18 @@ Subproblem::Subproblem(const Enveloped& outer, std::size_t variables, Monitor& m
     : outer_(outer),
       monitor_(monitor),
       threads_(monitor.threads()),
-      linear_(threads_),
+      jacobian_(threads_),
       d_(variables),
       gradient_(d_),
       direction_(d_),
       diagonal_(d_) {}
 
-bool Subproblem::linearize(std::span<const double> values, const MatrixView& jacobian,
-                           Scaling scaling) {
-  require_extent({jacobian.rows(), "jacobian", "rows"}, {values.size(), "function", "values"});
-  require_extent({jacobian.cols(), "jacobian", "columns"}, {d_.size(), "x"});
+bool Subproblem::linearize(std::span<const double> values, const MatrixView& matrix,
+                           const OperatorPtr& matrix_free, Scaling scaling) {
+  require_extent({matrix_free ? matrix_free->rows() : matrix.rows(), "jacobian", "rows"},
+                 {values.size(), "function", "values"});
+  require_extent({matrix_free ? matrix_free->cols() : matrix.cols(), "jacobian", "columns"},
+                 {d_.size(), "x"});
   const auto make_room = [&](std::vector<double>& vector) {
     if (vector.capacity() < values.size()) vector = kernels::placed_zeros(values.size(), threads_);
     vector.resize(values.size());
@@ -71,7 +73,7 @@ bool Subproblem::linearize(std::span<const double> values, const MatrixView& jac
   }
   kernels::copy(values, values_, threads_);
   at_zero_ = outer_.value_on(values_, threads_);
-  if (!linear_.set_matrix(jacobian, "jacobian")) return false;
+  if (!(matrix_free ? jacobian_.set(matrix_free) : jacobian_.set(matrix))) return false;
   is_scaled_ = scaling != Scaling::none;
   if (is_scaled_) scale_columns(scaling);
   measure_curvature();
@@ -79,27 +81,25 @@ bool Subproblem::linearize(std::span<const double> values, const MatrixView& jac
 }
 
 void Subproblem::scale_columns(Scaling scaling) {
-  FixedPattern& j = linear_.system().matrix();
-  const Csr& columns = j.columns();
   for (auto* vector : {&units_, &recent_norms_, &step_}) vector->resize(d_.size());
-  kernels::for_each_index(d_.size(), columns.row_cost(), threads_, [&](std::size_t k) {
-    double norm = kernels::norm(columns.row(k).of(columns.values));
+  jacobian_.find_column_norms(units_);
+  kernels::for_each_index(d_.size(), 2, threads_, [&](std::size_t k) {
+    double norm = units_[k];
     if (scaling == Scaling::by_recent_columns)
       norm = recent_norms_[k] = std::max(norm, norm_memory * recent_norms_[k]);
     units_[k] = std::isnormal(norm) ? 1 / norm : 1;
   });
-  j.scale_columns(units_);
+  jacobian_.scale_columns(units_);
 }
 
 std::vector<double> Subproblem::slope_terms() {
   std::vector<double> terms(d_.size());
-  linear_.system().matrix().sum_columns(
-      terms, [&](std::size_t i, double value) { return std::abs(value * y_[i]); });
+  jacobian_.sum_terms(y_, terms);
   return terms;
 }
 
 void Subproblem::measure_curvature() {
-  const double entries = kernels::norm(linear_.system().j().values, threads_);
+  const double entries = jacobian_.frobenius_norm();
   const double size = outer_.smooth() ? 0 : kernels::norm(values_, threads_);
   const double outer_curvature = size == 0 ? 1 : std::abs(at_zero_) / size / size;
   typical_curvature_ = outer_curvature * entries * entries /
@@ -122,27 +122,26 @@ void Subproblem::begin(double v) {
 
 void Subproblem::evaluate() {
   envelope_ = outer_.envelope(u_, lambda_, y_, threads_);
-  linear_.system().matrix().multiply_transposed(y_, gradient_);
+  jacobian_.multiply_transposed(y_, gradient_);
   kernels::add_scaled(1 / v_, d_, gradient_, threads_);
 }
 
 void Subproblem::find_direction(double forcing) {
-  NewtonSystem& system = linear_.system();
   const bool is_whole_hessian = outer_.curvature(u_, lambda_, y_, weights_, threads_);
-  system.set_weights(diagonal_, weights_);
   const double size = kernels::norm(gradient_, threads_);
   kernels::combine(-1, gradient_, 0, gradient_, direction_, threads_);
-  linear_.solve(direction_, std::max(forcing, is_whole_hessian ? 0 : diagonal_forcing) * size);
+  jacobian_.solve(diagonal_, weights_, direction_,
+                  std::max(forcing, is_whole_hessian ? 0 : diagonal_forcing) * size);
   if (is_whole_hessian) return;
   // The diagonal only preconditions; the Hessian acts through differences of the gradient.
   const auto hessian_times = [&](std::span<const double> p, std::span<double> out) {
-    system.j().multiply(p, image_, threads_);
+    jacobian_.multiply(p, image_);
     const double step = difference_share * (kernels::norm(u_) + least_magnitude) /
                         (kernels::norm(image_) + least_magnitude * least_magnitude);
     kernels::combine(1, u_, step, image_, trial_u_);
     outer_.envelope(trial_u_, lambda_, trial_y_, threads_);
     kernels::combine(1 / step, trial_y_, -1 / step, y_, trial_y_);
-    system.matrix().multiply_transposed(trial_y_, out);
+    jacobian_.multiply_transposed(trial_y_, out);
     kernels::add_scaled(1 / v_, p, out);
   };
   std::vector<double> refined(gradient_.size());
@@ -150,7 +149,7 @@ void Subproblem::find_direction(double forcing) {
   if (!gradients_) gradients_.emplace(d_.size(), threads_);
   const auto outcome =
       gradients_->solve(refined, difference_forcing * size, most_difference_steps, hessian_times,
-                        [&](std::span<double> r) { system.precondition(r); });
+                        [&](std::span<double> r) { jacobian_.precondition(r); });
   if (outcome.steps > 0 && dot(refined, gradient_) < 0) direction_ = refined;
 }
 
@@ -159,7 +158,7 @@ void Subproblem::find_direction(double forcing) {
 bool Subproblem::search_line() {
   const double slope = dot(gradient_, direction_, threads_);
   if (!(slope < 0)) return false;
-  linear_.system().j().multiply(direction_, image_, threads_);
+  jacobian_.multiply(direction_, image_);
   const double along = dot(d_, direction_, threads_) / v_;
   const double curvature = dot(direction_, direction_, threads_) / v_;
   const auto step = backtrack(1, try_factor, shortest_try, [&](double t) {
@@ -199,7 +198,7 @@ void Subproblem::solve(double v, const Accuracy& accuracy) {
 void Subproblem::solve_quadratic(double forcing) {
   if (!monitor_.running()) return;
   find_direction(forcing);
-  linear_.system().j().multiply(direction_, image_, threads_);
+  jacobian_.multiply(direction_, image_);
   const double slope = dot(gradient_, direction_, threads_);
   const double length =
       -slope / (dot(image_, image_, threads_) + dot(direction_, direction_, threads_) / v_);
@@ -245,7 +244,7 @@ void Subproblem::take_newton_step(double v, std::span<const double> from) {
   assert(!is_scaled_);
   begin(v);
   std::ranges::copy(from, d_.begin());
-  linear_.system().j().multiply(d_, image_, threads_);
+  jacobian_.multiply(d_, image_);
   kernels::add_scaled(1, image_, u_, threads_);
   evaluate();
   find_direction(Accuracy().forcing);

@@ -13,7 +13,7 @@
 
 #include "lib/control/monitor.hpp"
 #include "lib/convex/envelope.hpp"
-#include "lib/newton/changing_system.hpp"
+#include "solvers/composite/jacobian.hpp"
 
 namespace feasor::detail::composite {
 
@@ -37,8 +37,9 @@ class Subproblem {
     by_recent_columns,
   };
 
-  /// Returns false if J is not finite.
-  bool linearize(std::span<const double> values, const MatrixView& jacobian, Scaling scaling);
+  /// J is the operator, unless that is null. Returns false if it is not finite.
+  bool linearize(std::span<const double> values, const MatrixView& matrix,
+                 const OperatorPtr& matrix_free, Scaling scaling);
 
   void solve(double v, const Accuracy& accuracy);
   /// One full Newton step from `from`, as in Algorithm 30.
@@ -54,7 +55,7 @@ class Subproblem {
   double value() const { return value_; }
   /// The mean diagonal entry of JᵀJ, times h's typical curvature: 1/v damps steps near this.
   double typical_curvature() const { return typical_curvature_; }
-  std::int64_t factorizations() const { return linear_.factorizations(); }
+  std::int64_t factorizations() const { return jacobian_.factorizations(); }
 
  private:
   void measure_curvature();
@@ -70,7 +71,7 @@ class Subproblem {
   const Enveloped& outer_;
   Monitor& monitor_;
   int threads_;
-  ChangingSystem linear_;
+  Jacobian jacobian_;
   std::optional<ConjugateGradients> gradients_;
   double typical_curvature_ = 0;
   double v_ = 1;

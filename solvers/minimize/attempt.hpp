@@ -47,6 +47,9 @@ void run_methods(Attempt& attempt);
 /// Iteration (40)-(41), for at most so many steps.
 void run_forward_backward(Attempt& attempt, std::int64_t most_steps = no_iteration_limit);
 
+/// For a g of ℓ1 terms and bounds.
+void run_quasi_newton(Attempt& attempt, std::int64_t most_steps = no_iteration_limit);
+
 /// For least squares with ℓ1 and bounds. It gives up once more than `most_free` variables are free.
 void run_active_set(Attempt& attempt, std::size_t most_free);
 

@@ -59,7 +59,7 @@ class ForwardBackward {
     if (fit == nullptr || options_.metric || options_.core ||
         options_.method == MinimizeMethod::scalar)
       return;
-    is_newton_ = options_.method == MinimizeMethod::automatic;
+    is_newton_ = options_.method == MinimizeMethod::automatic && fit->has_entries();
     metric_.set(
         {.diagonal = fit->column_squares(), .factor = is_newton_ ? fit->view() : MatrixView()});
     if (objective_.separable() != nullptr) plain_metric_.set({.diagonal = fit->column_squares()});
@@ -67,7 +67,10 @@ class ForwardBackward {
 
   void run(std::int64_t most_steps) {
     const int patience = is_newton_ ? newton_patience : gradient_patience;
-    StallDetector slope_stall(patience, 0), value_stall(patience, 8 * sum_rounding);
+    const LeastSquares* fit = objective_.least_squares();
+    StallDetector slope_stall(patience, 0);
+    StallDetector value_stall(patience,
+                              std::max(8 * sum_rounding, fit != nullptr ? fit->noise() : 0));
     Backoff judging;
     Preconditioner inverse;
     if (is_newton_) inverse = [this](std::span<double> v) { metric_.precondition(v); };

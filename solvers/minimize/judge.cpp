@@ -77,23 +77,15 @@ double Judge::criticality(const Point& at) {
 // its terms where those are small.
 bool Judge::slopes_cancel(const Point& at, bool normwise) {
   LeastSquares& fit = *objective_.least_squares();
-  PackedMatrix& a = fit.a();
-  std::vector<double> terms(a.rows()), allowed(a.rows());
-  a.multiply(at.x, allowed);
-  kernels::for_each_shard(a.shards().size(), [&](std::size_t shard) {
-    a.for_each_in_shard(shard, [&](std::size_t i, std::size_t j, double value) {
-      terms[i] += std::abs(value * at.x[j]);
-    });
-  });
+  const std::vector<double> terms = fit.row_terms(at.x);
+  std::vector<double> allowed(terms.size());
+  fit.multiply(at.x, allowed);
   const double largest = normwise ? fit.team().max(kernels::max_abs(terms)) : 0;
   for (std::size_t i = 0; i < allowed.size(); ++i) {
     allowed[i] = tolerance_ * (std::abs(allowed[i] - fit.b()[i]) + std::min(terms[i], 1.0)) +
                  sum_rounding * (terms[i] + std::abs(fit.b()[i]) + largest);
   }
-  std::vector<double> sums =
-      a.column_sums([&](std::size_t i, double value) { return std::abs(value) * allowed[i]; });
-  fit.team().sum(sums);
-  return std::ranges::equal(slopes_, sums,
+  return std::ranges::equal(slopes_, fit.column_terms(allowed),
                             [](double s, double most) { return std::abs(s) <= most; });
 }
 

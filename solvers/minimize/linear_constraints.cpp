@@ -39,7 +39,7 @@ class MultiplierMethod {
         c_(size_),
         rows_(expand_bounds(problem.row_lower, problem.row_upper, "row_",
                             {problem.constraints.rows(), "constraints", "rows"})),
-        stacks_(whole_.objective.least_squares() != nullptr &&
+        stacks_(whole_.objective.least_squares() != nullptr && !problem.matrix_free &&
                 whole_.objective.separable() != nullptr && !options.metric),
         y_(problem.constraints.rows()),
         penalty_(stacks_ && options.method == MinimizeMethod::automatic ? exact_penalty

@@ -1,9 +1,11 @@
-// Which method suits which least-squares problem.
+// Which method suits which problem.
 //
 // - An active set on QR is exact, and sees columns that are independent by 1e-13, where Newton's
 //   normal equations stop at 1e-7. But it is dense, and frees one column at a time. It goes first
 //   on small problems and on dense ones, and last wherever Newton's steps fail.
 // - Working sets go around either where an ℓ1 penalty holds most of many columns at zero.
+// - Quasi-Newton steps need no factor. They go first where one is dear, and take an operator or the
+//   caller's own f.
 // - Newton's steps on a sparse factor take the rest.
 #include <algorithm>
 #include <cmath>
@@ -26,6 +28,21 @@ constexpr double last_qr_work = 2e10;
 constexpr std::int64_t usual_newton_steps = 25;
 // Working sets pay from this many penalized columns, if they outnumber the rows.
 constexpr std::size_t many_columns = 1000;
+// A factorization does this many flops in the time of a sparse multiply-add. It is dear if it costs
+// this many gradients, and quasi-Newton steps then get the cost of this many factorizations.
+constexpr double factor_speed = 10;
+constexpr double dear_factor_gradients = 50;
+constexpr double usual_factorizations = 10;
+constexpr double most_gradients = 1e15;
+
+// A lower bound on a factorization's cost, in gradients: aᵀa has about this many entries to a
+// column, and so has the factor.
+double gradients_in_a_factor(const PackedMatrix& a) {
+  const auto entries = static_cast<double>(a.nonzeros());
+  const auto cols = static_cast<double>(a.cols());
+  const double degree = std::min(entries * entries / (static_cast<double>(a.rows()) * cols), cols);
+  return entries > 0 ? cols * degree * degree / 4 / (2 * factor_speed * entries) : 0;
+}
 
 }  // namespace
 
@@ -35,7 +52,13 @@ void run_methods(Attempt& attempt) {
   const BoxedL1* g = attempt.objective.separable();
   const bool chooses = options.method == MinimizeMethod::automatic && !options.metric &&
                        !options.lipschitz && options.relaxation == 1;
-  if (!chooses || fit == nullptr || g == nullptr) return run_forward_backward(attempt);
+  if (options.method == MinimizeMethod::quasi_newton) return run_quasi_newton(attempt);
+  if (!chooses || g == nullptr) return run_forward_backward(attempt);
+  if (fit == nullptr || !fit->has_entries()) {
+    run_quasi_newton(attempt);
+    if (attempt.open() && (fit == nullptr || fit->noise() == 0)) run_forward_backward(attempt);
+    return;
+  }
 
   const auto rows = static_cast<double>(fit->a().rows());
   const auto cols = static_cast<double>(fit->a().cols());
@@ -49,6 +72,10 @@ void run_methods(Attempt& attempt) {
   const bool is_dense = static_cast<double>(fit->a().nonzeros()) >= dense_share * rows * cols;
   if (is_small || is_dense) run_active_set(attempt, free_within(first_qr_work));
   if (attempt.open() && is_wide_lasso && !attempt.is_part) run_working_sets(attempt);
+  if (const double cost = gradients_in_a_factor(fit->a());
+      attempt.open() && cost >= dear_factor_gradients)
+    run_quasi_newton(
+        attempt, static_cast<std::int64_t>(std::min(usual_factorizations * cost, most_gradients)));
   if (attempt.open()) run_forward_backward(attempt, usual_newton_steps);
   if (attempt.open()) run_active_set(attempt, free_within(last_qr_work));
   if (attempt.open()) run_forward_backward(attempt);

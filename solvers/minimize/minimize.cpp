@@ -11,14 +11,25 @@ namespace detail::minimize {
 namespace {
 
 Extent checked_variables(const MinimizeProblem& problem, const MinimizeOptions& options) {
-  if (is_given(problem.a) == static_cast<bool>(problem.smooth))
+  if (is_given(problem.a) && problem.matrix_free)
+    throw Error("give a or matrix_free, not both", {{"matrix_free"}});
+  const bool has_a = is_given(problem.a) || problem.matrix_free;
+  if (has_a == static_cast<bool>(problem.smooth))
     throw Error("give either a or smooth", {{"smooth"}});
   if (options.metric && options.core) throw Error("give a metric or a core, not both", {{"core"}});
   if (problem.penalty && options.core)
     throw Error("give a penalty or a core, not both: a core brings its own g", {{"core"}});
-  if (is_given(problem.a) != problem.b.has_value()) throw Error("give a and b together", {{"b"}});
+  if (has_a != problem.b.has_value()) throw Error("give a and b together", {{"b"}});
   if (options.method == MinimizeMethod::diagonal && problem.smooth) {
     throw Error("the diagonal method needs a; for your own f, give a metric", {{"method"}});
+  }
+  if (options.method == MinimizeMethod::quasi_newton &&
+      (options.metric || options.core || options.lipschitz || options.relaxation != 1 ||
+       (problem.penalty && dynamic_cast<const BoxedL1*>(problem.penalty.get()) == nullptr))) {
+    throw Error(
+        "the quasi-Newton method takes only l1 terms and bounds, and no metric, core, "
+        "lipschitz or relaxation",
+        {{"method"}});
   }
   if (!is_given(problem.constraints) &&
       (problem.row_lower.has_value() || problem.row_upper.has_value()))
@@ -30,6 +41,7 @@ Extent checked_variables(const MinimizeProblem& problem, const MinimizeOptions& 
   require_positive("lipschitz", options.lipschitz.value_or(1));
   LengthClaims claims;
   if (is_given(problem.a)) claims.add(problem.a.cols(), "a", "columns");
+  if (problem.matrix_free) claims.add(problem.matrix_free->cols(), "a", "columns");
   if (is_given(problem.constraints))
     claims.add(problem.constraints.cols(), "constraints", "columns");
   claims.add(problem.variables, "variables");

@@ -13,29 +13,39 @@ namespace feasor::detail::minimize {
 /// rows is the whole team's.
 class LeastSquares {
  public:
-  LeastSquares(const MatrixView& a, VectorView b, int threads, Team& team);
+  LeastSquares(const MinimizeProblem& problem, int threads, Team& team);
 
   double evaluate(std::span<const double> x, std::span<double> gradient);
 
+  void multiply(std::span<const double> x, std::span<double> out) const;
   /// out = aᵀy
   void multiply_transposed(std::span<const double> y, std::span<double> out);
+  /// |a|·|x| and |a|ᵀy for y ≥ 0, or for an operator lower bounds on them.
+  std::vector<double> row_terms(std::span<const double> x);
+  std::vector<double> column_terms(std::span<const double> y);
   /// yᵀy, for a vector like b.
   double squares(std::span<const double> y) const;
 
   Team& team() const { return team_; }
+  /// Unless a is an operator. Only then may the next two be called.
+  bool has_entries() const { return a_.has_value(); }
   const MatrixView& view() const { return view_; }
-  PackedMatrix& a() { return a_; }
+  PackedMatrix& a() { return *a_; }
+  /// An operator's relative rounding, if it is more than double precision's.
+  double noise() const { return noise_; }
   std::span<const double> b() const { return b_; }
   /// a·x − b, for the x last evaluated.
   std::span<const double> residual() const { return residual_; }
-  /// The diagonal of aᵀa, with 1 for a column of zeros.
+  /// The diagonal of aᵀa, with 1 for a column of zeros. An operator has estimates.
   std::span<const double> column_squares() const { return column_squares_; }
 
  private:
   int threads_;
   Team& team_;
   MatrixView view_;
-  PackedMatrix a_;
+  std::optional<PackedMatrix> a_;
+  OperatorPtr operator_;
+  double noise_ = 0;
   std::vector<double> b_, residual_, column_squares_;
 };
 

@@ -55,7 +55,7 @@ class TangentBound {
         slopes_(tangents_),
         direction_(tangents_),
         freed_(x_.size()) {
-    fit_.a().multiply(x_, residual_);
+    fit_.multiply(x_, residual_);
     kernels::add_scaled(-1, fit_.b(), residual_);
     first_length_ =
         fit_.team().alone() ? kernels::norm(residual_) : std::sqrt(fit_.squares(residual_));
@@ -114,7 +114,7 @@ class TangentBound {
       const double weighted = kernels::dot(slopes_, scaled);
       kernels::combine(-1, scaled, weighted / previous, direction_, direction_);
       previous = weighted;
-      fit_.a().multiply(direction_, image_);
+      fit_.multiply(direction_, image_);
       const double slope = kernels::dot(slopes_, direction_);
       const double length = -slope / fit_.squares(image_);
       left_ += length * slope / 2;

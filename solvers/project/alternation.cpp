@@ -22,8 +22,9 @@ void Alternation::start(const Task& task, std::span<const double> multipliers) {
 
 void Alternation::begin_turn(bool augmented, const Task& task,
                              std::span<const double> multipliers) {
-  is_augmented_ = augmented;
-  if (augmented) {
+  // Its line search compares values, which an operator's rounding would blur.
+  is_augmented_ = augmented && sets_.noise() == 0;
+  if (is_augmented_) {
     current_ = augmented_ ? &*augmented_ : &augmented_.emplace(sets_);
   } else {
     current_ = accelerated_ ? &*accelerated_ : &accelerated_.emplace(sets_);
@@ -37,7 +38,7 @@ Estimate Alternation::step(const Task& task) {
   assert(current_ != nullptr && steps_ <= turn_length_);
   if (steps_ == turn_length_) {
     turn_length_ *= 2;
-    if (least_ > least_at_halfway_ / turn_keeping_fall)
+    if (least_ > least_at_halfway_ / turn_keeping_fall && sets_.noise() == 0)
       begin_turn(!is_augmented_, task, current_->iterate().y);
   }
   if (steps_ == turn_length_ / 2) least_at_halfway_ = least_;

@@ -105,16 +105,11 @@ class Batch {
   // x goes through a workspace, since the point may lie in it.
   bool solve_small(std::size_t k) const {
     if (!suits_active_set(rows_, cols_)) return false;
-    const DenseProblem problem{rows_,
-                               cols_,
-                               matrix_by_rows(k).data(),
-                               cols_,
-                               points_.entries(k),
-                               weights_.entries(k),
-                               lower_.entries(k),
-                               upper_.entries(k),
-                               row_lower_.entries(k),
-                               row_upper_.entries(k)};
+    const DenseProblem problem{
+        {rows_, cols_, points_.entries(k), weights_.entries(k), lower_.entries(k),
+         upper_.entries(k), row_lower_.entries(k), row_upper_.entries(k)},
+        matrix_by_rows(k).data(),
+        cols_};
     const std::span<double> x = scratch<Batch>(cols_);
     ProjectResult result;
     if (!project_by_active_set(problem, options_.tolerance, {x, multipliers_of(k)}, result))

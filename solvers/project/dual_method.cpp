@@ -26,6 +26,10 @@ constexpr double estimate_slack = 1e3;
 constexpr double target_fall = 4;
 // Beyond this distance the gap's floor of 1 does not matter, which saves a pass over x.
 constexpr double long_distance = 1e3;
+// Within this factor of an operator's rounding, it is a stall after this many steps that do not
+// halve the error.
+constexpr double noise_reach = 300;
+constexpr std::int64_t noisy_patience = 150;
 // The guess is pushed toward the point by this share.
 constexpr double push_share = 1e-3;
 
@@ -41,6 +45,7 @@ void run_dual_method(DualMethod& method, Task& task, std::span<const double> mul
   std::int64_t steps = 0;
   std::int64_t next_review = first_review;
   StallDetector reviews(1, least_review_gain);
+  StallDetector at_noise(noisy_patience, 0.5);
   Refutation refutation(task);
   while (steps < max_steps && task.open()) {
     const Estimate estimate = method.step(task);
@@ -60,8 +65,10 @@ void run_dual_method(DualMethod& method, Task& task, std::span<const double> mul
     const bool review = ++steps == next_review;
     const bool close = steps % steps_between_judgements == 0 &&
                        error <= estimate_slack * std::max(target, task.tolerance);
-    if (error <= target || close || review || !running) {
-      if (task.judge(iterate, method.name())) return;
+    at_noise.observe(error);
+    const bool is_noise = at_noise.stalled() && error < noise_reach * task.sets.noise();
+    if (error <= target || close || review || !running || is_noise) {
+      if (task.judge(iterate, method.name()) || is_noise) return;
       if (error <= target) target = error / target_fall;
       if (error == 0) return;
     }

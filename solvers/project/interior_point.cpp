@@ -31,8 +31,12 @@ PathFollower& InteriorPoint::whole() {
 
 bool InteriorPoint::is_first_plain() const { return !reduction_ && !first_->is_augmented(); }
 
+double InteriorPoint::seconds_for(double factor_flops, int threads) {
+  return usual_path_steps * factor_flops / (flops_a_second * std::sqrt(threads));
+}
+
 double InteriorPoint::expected_seconds() const {
-  return usual_path_steps * first_->factor_work() / (flops_a_second * std::sqrt(threads_));
+  return seconds_for(first_->factor_work(), threads_);
 }
 
 void InteriorPoint::solve(Task& task) {

@@ -21,6 +21,7 @@ class InteriorPoint {
 
   /// About how long a solve takes, or infinity if the factor would not fit in memory.
   double expected_seconds() const;
+  static double seconds_for(double factor_flops, int threads);
 
   /// Leaves the task open if the path is lost.
   void solve(Task& task);

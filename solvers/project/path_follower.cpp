@@ -62,7 +62,10 @@ PathFollower::PathFollower(const Polyhedron& whole, const linear::ReducedPolyhed
       normal_(own_.cols()),
       products_(kernels::placed_zeros(own_.rows(), threads)),
       guess_(own_.rows()),
-      dual_(system_, local_.bounds, threads),
+      finished_(own_.cols()),
+      matrix_(system_.a().block(), system_.a_transposed().block(), threads),
+      factored_(system_, threads),
+      dual_(matrix_, lone_team(), threads),
       newton_(own_.rows()) {}
 
 void PathFollower::choose_origin(const Task& task) {
@@ -240,12 +243,23 @@ bool PathFollower::judge(Task& task, Iterate& iterate, bool exact) const {
 bool PathFollower::finish_exactly(Task& task, const CentralPath& path, Iterate& iterate,
                                   bool is_last) {
   path.guess_active_multipliers(guess_);
-  dual_.forget_factor();
-  dual_.start(point_, guess_);
-  if (!newton_.run(dual_, local_.row_bounds, guess_, is_last ? last_patience : finishing_patience,
+  const ProblemVectors problem = ProblemVectors::of({point_,
+                                                     {},
+                                                     local_.row_bounds.lower,
+                                                     local_.row_bounds.upper,
+                                                     local_.bounds.lower,
+                                                     local_.bounds.upper},
+                                                    own_.rows(), own_.cols());
+  dual_.use(factored_);
+  dual_.set_multipliers(guess_);
+  dual_.start(problem, finished_);
+  // The rows have about the norm 1.
+  const DualRows rows{problem.row_lower, problem.row_upper, {nullptr, 1}, {nullptr, 1}};
+  if (!newton_.run(dual_, rows, guess_,
+                   {is_last ? last_patience : finishing_patience, exact_share, threads_},
                    [&](double /*residual*/) { return task.monitor.running(); }))
     return false;
-  estimate(task, dual_.x(), guess_, iterate);
+  estimate(task, finished_, guess_, iterate);
   return judge(task, iterate, true);
 }
 

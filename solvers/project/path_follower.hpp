@@ -4,8 +4,10 @@
 
 #include "lib/linear/central_path.hpp"
 #include "lib/linear/reduced_polyhedron.hpp"
-#include "solvers/project/exact/sparse_dual.hpp"
 #include "solvers/project/polyhedron.hpp"
+#include "solvers/project/sparse/factored_step.hpp"
+#include "solvers/project/sparse/sparse_dual.hpp"
+#include "solvers/project/sparse/stored_matrix.hpp"
 
 namespace feasor::detail::project {
 
@@ -53,6 +55,9 @@ class PathFollower {
   linear::Polyhedron local_;  // Its bounds alone.
   double lost_distance_ = 0;  // From the point to the affine space of the reduction.
   std::vector<double> row_multipliers_, normal_, products_, guess_;
+  std::vector<double> finished_;  // Newton's x.
+  TwoWayMatrix matrix_;
+  FactoredStep factored_;
   SparseDual dual_;
   DualNewton newton_;
 };

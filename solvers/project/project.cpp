@@ -1,80 +1,25 @@
-// One projection, and a series of them. Plain rows and bounds first try a method that ends at the
-// exact answer; all else, and what those leave open, goes to solver.hpp.
+// The public entries: one projection, one over processes, and a projector.
 #include "solvers/project/project.hpp"
 
 #include "kernels/floating_point.hpp"
 #include "solvers/project/series.hpp"
+#include "solvers/project/stored_problem.hpp"
 
 namespace feasor {
 namespace detail::project {
-namespace {
-
-bool is_plain(const ProjectProblem& problem, const ProjectOptions& options) {
-  return problem.constraints.empty() && options.method == ProjectMethod::automatic;
-}
-
-// A result with room for an answer.
-struct Vectors {
-  Vectors(std::size_t variables, std::size_t count) {
-    for (auto [vector, size] :
-         {std::pair(&x, variables), {&multipliers, count}, {&contacts, count}}) {
-      kernels::reserve_huge(*vector, size);
-      vector->resize(size);
-    }
-  }
-
-  Answer answer() { return {x, multipliers, contacts}; }
-  ProjectResult move_into(ProjectResult result) {
-    result.x = std::move(x);
-    result.multipliers = std::move(multipliers);
-    result.contacts = std::move(contacts);
-    return result;
-  }
-
-  std::vector<double> x, multipliers, contacts;
-};
-
-std::optional<ProjectResult> solve_directly(const ProjectProblem& problem,
-                                            const ProjectOptions& options, Monitor& monitor) {
-  const Extent variables = count_variables(problem);
-  const std::size_t rows = problem.a.rows();
-  if (!DirectMethod::suits(rows, variables.size) ||
-      problem.row_lower.size().value_or(rows) != rows ||
-      problem.row_upper.size().value_or(rows) != rows || !monitor.running())
-    return std::nullopt;
-  require_positive("tolerance", options.tolerance);
-  if (options.start.has_value()) expand_finite(options.start, "start", variables, 0);
-  DirectMethod method;
-  method.set_matrix(problem.a, variables.size, monitor.threads());
-  Vectors vectors(variables.size, rows + variables.size);
-  ProjectResult result;
-  if (!method.project(problem, options.tolerance, monitor, vectors.answer(), result))
-    return std::nullopt;
-  monitor.stamp(result);
-  return vectors.move_into(std::move(result));
-}
-
-ProjectResult next_of(Series& series, Monitor& monitor, const VectorView& point,
-                      const VectorView& start_multipliers) {
-  Vectors vectors(series.variables(), series.multipliers());
-  return vectors.move_into(series.project(monitor, point, start_multipliers, vectors.answer()));
-}
-
-}  // namespace
 
 ProjectResult solve_within(Team& team, const ProjectProblem& problem,
                            const ProjectOptions& options) {
   Monitor monitor(options);
-  if (team.alone() && is_plain(problem, options)) {
-    if (options.start_multipliers.has_value()) {
-      Series series(problem, options, monitor.threads());
-      return next_of(series, monitor, problem.point, options.start_multipliers);
-    }
-    if (auto result = solve_directly(problem, options, monitor)) return std::move(*result);
+  const Start start{options.start, options.start_multipliers};
+  if (team.alone()) {
+    Series series(problem, options, Use::once, monitor.threads());
+    return series.project(monitor, problem.point, start,
+                          {series.variables(), series.multipliers(), monitor.threads()});
   }
   Solver solver(problem, options, monitor.threads(), team);
   monitor.set_callback(solver.relay(options.callback));
-  return solver.solve(monitor, problem.point, {options.start, options.start_multipliers});
+  return solver.solve(monitor, problem.point, start);
 }
 
 }  // namespace detail::project
@@ -102,7 +47,10 @@ ProjectResult distributed::project(Reduction& reduction, const ProjectProblem& p
 
 struct Projector::State {
   State(const ProjectProblem& problem, ProjectOptions given)
-      : options(std::move(given)), series(problem, options, detail::Monitor(options).threads()) {}
+      : options(std::move(given)),
+        threads(detail::Monitor(options).threads()),
+        stored(problem, threads),
+        series(stored.problem(), options, detail::project::Use::in_series, threads) {}
 
   // The monitor refers to the two functions, since a copy of one may allocate.
   template <class Work>
@@ -116,6 +64,8 @@ struct Projector::State {
   }
 
   ProjectOptions options;
+  int threads;
+  detail::project::StoredProblem stored;
   detail::project::Series series;
 };
 
@@ -135,14 +85,15 @@ std::size_t Projector::multipliers() const { return state_->series.multipliers()
 
 void Projector::update(const ProjectUpdate& changes) {
   const kernels::DefaultArithmetic arithmetic;
-  state_->series.update(changes);
+  state_->series.note(changes, state_->stored.update(changes));
 }
 
 void Projector::reset() { state_->series.reset(); }
 
 ProjectResult Projector::project(VectorView point, VectorView start_multipliers) {
   return state_->monitored([&](detail::Monitor& monitor) {
-    return detail::project::next_of(state_->series, monitor, point, start_multipliers);
+    return state_->series.project(monitor, point, {.multipliers = start_multipliers},
+                                  {variables(), multipliers(), state_->threads});
   });
 }
 
@@ -156,7 +107,8 @@ ProjectResult Projector::project_into(VectorView point, std::span<double> x,
       detail::require_extent({size, field}, {this->multipliers(), "the problem", "multipliers"});
   }
   return state_->monitored([&](detail::Monitor& monitor) {
-    return state_->series.project(monitor, point, {}, {x, multipliers, contacts});
+    return state_->series.project(monitor, point, {},
+                                  detail::project::AnswerRoom({x, multipliers, contacts}));
   });
 }
 

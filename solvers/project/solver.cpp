@@ -99,6 +99,11 @@ void Solver::prepare() {
   if (!interior_ && prepared_) dual_method();
 }
 
+double Solver::expected_seconds() {
+  prepare();
+  return interior_ ? interior_->expected_seconds() : infinity;
+}
+
 ProjectResult Solver::solve(Monitor& monitor, VectorView point, const Start& start) {
   Task task(sets_, monitor, sets_.to_own_units(expand_finite(point, "point", sets_.variables(), 0)),
             tolerance_);
@@ -110,8 +115,7 @@ ProjectResult Solver::solve(Monitor& monitor, VectorView point, const Start& sta
   if (start.x.has_value() && !has_multipliers)
     y = guess_multipliers(
         task, sets_.to_own_units(expand_finite(start.x, "start", sets_.variables(), 0)));
-  judge_start(task, {});
-  if (start.is_hint && has_multipliers && !monitor.running()) judge_start(task, y);
+  judge_start(task);
   if (task.open() && !prepared_) hold_a_point(task, y);
   if (task.open()) prepare();
   if (!task.open()) return task.finish();
@@ -148,21 +152,18 @@ void Solver::hold_a_point(Task& task, std::span<const double> y) {
                   has_time ? static_cast<std::int64_t>(least_first_turn) : no_iteration_limit);
 }
 
-// The point may be feasible, and there must be a best point if the run stops at once. With
-// multipliers, it judges the point that they give instead.
-void Solver::judge_start(Task& task, std::span<const double> y) {
+// The point may be feasible, and there must be a best point if the run stops at once.
+void Solver::judge_start(Task& task) {
   const std::span<const double> sizes = sets_.row_sizes();
   Iterate iterate(sets_);
-  if (!y.empty()) sets_.multiply_transposed(y, iterate.x);
-  kernels::combine(1, task.point, -1, iterate.x, iterate.x);
+  iterate.x = task.point;
   sets_.multiply(iterate.x, iterate.y);
-  for (std::size_t i = 0; i < y.size(); ++i) iterate.y[i] += sizes[i] * sizes[i] * y[i];
   iterate.z = iterate.y;
   sets_.project(iterate.z, MappedSets::Metric::by_row_size);
   // With these multipliers the gap shows a miss that is small only beside the coordinates.
   for (std::size_t i = 0; i < sets_.rows(); ++i)
     iterate.y[i] = (iterate.y[i] - iterate.z[i]) / (sizes[i] * sizes[i]);
-  task.judge(iterate, y.empty() ? "none" : "newton");
+  task.judge(iterate, "none");
 }
 
 // A warm start, or a costly factorization, earns the first-order method the first turn.

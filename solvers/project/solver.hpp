@@ -30,6 +30,8 @@ class Solver {
   std::size_t multipliers() const { return sets_.blocks().back().rows.begin + sets_.cols(); }
 
   void prepare();
+  /// Of the interior-point method, or infinity if there is none. It implies `prepare`.
+  double expected_seconds();
   ProjectResult solve(Monitor& monitor, VectorView point, const Start& start);
   /// A callback that reports x in the caller's units. The given one must outlive it.
   Callback relay(const Callback& callback) const;
@@ -37,7 +39,7 @@ class Solver {
  private:
   double step_nonzeros() const;
   void hold_a_point(Task& task, std::span<const double> y);
-  void judge_start(Task& task, std::span<const double> y);
+  void judge_start(Task& task);
   void solve_polyhedron(Task& task, std::span<const double> y, bool warm);
   void solve_curved(Task& task, std::span<const double> y);
   DualMethod& dual_method();

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "solvers/project/exact/problem_vectors.hpp"
 #include "solvers/project/solver.hpp"
 
 namespace feasor::detail::project {
@@ -21,26 +22,6 @@ MatrixView with_values(const MatrixView& a, std::span<const double> values) {
       a.rows(), a.cols(), a.offsets(), a.indices(), values, a.base());
 }
 
-void require_length(const VectorView& view, const char* field, const Extent& extent) {
-  if (view.size() && *view.size() != extent.size) require_extent({*view.size(), field}, extent);
-}
-
-// The quick test that allocates nothing. `expand_bounds` then words the error.
-void check_bounds(const VectorView& lower, const VectorView& upper, const Bounds& now,
-                  const char* prefix, const Extent& extent) {
-  if (!lower.has_value() && !upper.has_value()) return;
-  bool fine = lower.size().value_or(extent.size) == extent.size &&
-              upper.size().value_or(extent.size) == extent.size;
-  for (std::size_t k = 0; k < extent.size && fine; ++k) {
-    const double low = lower.value_or(k, now.lower[k]);
-    const double high = upper.value_or(k, now.upper[k]);
-    fine = low <= high && low < infinite_bound && high > -infinite_bound;
-  }
-  if (!fine)
-    expand_bounds(lower.has_value() ? lower : now.lower, upper.has_value() ? upper : now.upper,
-                  prefix, extent);
-}
-
 void take_entries(const VectorView& view, std::span<double> entries) {
   for (std::size_t k = 0; k < entries.size() && view.has_value(); ++k) {
     const double value = view.value_or(k, 0);
@@ -56,14 +37,19 @@ StoredProblem::StoredProblem(const ProjectProblem& problem, int threads)
       values_{problem.a.values().size(), "a", "values"},
       layout_(problem.a),
       a_(variables_.size),
-      places_(values_.size, outside_matrix),
       weights_(checked_weights(problem.weights, variables_)),
       problem_{.constraints = problem.constraints, .variables = variables_.size} {
   bounds_ = expand_bounds(problem.lower, problem.upper, "", variables_);
   row_bounds_ = expand_bounds(problem.row_lower, problem.row_upper, "row_", rows_);
-  check_matrix(problem.a, "a", threads);
-  if (is_given(problem.a)) find_pattern(problem.a.values());
-  take_values(problem.a.values());
+  const bool is_sorted = check_matrix(problem.a, "a", threads);
+  if (is_sorted && problem.a.layout() == Layout::csr && stored_entries(problem.a) == values_.size) {
+    a_ = Csr::with_pattern_of(problem.a, "a", threads);
+    problem_.a = a_.view();
+  } else if (is_given(problem.a)) {
+    places_.assign(values_.size, outside_matrix);
+    find_pattern(problem.a.values());
+    take_values(problem.a.values());
+  }
   problem_.row_lower = row_bounds_.lower;
   problem_.row_upper = row_bounds_.upper;
   problem_.lower = bounds_.lower;
@@ -103,6 +89,10 @@ void StoredProblem::find_pattern(std::span<const double> values) {
 }
 
 void StoredProblem::take_values(const VectorView& values) {
+  if (places_.empty()) {
+    for (std::size_t k = 0; k < a_.nonzeros(); ++k) a_.values[k] = values.value_or(k, 0);
+    return;
+  }
   std::ranges::fill(a_.values, 0.0);
   for (std::size_t k = 0; k < places_.size(); ++k) {
     if (places_[k] < outside_pattern) a_.values[places_[k]] += values.value_or(k, 0);
@@ -110,18 +100,19 @@ void StoredProblem::take_values(const VectorView& values) {
 }
 
 void StoredProblem::check(const ProjectUpdate& changes) const {
-  check_bounds(changes.row_lower, changes.row_upper, row_bounds_, "row_", rows_);
-  check_bounds(changes.lower, changes.upper, bounds_, "", variables_);
-  require_length(changes.weights, "weights", variables_);
+  const auto check_pair = [](const VectorView& lower, const VectorView& upper, const Bounds& now,
+                             const char* prefix, const Extent& extent) {
+    if (!lower.has_value() && !upper.has_value()) return;
+    check_bounds(lower.has_value() ? lower : now.lower, upper.has_value() ? upper : now.upper,
+                 prefix, extent, 1);
+  };
+  check_pair(changes.row_lower, changes.row_upper, row_bounds_, "row_", rows_);
+  check_pair(changes.lower, changes.upper, bounds_, "", variables_);
+  check_weights(changes.weights, variables_);
   require_length(changes.values, "values", values_);
-  for (std::size_t j = 0; j < weights_.size() && changes.weights.has_value(); ++j) {
-    const double weight = changes.weights.value_or(j, 1);
-    if (!(weight > 0 && weight < infinity))
-      refuse_entry("weights", j, weight, "positive and finite");
-  }
-  for (std::size_t k = 0; k < places_.size() && changes.values.has_value(); ++k) {
+  for (std::size_t k = 0; k < values_.size && changes.values.has_value(); ++k) {
     const double value = changes.values.value_or(k, 0);
-    if (!std::isfinite(value) && places_[k] != outside_matrix)
+    if (!std::isfinite(value) && (places_.empty() || places_[k] != outside_matrix))
       refuse_entry("values", k, value, "finite");
   }
 }

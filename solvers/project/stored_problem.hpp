@@ -15,14 +15,9 @@ class StoredProblem {
   StoredProblem(const StoredProblem&) = delete;
   StoredProblem& operator=(const StoredProblem&) = delete;
 
-  /// Views of the copy, without a point. They last until the pattern changes.
+  /// Views of the copy, without a point. Its matrix is sorted CSR, and keeps the zeros that a
+  /// sparse matrix stores, but not those of a mostly empty dense one.
   const ProjectProblem& problem() const { return problem_; }
-  const Extent& variables() const { return variables_; }
-  /// It keeps the zeros that a sparse matrix stores, but not those of a mostly empty dense one.
-  const Csr& a() const { return a_; }
-  const Bounds& row_bounds() const { return row_bounds_; }
-  const Bounds& bounds() const { return bounds_; }
-  std::span<const double> weights() const { return weights_; }
 
   /// Checks everything before it changes anything. Returns whether the pattern has grown, as it
   /// does when such a zero of a dense matrix gets a value. Only then does it allocate.
@@ -36,7 +31,7 @@ class StoredProblem {
   Extent variables_, rows_, values_;
   MatrixView layout_;  // Of the caller's matrix. Its arrays are read only during construction.
   Csr a_;
-  std::vector<std::size_t> places_;  // In `a_`, of each of the caller's values.
+  std::vector<std::size_t> places_;  // In `a_`, of each of the caller's values. Empty if the same.
   Bounds row_bounds_, bounds_;
   std::vector<double> weights_;
   ProjectProblem problem_;

@@ -19,6 +19,20 @@ class SparseMatrix(Protocol):
         """The same matrix, stored by rows."""
 
 
+class Operator(Protocol):
+    """A matrix that is known by its products, such as SciPy's `LinearOperator`."""
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Its rows and columns."""
+
+    def matvec(self, x: Any, /) -> Any:
+        """A·x"""
+
+    def rmatvec(self, y: Any, /) -> Any:
+        """Aᵀ·y"""
+
+
 MatrixLike: TypeAlias = ArrayLike | SparseMatrix
 Reals: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]

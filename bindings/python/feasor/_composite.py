@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 from numpy.typing import ArrayLike
 
 from feasor import _core
-from feasor._arrays import MatrixLike, Reals
+from feasor._arrays import MatrixLike, Operator, Reals
 from feasor._result import Callback, PointResult
 from feasor._solve import solve
 from feasor.convex import ConvexFunction
@@ -27,7 +27,7 @@ class CompositeResult(PointResult):
 
 def composite(
     function: Callable[[Reals], ArrayLike],
-    jacobian: Callable[[Reals], MatrixLike],
+    jacobian: Callable[[Reals], MatrixLike | Operator],
     *,
     outer: ConvexFunction | None = None,
     variables: int | None = None,
@@ -53,7 +53,8 @@ def composite(
     """Minimizes outer(function(x)) by linearized proximal steps.
 
     Args:
-        jacobian: Dense or sparse. While its pattern stays the same, its analysis is reused.
+        jacobian: Dense, sparse, or an operator with `matvec` and `rmatvec`. While a matrix's
+            pattern stays the same, its analysis is reused.
         outer: Convex and finite everywhere. By default ½‖·‖².
         variables: The length of x, unless `start` gives it.
         method: All but "automatic" are Hu, Li and Yang's, with the parameters from `step` to
@@ -82,7 +83,7 @@ class JacobianCheck:
 
 
 def check_jacobian(
-    function: Callable[[Reals], ArrayLike], jacobian: Callable[[Reals], MatrixLike], x: ArrayLike
+    function: Callable[[Reals], ArrayLike], jacobian: Callable[[Reals], MatrixLike | Operator], x: ArrayLike
 ) -> JacobianCheck:
     """Compares a Jacobian with two evaluations of the function for each variable."""
     return JacobianCheck(**_core.check_jacobian(locals()))

@@ -7,7 +7,7 @@ from typing import Literal
 from numpy.typing import ArrayLike
 
 from feasor import _core
-from feasor._arrays import MatrixLike, Reals
+from feasor._arrays import MatrixLike, Operator, Reals
 from feasor._result import Callback, PointResult
 from feasor._solve import solve
 from feasor.convex import ConvexFunction
@@ -72,7 +72,7 @@ class MinimizeResult(PointResult):
 
 
 def minimize(
-    a: MatrixLike | None = None,
+    a: MatrixLike | Operator | None = None,
     b: ArrayLike | None = None,
     *,
     smooth: Callable[[Reals], tuple[float, ArrayLike]] | None = None,
@@ -81,7 +81,7 @@ def minimize(
     constraints: MatrixLike | None = None,
     row_lower: ArrayLike | None = None,
     row_upper: ArrayLike | None = None,
-    method: Literal["automatic", "scalar", "diagonal"] | None = None,
+    method: Literal["automatic", "scalar", "diagonal", "quasi_newton"] | None = None,
     metric: Callable[[Reals], Metric] | None = None,
     core: BregmanCore | EntropyCore | None = None,
     relaxation: float | None = None,
@@ -98,6 +98,7 @@ def minimize(
     """Minimizes ½‖a·x − b‖² + penalty(x), or smooth(x) + penalty(x).
 
     Args:
+        a: A matrix, or an operator with `matvec` and `rmatvec`.
         smooth: Returns the value and the gradient at x. It need not be convex.
         penalty: One from `feasor.convex`, or your own.
         variables: The length of x, where nothing else gives it.

@@ -1,13 +1,13 @@
 """The nearest point that satisfies convex constraints."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from numpy.typing import ArrayLike
 
 from feasor import _core
-from feasor._arrays import MatrixLike, Reals
+from feasor._arrays import MatrixLike, Operator, Reals
 from feasor._constraints import Constraint
 from feasor._files import ModelLike
 from feasor._result import Callback, PointResult
@@ -15,6 +15,7 @@ from feasor._solve import solve
 from feasor._system import unpack_model
 
 Method: TypeAlias = Literal["automatic", "dykstra", "accelerated", "interior_point"]
+Preconditioner: TypeAlias = Callable[[Reals], ArrayLike] | Operator | MatrixLike
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -63,6 +64,7 @@ def project(
     callback: Callback | None = None,
     progress: bool = False,
     start_multipliers: ArrayLike | None = None,
+    preconditioner: Preconditioner | None = None,
 ) -> ProjectResult:
     """Finds the point nearest to `point` that satisfies all constraints.
 
@@ -77,6 +79,8 @@ def project(
             "interior_point" passes over the direct methods and warm starts.
         tolerance: On the result's three errors. By default 1e-6.
         start_multipliers: An earlier result's, which are a better warm start than `start`.
+        preconditioner: A function, an operator or a matrix that approximates (a·W⁻¹·aᵀ)⁻¹, where
+            W has the weights. Newton's method then goes first, and factors nothing.
 
     `help(feasor)` describes the options that all solvers share.
     """

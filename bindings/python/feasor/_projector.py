@@ -11,7 +11,7 @@ from feasor._arrays import Indices, MatrixLike, Reals, output, reals
 from feasor._constraints import Constraint
 from feasor._errors import refusal
 from feasor._files import ModelLike
-from feasor._project import Method, ProjectResult
+from feasor._project import Method, Preconditioner, ProjectResult
 from feasor._result import Callback
 from feasor._solve import run, solve
 from feasor._system import unpack_model
@@ -58,6 +58,7 @@ class Projector:
         max_iterations: int | None = None,
         threads: int | None = None,
         seed: int | None = None,
+        preconditioner: Preconditioner | None = None,
     ) -> None:
         arguments = unpack_model({key: value for key, value in locals().items() if key != "self"})
         arguments["threads"] = threads or _core.default_threads()

@@ -28,8 +28,17 @@ class Derivatives {
       problem.jacobian = [this, jacobian](View x) {
         const nb::gil_scoped_acquire lock;
         last_.forget();
-        return last_.matrix(jacobian(to_python(x)), "what jacobian returns");
+        const nb::object matrix =
+            pending_.is_valid() ? std::move(pending_) : jacobian(to_python(x));
+        return last_.matrix(matrix, "what jacobian returns");
       };
+      if constexpr (requires { problem.jacobian_operator; }) {
+        problem.jacobian_operator = [this, jacobian](View x) {
+          const nb::gil_scoped_acquire lock;
+          pending_ = jacobian(to_python(x));
+          return to_operator(pending_);
+        };
+      }
     }
   }
   Derivatives(const Derivatives&) = delete;
@@ -37,6 +46,7 @@ class Derivatives {
 
  private:
   Arguments last_;
+  nb::object pending_;  // What was returned when an operator was asked for.
 };
 
 nb::object call_feasible(const Arguments& arguments) {
@@ -74,12 +84,14 @@ nb::object call_feasible(const Arguments& arguments) {
 }
 
 MinimizeProblem to_minimize_problem(const Arguments& arguments) {
-  MinimizeProblem problem{.a = arguments.matrix("a"),
+  const OperatorPtr matrix_free = to_operator(arguments["a"]);
+  MinimizeProblem problem{.a = matrix_free ? MatrixView() : arguments.matrix("a"),
                           .b = arguments.vector("b"),
                           .penalty = to_convex_function(arguments["penalty"], "penalty"),
                           .constraints = arguments.matrix("constraints"),
                           .row_lower = arguments.vector("row_lower"),
-                          .row_upper = arguments.vector("row_upper")};
+                          .row_upper = arguments.vector("row_upper"),
+                          .matrix_free = matrix_free};
   arguments.read("variables", problem.variables);
   if (const nb::handle smooth = arguments["smooth"]; !smooth.is_none()) {
     problem.smooth = [smooth](View x, std::span<double> gradient) {
@@ -101,7 +113,7 @@ nb::object call_minimize(const Arguments& arguments) {
   MinimizeOptions options;
   Watcher watcher(arguments);
   watcher.attach(arguments, options);
-  arguments.read("method", options.method, {"automatic", "scalar", "diagonal"});
+  arguments.read("method", options.method, {"automatic", "scalar", "diagonal", "quasi_newton"});
   arguments.read("relaxation", options.relaxation);
   arguments.read("lipschitz", options.lipschitz);
   arguments.read("inexactness", options.inexactness);

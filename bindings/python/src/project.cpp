@@ -24,6 +24,7 @@ ProjectOptions to_project_options(const Arguments& arguments, Watcher& watcher) 
   arguments.read("method", options.method,
                  {"automatic", "dykstra", "accelerated", "interior_point"});
   options.start_multipliers = arguments.vector("start_multipliers");
+  options.preconditioner = to_preconditioner(arguments["preconditioner"]);
   return options;
 }
 

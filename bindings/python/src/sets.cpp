@@ -224,16 +224,26 @@ std::shared_ptr<const BregmanCore> to_core(nb::handle object) {
   return std::make_shared<PythonCore>(object);
 }
 
+OperatorPtr to_operator(nb::handle object) {
+  return nb::hasattr(object, "rmatvec") ? std::make_shared<PythonOperator>(object) : nullptr;
+}
+
+Preconditioner to_preconditioner(nb::handle object) {
+  if (object.is_none()) return {};
+  const char* method = PyCallable_Check(object.ptr()) != 0 ? "__call__" : "dot";
+  if (!nb::hasattr(object, method))
+    throw Error("preconditioner must be a function, an operator or a matrix", {{"preconditioner"}});
+  return [held = std::make_shared<Held>(object), method](
+             std::span<const double> r, std::span<double> z) { held->call_into(z, method, r); };
+}
+
 std::vector<Constraint> to_constraints(const Arguments& arguments) {
   std::vector<Constraint> constraints;
   arguments.for_each("constraints", [&](const Arguments& given) {
     Constraint& constraint = constraints.emplace_back();
     constraint.set = to_set(given["set"], given.name_of("set"));
-    if (nb::hasattr(given["matrix"], "rmatvec")) {
-      constraint.matrix_free = std::make_shared<PythonOperator>(given["matrix"]);
-    } else {
-      constraint.matrix = given.matrix("matrix");
-    }
+    constraint.matrix_free = to_operator(given["matrix"]);
+    if (!constraint.matrix_free) constraint.matrix = given.matrix("matrix");
   });
   return constraints;
 }

@@ -5,6 +5,7 @@
 #include <feasor/constraint.hpp>
 #include <feasor/convex.hpp>
 #include <feasor/minimize.hpp>
+#include <feasor/project.hpp>
 
 #include "bindings/python/src/arguments.hpp"
 
@@ -14,7 +15,11 @@ namespace feasor::python {
 SetPtr to_set(nb::handle object, const std::string& field);
 std::vector<SetPtr> to_sets(const Arguments& arguments, const char* key);
 ConvexFunctionPtr to_convex_function(nb::handle object, const std::string& field);
+/// Null unless the object has `rmatvec`.
+OperatorPtr to_operator(nb::handle object);
 std::shared_ptr<const BregmanCore> to_core(nb::handle object);
+
+Preconditioner to_preconditioner(nb::handle object);
 
 /// From the list under "constraints".
 std::vector<Constraint> to_constraints(const Arguments& arguments);

@@ -10,6 +10,7 @@
 #include <span>
 #include <vector>
 
+#include <feasor/constraint.hpp>
 #include <feasor/control.hpp>
 #include <feasor/convex.hpp>
 #include <feasor/error.hpp>
@@ -28,6 +29,9 @@ struct CompositeProblem {
   /// zeros count as pattern, and while the pattern stays the same its analysis is reused.
   std::function<MatrixView(std::span<const double> x)> jacobian{};
   ConvexFunctionPtr outer{};  ///< h, finite everywhere. By default ½‖·‖².
+  /// F'(x) by its products, in place of `jacobian`. It is used until the next call, while
+  /// `function` may be called elsewhere. If both are given, a null operator asks for the matrix.
+  std::function<OperatorPtr(std::span<const double> x)> jacobian_operator{};
 };
 
 enum class CompositeMethod {

@@ -22,6 +22,9 @@ class IndexView {
       : data_(std::ranges::data(indices)), size_(std::ranges::size(indices)), width_(sizeof(T)) {}
 
   std::size_t size() const { return size_; }
+  /// The array, and the bytes of an entry.
+  const void* data() const { return data_; }
+  std::size_t width() const { return width_; }
   std::int64_t operator[](std::size_t i) const {
     return width_ == 4 ? load<std::int32_t>(i) : load<std::int64_t>(i);
   }

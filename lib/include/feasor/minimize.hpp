@@ -13,6 +13,7 @@
 #include <span>
 #include <vector>
 
+#include <feasor/constraint.hpp>
 #include <feasor/control.hpp>
 #include <feasor/convex.hpp>
 #include <feasor/error.hpp>
@@ -35,6 +36,7 @@ struct MinimizeProblem {
   MatrixView constraints{};
   VectorView row_lower{};
   VectorView row_upper{};
+  OperatorPtr matrix_free{};  ///< In place of `a`.
 };
 
 /// The positive definite A = diag(diagonal) + matrix, or diag(diagonal) + factorᵀ·factor. `matrix`
@@ -68,9 +70,13 @@ FEASOR_API std::shared_ptr<const BregmanCore> entropy_core(double total = 1);
 
 /// The metric, unless the options give one.
 enum class MinimizeMethod {
-  automatic,  ///< For least squares, aᵀa or an active set, by its shape; otherwise `scalar`.
+  /// For least squares on a matrix, aᵀa or an active set, by its shape. Otherwise, or where a
+  /// factor is
+  /// dear, `quasi_newton` if the penalty allows, and else `scalar`.
+  automatic,
   scalar,
-  diagonal,  ///< The diagonal of aᵀa. For least squares alone.
+  diagonal,      ///< The diagonal of aᵀa. For least squares alone.
+  quasi_newton,  ///< Limited-memory BFGS. For a penalty of ℓ1 terms and bounds alone.
 };
 
 struct MinimizeOptions {

@@ -6,6 +6,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -42,6 +43,10 @@ enum class ProjectMethod {
   interior_point,  ///< As `automatic`, but never a direct method or a warm start on a polyhedron.
 };
 
+/// Writes z ≈ (a·W⁻¹·aᵀ)⁻¹·r, for vectors with an entry for each row. It must be positive definite
+/// on the whole, and need not be linear. Solvers call it on the caller's thread.
+using Preconditioner = std::function<void(std::span<const double> r, std::span<double> z)>;
+
 struct ProjectOptions {
   ProjectMethod method = ProjectMethod::automatic;
   double tolerance = 1e-6;  ///< On the result's three errors. Above 0.
@@ -53,6 +58,9 @@ struct ProjectOptions {
   Callback callback{};  ///< `objective` is the distance, and `merit` the relative gap.
   VectorView start_multipliers{};  ///< An earlier result's: a better warm start than `start`.
   ShouldStop should_stop{};
+  /// With one, Newton's method goes first and factors nothing. The problem must have only rows and
+  /// bounds, where the rows may be one constraint with an operator and a box.
+  Preconditioner preconditioner{};
 };
 
 /// Write A for the rows of `a`, then each constraint's matrix, then the identity for the bounds,

@@ -26,7 +26,7 @@ ColumnErrors test_run(const DenseProblem& problem, std::size_t first,
     std::copy_n(&given_x[first], run.size, x);
   }
   const ColumnErrors errors =
-      kernels::test_columns(run, x, normal.data(), terms.data(), exact_rounding);
+      kernels::test_columns(run, x, normal.data(), terms.data(), exact_rounding, normal.data());
   if (!answer.multipliers.empty())
     std::copy_n(normal.begin(), run.size, &answer.multipliers[problem.rows + first]);
   if (!answer.contacts.empty()) std::copy_n(x, run.size, &answer.contacts[problem.rows + first]);
@@ -49,8 +49,9 @@ bool judge_dense(const DenseProblem& problem, std::span<const double> x, std::sp
                  double tolerance, int threads, const Answer& answer, ProjectResult& result) {
   RowTests rows;
   const auto test_row = [&](std::size_t i, const RowSums& sums, const ColumnErrors& columns) {
-    const double contact =
-        rows.add(sums, problem.row_lower[i], problem.row_upper[i], y[i], columns);
+    const double contact = rows.add({sums.activity, sums.terms, sums.move_terms,
+                                     sums.squares == 0 ? 1 : 1 / std::sqrt(sums.squares)},
+                                    problem.row_lower[i], problem.row_upper[i], y[i], columns);
     if (!answer.multipliers.empty()) answer.multipliers[i] = y[i];
     if (!answer.contacts.empty()) answer.contacts[i] = contact;
   };

@@ -26,18 +26,9 @@ void DirectMethod::set_matrix(const MatrixView& a, std::size_t cols, int threads
   values_ = copy_.data();
 }
 
-bool DirectMethod::project(const ProjectProblem& problem, double tolerance, Monitor& monitor,
+bool DirectMethod::project(const ProblemVectors& problem, double tolerance, Monitor& monitor,
                            const Answer& answer, ProjectResult& result) {
-  const DenseProblem dense{rows_,
-                           cols_,
-                           values_,
-                           stride_,
-                           {problem.point, 0},
-                           {problem.weights, 1},
-                           {problem.lower, -infinity},
-                           {problem.upper, infinity},
-                           {problem.row_lower, -infinity},
-                           {problem.row_upper, infinity}};
+  const DenseProblem dense{problem, values_, stride_};
   const bool is_small = suits_active_set(rows_, cols_);
   if (!is_small && !few_rows_) few_rows_.emplace(rows_);
   if (is_small ? !project_by_active_set(dense, tolerance, answer, result)

@@ -18,9 +18,8 @@ class DirectMethod {
   /// The row multipliers to start from, and afterwards the last ones. Only `FewRows` uses them.
   std::span<double> multipliers() { return {y_.data(), std::min(rows_, y_.size())}; }
 
-  /// The problem's vectors must have the right lengths. Returns whether the answer passes its
-  /// judge.
-  bool project(const ProjectProblem& problem, double tolerance, Monitor& monitor,
+  /// Returns whether the answer passes its judge.
+  bool project(const ProblemVectors& problem, double tolerance, Monitor& monitor,
                const Answer& answer, ProjectResult& result);
 
  private:

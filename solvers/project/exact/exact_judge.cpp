@@ -3,11 +3,20 @@
 #include <limits>
 
 namespace feasor::detail::project {
-namespace {
 
-constexpr double exact_share_of_tolerance = 1e-3;
+void combine_over(Team& team, ColumnErrors& columns) {
+  team.sum_and_max({&columns.invalid, &columns.squares, &columns.normal_squares, &columns.excess},
+                   columns.worst);
+  for (double* largest : {&columns.longest_move, &columns.largest, &columns.point_size})
+    *largest = team.max(*largest);
+}
 
-}  // namespace
+void RowTests::combine_over(Team& team) {
+  is_valid_ = !team.any(!is_valid_);
+  team.sum_and_max({&excess_}, worst_);
+  violation_ = team.max(violation_);
+  max_violation_ = team.max(max_violation_);
+}
 
 void RowTests::operator+=(const RowTests& other) {
   is_valid_ = is_valid_ && other.is_valid_;
@@ -18,34 +27,34 @@ void RowTests::operator+=(const RowTests& other) {
 }
 
 // yᵀ(A·point − z) = (Aᵀy)ᵀ(point − x) + yᵀ(A·x − z), which keeps its digits far from the origin.
-bool RowTests::conclude(const ColumnErrors& columns, double tolerance,
-                        ProjectResult& result) const {
-  const double excess = columns.excess + excess_;
-  if (!is_valid_ || columns.invalid > 0 ||
-      !std::isfinite(excess + columns.squares + columns.normal_squares))
-    return false;
-  // Squares that have underflowed would make the distance wrong.
-  if (columns.longest_move > 0 && !std::isnormal(columns.squares * columns.normal_squares))
-    return false;
+bool RowTests::conclude(const ColumnErrors& columns, double tolerance, ProjectResult& result,
+                        Need need) const {
   constexpr double tiny = std::numeric_limits<double>::min();
-  const double share = std::min(exact_share, exact_share_of_tolerance * tolerance);
+  const double excess = columns.excess + excess_;
   const double length = std::min({1.0, columns.largest, columns.longest_move});
-  const double allowed = share * length + exact_rounding * columns.longest_move;
   const double error = std::max(worst_, columns.worst);
-  const double distance = std::sqrt(columns.squares);
-  const double lower_bound =
-      excess > 0 && distance > 0 ? excess / std::sqrt(columns.normal_squares) : 0;
-  const double gap =
-      std::abs(distance - lower_bound) / (distance + std::min(size_of(columns), 1.0) + tiny);
-  if (!(error <= allowed && violation_ <= tolerance && gap <= tolerance)) return false;
-  result.status = Status::solved;
-  result.exact = true;
-  result.distance = distance;
-  result.lower_bound = lower_bound;
+  const auto allowed = [&](double share) {
+    return share * length + exact_rounding * columns.longest_move;
+  };
+  const double share =
+      need == Need::exactness ? exact_share_for(tolerance) : share_of_tolerance * tolerance;
+  result.distance = std::sqrt(columns.squares);
+  result.lower_bound =
+      excess > 0 && result.distance > 0 ? excess / std::sqrt(columns.normal_squares) : 0;
   result.violation = violation_;
   result.max_violation = max_violation_;
-  result.gap = gap;
-  result.local_error = share * error / (allowed + tiny);
+  result.gap = std::abs(result.distance - result.lower_bound) /
+               (result.distance + std::min(size_of(columns), 1.0) + tiny);
+  // Squares that have underflowed would make the distance wrong.
+  const bool is_sound =
+      is_valid_ && columns.invalid == 0 &&
+      std::isfinite(excess + columns.squares + columns.normal_squares) &&
+      (columns.longest_move == 0 || std::isnormal(columns.squares * columns.normal_squares));
+  if (!(is_sound && violation_ <= tolerance && result.gap <= tolerance)) return false;
+  result.local_error = share * error / (allowed(share) + tiny);
+  if (!(error <= allowed(share))) return false;
+  result.status = Status::solved;
+  result.exact = error <= allowed(exact_share);
   return true;
 }
 

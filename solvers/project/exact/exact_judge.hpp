@@ -20,13 +20,19 @@
 #include <feasor/project.hpp>
 
 #include "kernels/optimality.hpp"
+#include "lib/control/team.hpp"
 #include "lib/optimize/rounding.hpp"
 
 namespace feasor::detail::project {
 
 /// The η above, and the share of its terms that a sum may be off by.
 inline constexpr double exact_share = 1e-10;
+inline constexpr double share_of_tolerance = 1e-3;
 inline constexpr double exact_rounding = 4 * sum_rounding;
+
+inline double exact_share_for(double tolerance) {
+  return std::min(exact_share, share_of_tolerance * tolerance);
+}
 
 /// Where an answer is written. The last two have the rows' entries and then the columns', or are
 /// empty if they are not wanted.
@@ -37,31 +43,49 @@ struct Answer {
 using kernels::ColumnErrors;
 using kernels::RowSums;
 
+/// The point of a row's interval at which the multiplier y is normal.
+inline double contact_of(double activity, double lower, double upper, double y) {
+  if (lower == upper) return lower;
+  const double nearest = std::min(std::max(activity, lower), upper);
+  return y > 0 ? upper : y < 0 ? lower : nearest;
+}
+
+void combine_over(Team& team, ColumnErrors& columns);
+
+struct JudgedRow {
+  double activity = 0;
+  double terms = 0;         ///< |a|·|x|
+  double move_terms = 0;    ///< |a|·|x − point|, or less.
+  double inverse_norm = 1;  ///< 1 for an empty row.
+};
+
 class RowTests {
  public:
   /// Returns the contact.
-  double add(const RowSums& row, double lower, double upper, double y,
+  double add(const JudgedRow& row, double lower, double upper, double y,
              const ColumnErrors& columns) {
-    const double nearest = std::min(std::max(row.activity, lower), upper);
-    const double contact = lower == upper || y == 0 ? nearest : y > 0 ? upper : lower;
-    const double miss = std::abs(row.activity - nearest);
+    const double contact = contact_of(row.activity, lower, upper, y);
+    const double miss = std::abs(row.activity - std::min(std::max(row.activity, lower), upper));
     const double error =
         std::abs(row.activity - contact) - exact_rounding * (row.terms + row.move_terms);
-    is_valid_ = is_valid_ && lower <= upper && row.squares < infinity;
+    is_valid_ = is_valid_ && lower <= upper && row.inverse_norm > 0;
     excess_ += y * (row.activity - contact);
-    if (error > 0) worst_ = std::max(worst_, error / std::sqrt(row.squares));
+    worst_ = std::max(worst_, error * row.inverse_norm);
     max_violation_ = std::max(max_violation_, miss);
     if (miss > violation_ * row.terms)
-      violation_ =
-          std::max(violation_,
-                   miss / (row.terms + std::min(1.0, std::sqrt(row.squares) * size_of(columns))));
+      violation_ = std::max(
+          violation_, miss / (row.terms + std::min(1.0, size_of(columns) / row.inverse_norm)));
     return contact;
   }
 
   void operator+=(const RowTests& other);
+  void combine_over(Team& team);
 
-  /// Returns whether the answer passes. If so it fills in the status and the figures.
-  bool conclude(const ColumnErrors& columns, double tolerance, ProjectResult& result) const;
+  /// An answer that is not exact may do if η is a thousandth of the tolerance.
+  enum class Need { exactness, tolerance };
+  /// Fills in the figures. Returns whether the answer passes, and then gives it its status.
+  bool conclude(const ColumnErrors& columns, double tolerance, ProjectResult& result,
+                Need need = Need::exactness) const;
 
  private:
   static double size_of(const ColumnErrors& columns) {

@@ -22,8 +22,7 @@ struct RowSquares {
 
 }  // namespace
 
-FewRows::FewRows(std::size_t rows)
-    : newton_(rows), rows_{std::vector<double>(rows), std::vector<double>(rows)} {}
+FewRows::FewRows(std::size_t rows) : newton_(rows) {}
 
 void FewRows::scale_rows() {
   const DenseProblem& problem = *problem_;
@@ -45,13 +44,10 @@ void FewRows::scale_rows() {
         });
         return sums;
       });
-  unit_ = infinity;
   for (std::size_t i = 0; i < problem.rows; ++i) {
     const bool is_empty = squares.weighted[i] == 0;
     scales_[i] = is_empty ? 1 : 1 / std::sqrt(squares.weighted[i]);
-    unit_ = std::min(unit_, is_empty ? 1 : scales_[i] * std::sqrt(squares.plain[i]));
-    rows_.lower[i] = scales_[i] * problem.row_lower[i];
-    rows_.upper[i] = scales_[i] * problem.row_upper[i];
+    inverse_norms_[i] = is_empty ? 1 : 1 / std::sqrt(squares.plain[i]);
   }
 }
 
@@ -70,37 +66,38 @@ kernels::ClippedSums FewRows::sum_at(const kernels::PerRow& step) const {
 }
 
 DualProblem::Trial FewRows::try_step(std::span<const double> step) {
-  for (std::size_t i = 0; i < step.size(); ++i) step_[i] = scales_[i] * step[i];
+  std::ranges::copy(step, step_.begin());
   trial_ = sum_at(step_);
   return {trial_.loss, trial_.step_squares};
 }
 
 void FewRows::accept() {
   sums_ = trial_;
-  for (std::size_t i = 0; i < problem_->rows; ++i) {
-    y_[i] += step_[i];
-    activities_[i] = scales_[i] * sums_.activities[i];
-  }
+  for (std::size_t i = 0; i < problem_->rows; ++i) y_[i] += step_[i];
 }
 
-std::span<const double> FewRows::activities() const { return {activities_.data(), problem_->rows}; }
+std::span<const double> FewRows::activities() const {
+  return {sums_.activities.data(), problem_->rows};
+}
 
-DualProblem::Lengths FewRows::lengths() const {
-  return {unit_ * sums_.longest_move, unit_ * sums_.largest};
+DualProblem::State FewRows::state() const {
+  return {sums_.longest_move, sums_.largest,
+          exact_rounding * std::sqrt(static_cast<double>(problem_->cols))};
 }
 
 double FewRows::least_delta() const { return least_few_rows_delta; }
 
 // By elimination on the lower triangle, L·D·Lᵀ. A row that is not working has no entries there.
-bool FewRows::solve(std::span<const char> working, double delta, std::span<double> r) {
+bool FewRows::solve(const RowSystem& system, std::span<double> r) {
+  const auto scale = [&](std::size_t i) { return system.diagonal[i] < infinity ? scales_[i] : 0; };
+  const auto delta = [&](std::size_t i) { return std::min(system.diagonal[i], 1.0); };
   std::array<kernels::PerRow, kernels::most_clipped_rows> l{};
   for (std::size_t i = 0; i < r.size(); ++i) {
-    for (std::size_t k = 0; k <= i; ++k)
-      l[i][k] = working[i] * working[k] * scales_[i] * scales_[k] * sums_.curvature[i][k];
-    l[i][i] += delta;
+    for (std::size_t k = 0; k <= i; ++k) l[i][k] = scale(i) * scale(k) * sums_.curvature[i][k];
+    l[i][i] += delta(i);
   }
   for (std::size_t k = 0; k < r.size(); ++k) {
-    l[k][k] = std::max(l[k][k], delta);
+    l[k][k] = std::max(l[k][k], delta(k));
     for (std::size_t i = k + 1; i < r.size(); ++i) {
       for (std::size_t j = k + 1; j <= i; ++j) l[i][j] -= l[i][k] * l[j][k] / l[k][k];
       r[i] -= l[i][k] * r[k] / l[k][k];
@@ -119,17 +116,17 @@ bool FewRows::project(const DenseProblem& problem, std::span<double> y, double t
   threads_ = monitor.threads();
   if (problem.rows > 0) {
     scale_rows();
-    kernels::PerRow scaled{};
     for (std::size_t i = 0; i < y.size(); ++i) {
-      y_[i] = std::isfinite(y[i] > 0 ? rows_.upper[i] : rows_.lower[i]) ? y[i] : 0;
-      scaled[i] = y_[i] / scales_[i];
+      const double bound = y[i] > 0 ? problem.row_upper[i] : problem.row_lower[i];
+      y_[i] = y[i] = std::abs(bound) < infinite_bound ? y[i] : 0;
     }
     trial_ = sum_at(step_ = {});
     accept();
-    const bool converged = newton_.run(*this, rows_, {scaled.data(), y.size()}, few_rows_patience,
-                                       [&](double /*residual*/) { return monitor.running(); });
-    if (!converged) return false;
-    for (std::size_t i = 0; i < y.size(); ++i) y[i] = scaled[i] == 0 ? 0 : y_[i];
+    const DualRows rows{
+        problem.row_lower, problem.row_upper, {scales_.data(), 1}, {inverse_norms_.data(), 1}};
+    if (!newton_.run(*this, rows, y, {few_rows_patience, exact_share_for(tolerance)},
+                     [&](double /*residual*/) { return monitor.running(); }))
+      return false;
   }
   return judge_dense(problem, {}, y, tolerance, threads_, answer, result);
 }

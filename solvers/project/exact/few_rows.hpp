@@ -27,18 +27,14 @@ class FewRows : private DualProblem {
   Trial try_step(std::span<const double> step) override;
   void accept() override;
   std::span<const double> activities() const override;
-  double terms(std::size_t row) const override { return scales_[row] * sums_.terms[row]; }
-  Lengths lengths() const override;
-  bool solve(std::span<const char> working, double delta, std::span<double> r) override;
+  State state() const override;
+  bool solve(const RowSystem& system, std::span<double> r) override;
   double least_delta() const override;
 
   const DenseProblem* problem_ = nullptr;
   int threads_ = 1;
   DualNewton newton_;
-  Bounds rows_;               // Scaled, as are the activities.
-  kernels::PerRow scales_{};  // They give the rows the norm 1 in W⁻¹.
-  double unit_ = 1;           // A typical √weight, which turns lengths of x into that metric.
-  kernels::PerRow y_{}, step_{}, activities_{};
+  kernels::PerRow scales_{}, inverse_norms_{}, y_{}, step_{};
   kernels::ClippedSums sums_, trial_;
 };
 

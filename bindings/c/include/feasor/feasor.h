@@ -268,6 +268,8 @@ typedef struct feasor_options {
   void* user;
   /* Asked at most once a millisecond, also amid a long iteration. */
   feasor_stopper should_stop;
+  /* For project, on rows and bounds alone: out ≈ (a·W⁻¹·aᵀ)⁻¹·x, where W has the weights. */
+  feasor_function preconditioner;
 } feasor_options;
 
 typedef struct feasor_result {

@@ -1,0 +1,28 @@
+add_library(feasor_petsc c.cpp ksp_step.cpp matrix.cpp projector.cpp)
+add_library(feasor::petsc ALIAS feasor_petsc)
+feasor_configure(feasor_petsc)
+feasor_compile_in_groups(feasor_petsc)
+feasor_limit_optimization(feasor_petsc 2)
+feasor_version_library(feasor_petsc)
+set_target_properties(feasor_petsc PROPERTIES
+  EXPORT_NAME petsc POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden
+  VISIBILITY_INLINES_HIDDEN ON INSTALL_RPATH "$ORIGIN" INSTALL_RPATH_USE_LINK_PATH ON)
+target_include_directories(feasor_petsc PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+target_link_libraries(feasor_petsc PUBLIC feasor_mpi feasor::petsc_library)
+install(TARGETS feasor_petsc EXPORT feasor_petsc)
+install(DIRECTORY include/feasor TYPE INCLUDE)
+
+# PETSc may have been built without Fortran.
+find_path(FEASOR_PETSC_MODULES petsckspdef.mod HINTS ${FEASOR_PETSC_INCLUDE_DIRS} NO_DEFAULT_PATH)
+if(TARGET feasor_fortran AND FEASOR_PETSC_MODULES)
+  set(modules "${CMAKE_CURRENT_BINARY_DIR}/modules")
+  file(MAKE_DIRECTORY "${modules}")
+  add_library(feasor_petsc_fortran feasor_petsc.f90)
+  add_library(feasor::petsc_fortran ALIAS feasor_petsc_fortran)
+  feasor_configure_fortran(feasor_petsc_fortran "${modules}")
+  set_target_properties(feasor_petsc_fortran PROPERTIES EXPORT_NAME petsc_fortran)
+  target_include_directories(feasor_petsc_fortran PRIVATE ../fortran)
+  target_link_libraries(feasor_petsc_fortran PUBLIC feasor_petsc feasor_fortran)
+  install(TARGETS feasor_petsc_fortran EXPORT feasor_petsc)
+  install(FILES feasor_petsc.f90 DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/feasor/fortran")
+endif()
