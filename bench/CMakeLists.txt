@@ -23,6 +23,12 @@ foreach(name projection small_calls)
   target_link_libraries(feasor_${name}_bench PRIVATE feasor::feasor fmt::fmt)
 endforeach()
 
+if(FEASOR_WITH_PETSC)
+  enable_language(C)
+  add_executable(petsc_dmda ../examples/petsc_dmda.c)
+  target_link_libraries(petsc_dmda PRIVATE feasor::petsc)
+endif()
+
 find_package(Ceres 2.0 QUIET)
 if(Ceres_FOUND)
   add_executable(ceres_localize programs/ceres_localize.cpp)

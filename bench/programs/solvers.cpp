@@ -1,5 +1,6 @@
 // Times every solver for a bounded number of iterations, and prints a line of JSON for each run.
 // Usage: feasor_solver_bench SOURCE ROWS COLUMNS REPEATS THREADS...
+// For the source "mesh", ROWS is the side of a cube, and the solves go to their end.
 // With no argument it prints its compiler and BLAS. FEASOR_ONLY may name one solver, for a profile.
 #include <fmt/format.h>
 
@@ -16,6 +17,7 @@
 #include "bench/programs/probes.hpp"
 #include "bench/programs/system.hpp"
 #include "kernels/vector.hpp"
+#include "lib/control/random.hpp"
 #include "lib/matrix/csr.hpp"
 
 namespace {
@@ -25,7 +27,8 @@ using Vector = std::vector<double>;
 
 class Runs {
  public:
-  explicit Runs(std::span<char*> words) : repeats_(std::stoi(words[0])) {
+  Runs(std::span<char*> words, Seconds time_limit)
+      : time_limit_(time_limit), repeats_(std::stoi(words[0])) {
     for (const char* count : words.subspan(1)) threads_.push_back(std::stoi(count));
   }
 
@@ -38,8 +41,7 @@ class Runs {
   void time(std::string_view name, Result (*solve)(const Problem&, const Options&),
             const Problem& problem, Options options) const {
     if (!wanted(name)) return;
-    // A user's matrix may have a dense factor.
-    options.time_limit = Seconds(60);
+    options.time_limit = time_limit_;
     double first = 0;
     double last = 0;
     options.callback = [&](const Progress& progress) {
@@ -51,21 +53,23 @@ class Runs {
       for (const int threads : threads_) {
         options.threads = threads;
         bench::reset_peak_memory();
+        const double held = bench::peak_bytes();
         const auto before = bench::parallel_seconds();
         const Result result = solve(problem, options);
         const std::string serial =
             before ? fmt::format("{}", result.seconds - (*bench::parallel_seconds() - *before))
                    : "null";
         fmt::print(R"({{"solver": "{}", "threads": {}, "iterations": {}, "seconds": {}, )"
-                   R"("later_seconds": {}, "serial_seconds": {}, "peak": {}}})"
+                   R"("later_seconds": {}, "serial_seconds": {}, "peak": {}, "added": {}}})"
                    "\n",
                    name, threads, result.iterations, result.seconds, last - first, serial,
-                   bench::peak_bytes());
+                   bench::peak_bytes(), bench::peak_bytes() - held);
       }
     }
   }
 
  private:
+  Seconds time_limit_;
   int repeats_;
   std::vector<int> threads_;
 };
@@ -144,10 +148,38 @@ void time_localize(const Runs& runs, std::size_t ranges) {
             LocalizeOptions{.noise = RangeNoise::relative});
 }
 
+// The fluxes through the inner faces of a cube are made free of divergence.
+void time_mesh(const Runs& runs, int side) {
+  const int cells = side * side * side;
+  const int faces_of_an_axis = cells - side * side;
+  std::vector<int> offsets{0}, indices;
+  Vector values;
+  for (int cell = 0; cell < cells; ++cell) {
+    for (int axis = 0, stride = 1; axis < 3; ++axis, stride *= side) {
+      const int place = cell / stride % side;
+      const int upper_face = axis * faces_of_an_axis + cell - cell / (stride * side) * stride;
+      for (const auto& [face, sign] : {std::pair(upper_face - stride, -1), {upper_face, 1}}) {
+        if (place + sign < 0 || place + sign == side) continue;
+        indices.push_back(face);
+        values.push_back(sign);
+      }
+    }
+    offsets.push_back(static_cast<int>(indices.size()));
+  }
+  Vector point(3 * static_cast<std::size_t>(faces_of_an_axis));
+  detail::Random(0).fill_normal(point);
+  const MatrixView a = MatrixView::csr(cells, point.size(), offsets, indices, values);
+  runs.time("no divergence", project, ProjectProblem{point, a, 0, 0}, ProjectOptions());
+  runs.time("with bounds", project, ProjectProblem{point, a, 0, 0, -1, 1}, ProjectOptions());
+}
+
 // A random pattern has no sparse factor, so the solvers that need one get a banded matrix.
 void run(std::span<char*> words) {
   const std::string source = words[1];
-  const Runs runs(words.subspan(4));
+  // A user's matrix may have a dense factor.
+  const Runs runs(words.subspan(4),
+                  source == "banded" || source == "mesh" ? no_time_limit : Seconds(60));
+  if (source == "mesh") return time_mesh(runs, std::stoi(words[2]));
   const bench::System system(source, std::stoul(words[2]), std::stoul(words[3]));
   if (source != "banded") {
     time_maxfs(runs, system);

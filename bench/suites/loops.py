@@ -64,7 +64,7 @@ def reservoirs(side: int, steps: int, random: Any) -> list[Step]:
     first = first_step(sp.csr_array(differences(side // 4, 2).T)[1:], (0.0, 0.0), 1.0)
     m, n = first.a.shape
     series = zip(wandering(n, steps, random), wandering(m, steps, random), strict=True)
-    return [replace(first, point=p, row_lower=0.1 * d, row_upper=0.1 * d) for p, d in series]
+    return [replace(first, point=p, row_lower=0.03 * d, row_upper=0.03 * d) for p, d in series]
 
 
 def turning_walls(side: int, steps: int, random: Any) -> list[Step]:

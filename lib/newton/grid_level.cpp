@@ -6,8 +6,8 @@
 namespace feasor::detail {
 namespace {
 
-// A sweep's multiply-adds for each row, for the number of shards.
-constexpr std::size_t swept_row_cost = 8;
+// A cycle's multiply-adds for each row, for the number of shards.
+constexpr std::size_t swept_row_cost = 24;
 
 }  // namespace
 

@@ -26,6 +26,11 @@ constexpr double long_columns_assembly = 20;
 // A solve that these steps do not refine has a factor too poor for more to help.
 constexpr int saddle_refinements = 8;
 
+bool has_many_rows(const Csr& a) {
+  return static_cast<double>(a.rows()) >
+         std::max(tall_ratio * static_cast<double>(a.cols), tall_excess);
+}
+
 double work_within(NewtonSystem& system, double max_bytes) {
   return system.fits_in(max_bytes) ? system.factor_work() : infinity;
 }
@@ -37,7 +42,8 @@ SaddleSystem::SaddleSystem(const Csr& a, double max_bytes, int threads, Choice c
   const auto entries = static_cast<double>(a.nonzeros());
   const bool has_long_columns =
       system_->border_entries() > 0 || system_->assembly_work() > long_columns_assembly * entries;
-  if (choice == Choice::any_form && has_long_columns) try_augmented(max_bytes);
+  // With many rows it would eliminate them first, as the columns' side does without an ordering.
+  if (choice == Choice::any_form && has_long_columns && !has_many_rows(a)) try_augmented(max_bytes);
   if (!augmented_) choose_side(a, max_bytes);
   weights_.resize(system_->j().rows());
   eliminated_.resize(weights_.size());
@@ -60,7 +66,6 @@ void SaddleSystem::try_augmented(double max_bytes) {
 void SaddleSystem::choose_side(const Csr& a, double max_bytes) {
   const auto rows = static_cast<double>(a.rows());
   const auto cols = static_cast<double>(a.cols);
-  const bool has_many_rows = rows > std::max(tall_ratio * cols, tall_excess);
   // With most entries in dense columns, little but E would be left to factor, and Woodbury's
   // formula would cancel.
   const bool tall =
@@ -68,7 +73,7 @@ void SaddleSystem::choose_side(const Csr& a, double max_bytes) {
       (system_->assembly_work() > costly_assembly * static_cast<double>(a.nonzeros()) ||
        2 * system_->border_entries() > a.nonzeros());
   factor_work_ = tall ? infinity : work_within(*system_, max_bytes);
-  if (factor_work_ > cheap_factor || has_many_rows) {
+  if (factor_work_ > cheap_factor || has_many_rows(a)) {
     auto other =
         std::make_unique<NewtonSystem>(Csr::with_pattern_of(a.view(), "a", threads_), threads_);
     const bool promising =

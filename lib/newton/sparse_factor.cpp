@@ -17,14 +17,15 @@ using kernels::Panel;
 using kernels::PanelUpdate;
 using kernels::Range;
 
-// A panel of these flops is costly, and a stretch of others has no more in all.
+// A panel of these flops is costly, as is any that threads can share. A stretch of others has no
+// more in all.
 constexpr double costly_panel_flops = 4e6;
 // The BLAS repays its packing from this width of a source, and this many columns of its update.
 constexpr std::size_t least_blas_side = 24;
 // A thread's part of a panel must have these flops and rows, to repay the fork and the smaller
 // tiles.
-constexpr double least_shared_flops = 2e6;
-constexpr std::size_t least_shared_rows = 64;
+constexpr double least_shared_flops = 5e5;
+constexpr std::size_t least_shared_rows = 32;
 // Small panels do about this many flops in the time of a sparse multiply-add.
 constexpr double small_panel_speed = 4;
 
@@ -159,8 +160,11 @@ void SparseFactor::plan_stretches() {
   for (std::size_t p = 0; p < panels_.size(); ++p) {
     double flops = 1.0 * panels_[p].height * panels_[p].width * panels_[p].width;
     for (const PanelUpdate update : updates_[p]) flops += flops_of(update);
-    if (stretches_.empty() || stretches_.back().flops + flops >= costly_panel_flops)
-      stretches_.push_back({{p, p}, 0, flops >= costly_panel_flops});
+    const bool is_costly =
+        flops >= (products_.size() > 1 ? 2 * least_shared_flops : costly_panel_flops);
+    if (stretches_.empty() || is_costly || stretches_.back().is_costly ||
+        stretches_.back().flops + flops >= costly_panel_flops)
+      stretches_.push_back({{p, p}, 0, is_costly});
     ++stretches_.back().panels.end;
     stretches_.back().flops += flops;
   }

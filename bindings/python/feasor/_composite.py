@@ -83,7 +83,9 @@ class JacobianCheck:
 
 
 def check_jacobian(
-    function: Callable[[Reals], ArrayLike], jacobian: Callable[[Reals], MatrixLike | Operator], x: ArrayLike
+    function: Callable[[Reals], ArrayLike],
+    jacobian: Callable[[Reals], MatrixLike | Operator],
+    x: ArrayLike,
 ) -> JacobianCheck:
     """Compares a Jacobian with two evaluations of the function for each variable."""
     return JacobianCheck(**_core.check_jacobian(locals()))

@@ -28,7 +28,15 @@ LARGE_PROBLEM = 5000
 SECONDS_TO_STOP = 0.5
 SECONDS_BETWEEN_LOOKS = 0.01
 # With one of these the solve stays on the caller's thread, where the user's code expects to run.
-USER_FUNCTIONS = ("callback", "function", "jacobian", "smooth", "metric", "epsilon", "preconditioner")
+USER_FUNCTIONS = (
+    "callback",
+    "function",
+    "jacobian",
+    "smooth",
+    "metric",
+    "epsilon",
+    "preconditioner",
+)
 # The arguments whose size tells that of the sets.
 DATA = ("point", "start", "constraints")
 STATUSES = dict(Status.__members__)

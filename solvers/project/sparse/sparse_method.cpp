@@ -14,7 +14,8 @@ constexpr double iterating_flops_once = 50;
 constexpr double iterating_flops_in_series = 5000;
 constexpr double hopeless_flops = 1e5;
 // With fewer entries the estimate is not worth its passes. On uneven rows it is also too high, and
-// Newton's method often fails, so those must have more.
+// Newton's method often fails, so those must have more. Below that second figure an ordering is
+// cheap enough to correct the estimate.
 constexpr std::size_t least_iterated_entries = 20'000;
 constexpr std::size_t least_uneven_entries = 200'000;
 // Products with A and Aᵀ, and about as much for the preconditioner.
@@ -51,7 +52,7 @@ SparseMethod::SparseMethod(const MatrixView& a, const OperatorPtr& matrix_free,
 std::optional<double> SparseMethod::estimated_factor_work() const {
   if (!stored_ || preconditioner_) return infinity;
   const double enough = hopeless_flops * static_cast<double>(stored_->entries());
-  if (!is_even_) return std::nullopt;
+  if (!is_even_ || stored_->entries() < least_uneven_entries) return std::nullopt;
   const double flops = estimate_factor_flops(*stored_, enough);
   return flops < enough ? flops : infinity;
 }

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from scipy.optimize import isotonic_regression
+from scipy.optimize import isotonic_regression, nnls
+from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 import feasor
 
@@ -65,3 +66,20 @@ def test_the_sets_of_host_codes():
     expected = rows / np.linalg.norm(rows, axis=1, keepdims=True).clip(1)
     assert feasor.project(point=y, constraints=[balls]).x == pytest.approx(expected.ravel(), 1e-5)
     assert feasor.sets.few_above(1, 0).project([1, 3, -1]).tolist() == [0, 3, -1]
+
+
+def test_operators_and_preconditioners_are_called_back():
+    random = np.random.default_rng(4)
+    a, b = random.standard_normal((80, 60)), random.standard_normal(80)
+    fit = feasor.minimize(aslinearoperator(a), b, penalty=feasor.convex.l1(0, 0))
+    assert fit.x == pytest.approx(nnls(a, b)[0], abs=1e-5)
+    fit = feasor.composite(lambda x: a @ x - b, lambda _: aslinearoperator(a), variables=60)
+    assert fit.x == pytest.approx(np.linalg.lstsq(a, b)[0], abs=1e-7)
+    with pytest.raises(feasor.Error, match="adjoint of a does not match"):
+        feasor.minimize(LinearOperator(a.shape, a.dot, lambda y: 2 * a.T @ y), b)
+
+    inverse = np.linalg.inv(a.T @ a)
+    for given in (inverse, inverse.dot, aslinearoperator(inverse)):
+        result = feasor.project(a.T, point=b, row_lower=0, row_upper=0, preconditioner=given)
+        assert result.method == "inexact newton"
+        assert result.x == pytest.approx(b - a @ inverse @ a.T @ b, abs=1e-9)
