@@ -18,6 +18,16 @@ void advise_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t
 #endif
 }
 
+void populate_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_POPULATE_WRITE
+  constexpr std::size_t page = 4096;
+  // Fewer pages do not repay the call. A kernel that does not know it leaves them to their faults.
+  constexpr std::size_t least_pages = 16;
+  if (bytes >= least_pages * page && std::align(page, page, data, bytes) != nullptr)
+    madvise(data, bytes / page * page, MADV_POPULATE_WRITE);
+#endif
+}
+
 void* allocate_untouched(std::size_t bytes) {
   constexpr std::size_t cache_line = 64;
   // A short array grows often, and gains nothing from alignment.

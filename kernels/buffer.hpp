@@ -17,6 +17,9 @@ void* allocate_untouched(std::size_t bytes);
 /// Asks for huge pages, which save page faults and misses of the address cache.
 void advise_huge_pages(void* data, std::size_t bytes);
 
+/// Maps the pages of memory that is about to be written, in one call in place of a fault for each.
+void populate_pages(void* data, std::size_t bytes);
+
 /// Room for `size` entries in a standard vector, on huge pages when large.
 template <class T>
 void reserve_huge(std::vector<T>& array, std::size_t size) {

@@ -18,7 +18,8 @@ void touch(std::span<T> memory, int threads) {
   constexpr std::size_t page = 4096;
   // Clearing a page costs about as much as this many multiply-adds.
   constexpr std::size_t page_cost = 256;
-  if (shards_for(memory.size_bytes() / page * page_cost, threads) == 1) return;
+  if (shards_for(memory.size_bytes() / page * page_cost, threads) == 1)
+    return populate_pages(memory.data(), memory.size_bytes());
   // Volatile, because the same places are written again.
   volatile std::byte* data = std::as_writable_bytes(memory).data();
   for_each_index(memory.size_bytes() / page, page_cost, threads,

@@ -156,11 +156,12 @@ def by_osqp(steps: list[Step]) -> Any:
 def race(
     bench: Bench, task: str, ours: Callable[[], Any], peers: dict[str, Callable[[], Any]]
 ) -> Row:
-    """Against the quickest of the peers."""
+    """Against the quickest of the peers, however accurate. One of them must confirm the answer."""
     seconds, x = fastest(bench, ours)
     runs = {name: fastest(bench, peer) for name, peer in peers.items()}
     name = min(runs, key=lambda name: runs[name][0])
-    return row_of(task, seconds, name, runs[name][0], float(abs(x - runs[name][1]).max()))
+    apart = min(float(abs(x - found).max()) for _, found in runs.values())
+    return row_of(task, seconds, name, runs[name][0], apart)
 
 
 def row_of(task: str, seconds: float, peer: str, peer_seconds: float, apart: float) -> Row:

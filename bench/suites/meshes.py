@@ -123,7 +123,7 @@ def tomography(bench: Bench) -> Iterator[Row]:
 
 def runs_on(bench: Bench, side: int, threads: list[int]) -> dict[tuple[str, int], Row]:
     """The quickest run of each task on each number of threads."""
-    repeats = 1 if bench.quick else 3
+    repeats = 1 if bench.quick or side >= SIDES[-1] else 3
     printed = pinned("feasor_solver_bench", "mesh", side, 0, repeats, *threads)
     runs = sorted(map(json.loads, printed.splitlines()), key=lambda run: -run["seconds"])
     return {(run["solver"], run["threads"]): run for run in runs}

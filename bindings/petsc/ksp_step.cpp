@@ -66,13 +66,22 @@ PetscErrorCode KspStep::test(KSP ksp, PetscInt step, PetscReal residual, KSPConv
   });
 }
 
+// While A stays the same, so do all patterns, and the KSP may keep the structure of its
+// preconditioner.
 void KspStep::assemble() {
-  Owned<Mat> weighted;
-  check(MatDuplicate(matrix_.transposed(), MAT_COPY_VALUES, weighted.renew()));
-  check(MatDiagonalScale(weighted, Placed(matrix_.like_column(), free_weights_), nullptr));
-  check(
-      MatMatMult(matrix_.entries(), weighted, MAT_INITIAL_MATRIX, PETSC_DEFAULT, system_.renew()));
-  check(MatProductClear(system_));
+  const bool is_new = std::exchange(assembled_version_, matrix_.version()) != matrix_.version();
+  check(is_new ? MatDuplicate(matrix_.transposed(), MAT_COPY_VALUES, weighted_.renew())
+               : MatCopy(matrix_.transposed(), weighted_, SAME_NONZERO_PATTERN));
+  check(MatDiagonalScale(weighted_, Placed(matrix_.like_column(), free_weights_), nullptr));
+  Mat product = product_;
+  check(MatMatMult(matrix_.entries(), weighted_, is_new ? MAT_INITIAL_MATRIX : MAT_REUSE_MATRIX,
+                   PETSC_DEFAULT, is_new ? product_.renew() : &product));
+  if (is_new) {
+    check(KSPReset(ksp_));
+    check(MatDuplicate(product_, MAT_COPY_VALUES, system_.renew()));
+  } else {
+    check(MatCopy(product_, system_, SUBSET_NONZERO_PATTERN));
+  }
   check(MatDiagonalScale(system_, is_working_, is_working_));
   // An empty row has no place for its diagonal.
   check(MatSetOption(system_, MAT_NEW_NONZERO_LOCATION_ERR, PETSC_FALSE));

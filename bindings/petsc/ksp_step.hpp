@@ -35,7 +35,8 @@ class KspStep final : public detail::project::StepSolver {
   SpreadMatrix& matrix_;
   std::function<bool()> must_stop_;
   Owned<KSP> ksp_;
-  Owned<Mat> system_;
+  Owned<Mat> weighted_, product_, system_;  // F·Aᵀ, A times that, and M.
+  int assembled_version_ = 0;
   Owned<Vec> is_working_, diagonal_, right_side_, solution_;
   std::span<const double> free_weights_;
   std::vector<double> masked_;

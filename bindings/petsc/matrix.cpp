@@ -48,6 +48,7 @@ bool SpreadMatrix::refresh() {
   int has_changed = state != state_ ? 1 : 0;
   check(MPI_Allreduce(MPI_IN_PLACE, &has_changed, 1, MPI_INT, MPI_MAX, communicator()));
   if (has_changed == 0) return false;
+  ++version_;
   PetscBool is_aij = PETSC_FALSE;
   check(PetscObjectTypeCompareAny(as_object<Mat>(a_), &is_aij, MATSEQAIJ, MATMPIAIJ, ""));
   is_aij == PETSC_TRUE ? entries_.share(a_)

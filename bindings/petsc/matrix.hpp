@@ -12,6 +12,8 @@ class SpreadMatrix final : public detail::project::DualMatrix {
 
   /// Reads the values again if they may have changed, and returns whether. A shell's always may.
   bool refresh();
+  /// How often it has done so.
+  int version() const { return version_; }
   /// Whether the matrix can give its entries. If so, the next two are in the format AIJ.
   bool has_entries() const { return has_entries_; }
   Mat entries() const { return entries_; }
@@ -40,6 +42,7 @@ class SpreadMatrix final : public detail::project::DualMatrix {
   std::size_t cols_ = 0;
   bool has_entries_ = false;
   PetscObjectState state_ = -1;
+  int version_ = 0;
   std::vector<double> work_;
 };
 

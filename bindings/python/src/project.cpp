@@ -3,6 +3,7 @@
 
 #include "bindings/python/src/linear.hpp"
 #include "bindings/python/src/sets.hpp"
+#include "bindings/python/src/spare_arrays.hpp"
 #include "bindings/python/src/watcher.hpp"
 #include "summary/points.hpp"
 
@@ -103,6 +104,8 @@ class SharedProjector {
     const VectorView point = arguments.vector("point");
     const VectorView multipliers = arguments.vector("start_multipliers");
     const bool has_out = arguments.has("out");
+    if (!has_out && !multipliers.has_value() && projector_->variables() >= least_moved)
+      return project_into_spare(arguments, point);
     const auto out = to_output<double>(arguments["out"]);
     Watcher watcher(arguments);
     ProjectResult result;
@@ -132,6 +135,22 @@ class SharedProjector {
     void operator()(Watcher** watcher) const { *watcher = nullptr; }
   };
 
+  nb::object project_into_spare(const Arguments& arguments, const VectorView& point) {
+    const auto x = spare_.take(projector_->variables());
+    const auto multipliers = spare_.take(projector_->multipliers());
+    const auto contacts = spare_.take(projector_->multipliers());
+    Watcher watcher(arguments);
+    ProjectResult result;
+    in_turn(watcher, [&] {
+      result = projector_->project_into(point, x.second, multipliers.second, contacts.second);
+    });
+    nb::object fields = report_projection(watcher, std::move(result));
+    fields[key_of("x")] = x.first;
+    fields[key_of("multipliers")] = multipliers.first;
+    fields[key_of("contacts")] = contacts.first;
+    return fields;
+  }
+
   template <class Work>
   void in_turn(Watcher& watcher, Work work) {
     without_lock([&] {
@@ -143,6 +162,7 @@ class SharedProjector {
     });
   }
 
+  SpareArrays spare_;
   std::recursive_mutex mutex_;
   Watcher* watcher_ = nullptr;
   std::optional<Projector> projector_;

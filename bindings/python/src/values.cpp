@@ -11,9 +11,6 @@
 namespace feasor::python {
 namespace {
 
-// Below this many entries a copy is quicker than handing over the memory.
-constexpr std::size_t least_moved = 8192;
-
 // They are never released, since the interpreter may be gone when the program's statics end.
 nb::handle helpers, array_type, new_array;
 // Most lists of a result are empty, and a copy of one of these is the quickest to make.

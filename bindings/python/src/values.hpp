@@ -41,6 +41,8 @@ struct Memory {
 Memory memory_of(nb::handle array);
 
 nb::object to_python(std::span<const double> values);
+/// Below this many entries a copy is quicker than handing over the memory.
+inline constexpr std::size_t least_moved = 8192;
 /// A long vector keeps its memory, which the array then owns.
 nb::object move_to_python(std::vector<double> values);
 nb::object table_to_python(std::span<const double> values, std::size_t columns);

@@ -46,16 +46,18 @@ double raised(double delta, int refused) {
 DualNewton::DualNewton(std::size_t rows, Team& team)
     : team_(team), residuals_(rows), direction_(rows), step_(rows), diagonal_(rows) {}
 
+// Each loop has its own copy of the rows, which no store can change, and so stays in registers.
 DualNewton::Residuals DualNewton::find_residuals(const DualProblem& problem, const DualRows& rows,
                                                  std::span<const double> y) {
   const std::span<const double> activities = problem.activities();
-  const auto find_part = [&, rows](kernels::Range part) {
+  const auto find_part = [&](kernels::Range part) {
+    const DualRows own = rows;
     double worst = 0;
     double sum = 0;
     for (std::size_t i = part.begin; i < part.end; ++i) {
-      const double contact = contact_of(activities[i], rows.lower[i], rows.upper[i], y[i]);
+      const double contact = contact_of(activities[i], own.lower[i], own.upper[i], y[i]);
       const double residual = residuals_[i] = activities[i] - contact;
-      const double length = std::abs(residual) * rows.inverse_norms[i];
+      const double length = std::abs(residual) * own.inverse_norms[i];
       worst = std::max(worst, length);
       sum += length;
     }
@@ -69,19 +71,19 @@ DualNewton::Residuals DualNewton::find_residuals(const DualProblem& problem, con
 DualNewton::Changes DualNewton::form_system(const DualRows& rows, std::span<const double> y,
                                             double uniform, double by_residual) {
   if (!std::exchange(has_diagonal_, true)) kernels::fill(diagonal_, 0, threads_);
-  const auto form_part = [&, rows](kernels::Range part) {
+  const auto form_part = [&](kernels::Range part) {
+    const DualRows own = rows;
     std::size_t of_rows = 0;
     std::size_t of_diagonal = 0;
     for (std::size_t i = part.begin; i < part.end; ++i) {
       const double residual = residuals_[i];
-      const bool is_working = rows.lower[i] == rows.upper[i] || y[i] != 0 || residual != 0;
-      const double entry = is_working
-                               ? uniform + by_residual * std::abs(residual) * rows.inverse_norms[i]
-                               : infinity;
+      const bool is_working = own.lower[i] == own.upper[i] || y[i] != 0 || residual != 0;
+      const double entry =
+          is_working ? uniform + by_residual * std::abs(residual) * own.inverse_norms[i] : infinity;
       const double before = std::exchange(diagonal_[i], entry);
       of_rows += is_working != (before < infinity) ? 1 : 0;
       of_diagonal += entry != before ? 1 : 0;
-      direction_[i] = rows.scales[i] * residual;
+      direction_[i] = own.scales[i] * residual;
     }
     return Changes{static_cast<double>(of_rows), static_cast<double>(of_diagonal)};
   };
@@ -94,11 +96,12 @@ DualNewton::Changes DualNewton::form_system(const DualRows& rows, std::span<cons
 // column is free, Newton's is longer by up to 1/δ, so the two are bisected by their logarithms.
 int DualNewton::search(DualProblem& problem, const DualRows& rows, std::span<double> y) {
   double length = 1;
-  const auto step_part = [&, rows](kernels::Range part) {
+  const auto step_part = [&](kernels::Range part) {
+    const DualRows own = rows;
     double slope = 0;
     for (std::size_t i = part.begin; i < part.end; ++i) {
-      double step = diagonal_[i] < infinity ? length * rows.scales[i] * direction_[i] : 0;
-      if (rows.lower[i] != rows.upper[i]) {
+      double step = diagonal_[i] < infinity ? length * own.scales[i] * direction_[i] : 0;
+      if (own.lower[i] != own.upper[i]) {
         const double side = std::copysign(1.0, y[i] != 0 ? y[i] : residuals_[i]);
         if (side * (y[i] + step) < 0) step = -y[i];
       }

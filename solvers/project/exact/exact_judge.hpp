@@ -72,9 +72,10 @@ class RowTests {
     excess_ += y * (row.activity - contact);
     worst_ = std::max(worst_, error * row.inverse_norm);
     max_violation_ = std::max(max_violation_, miss);
-    if (miss > violation_ * row.terms)
-      violation_ = std::max(
-          violation_, miss / (row.terms + std::min(1.0, size_of(columns) / row.inverse_norm)));
+    // violation = miss/(terms + min(1, ‖a‖·size)), with a division only where it grows.
+    const double scale =
+        row.terms * row.inverse_norm + std::min(row.inverse_norm, size_of(columns));
+    if (miss * row.inverse_norm > violation_ * scale) violation_ = miss * row.inverse_norm / scale;
     return contact;
   }
 

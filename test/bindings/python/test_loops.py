@@ -33,6 +33,8 @@ def test_a_projection_may_overwrite_its_point():
     projector = feasor.Projector(np.ones((1, 10_000)), row_upper=0)
     x = np.ones(10_000)
     kept = projector.project(x + 1).multipliers
+    # Later results take over the memory of dropped ones, and of no others.
+    assert [projector.project(k * x).multipliers[0] for k in (3, 4)] == pytest.approx([3, 4])
     assert projector.project(x, out=x).x is x
     assert abs(x).max() < 1e-12
     assert kept[0] == pytest.approx(2)
