@@ -2,7 +2,7 @@
 
 import importlib
 import statistics
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -154,7 +154,7 @@ def by_osqp(steps: list[Step]) -> Any:
 
 
 def race(
-    bench: Bench, task: str, ours: Callable[[], Any], peers: dict[str, Callable[[], Any]]
+    bench: Bench, task: str, ours: Callable[[], Any], peers: Mapping[str, Callable[[], Any]]
 ) -> Row:
     """Against the quickest of the peers, however accurate. One of them must confirm the answer."""
     seconds, x = fastest(bench, ours)
@@ -183,9 +183,7 @@ def time_steps(bench: Bench) -> Iterator[Row]:
     ):
         steps = build(side, count, random)
         if peers:
-            runs: dict[str, Callable[[], Any]] = {
-                name: partial(peer, steps) for name, peer in peers.items()
-            }
+            runs = {name: partial(peer, steps) for name, peer in peers.items()}
             yield race(
                 bench,
                 f"{task}, {len(steps[0].point)} variables",

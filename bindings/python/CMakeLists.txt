@@ -37,4 +37,9 @@ endforeach()
 
 if(SKBUILD)
   install(TARGETS feasor_python DESTINATION feasor)
+else()
+  # As pip would. Otherwise every import compiles the sources where Python may not write.
+  add_custom_target(feasor_python_bytecode ALL
+    COMMAND "${Python_EXECUTABLE}" -m compileall -q "${package}")
+  add_dependencies(feasor_python feasor_python_bytecode)
 endif()

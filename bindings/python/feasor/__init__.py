@@ -24,15 +24,13 @@ Bad input raises `Error`, which is a `ValueError`. How a solve ended is its resu
 """
 
 import atexit
+import importlib
 import os
+from typing import TYPE_CHECKING
 
 from feasor import _core, _solve, convex, sets
-from feasor._batch import ProjectBatchResult, project_batch
-from feasor._composite import CompositeResult, JacobianCheck, check_jacobian, composite
-from feasor._conflict import Conflict, ConflictResult, conflict, conflict_model
 from feasor._constraints import Constraint, ProblemFile, Quadratic, read_problem
 from feasor._errors import Culprit, Error
-from feasor._feasible import FeasibleResult, feasible
 from feasor._files import (
     read_lp,
     read_matrix,
@@ -46,36 +44,42 @@ from feasor._files import (
     write_mps,
     write_vector,
 )
-from feasor._generate import MaxfsInstance, NetworkInstance, generate_maxfs, generate_network
-from feasor._localize import AnchorFault, LocalizeResult, Placement, localize
-from feasor._maxfs import (
-    Alternative,
-    EasOptions,
-    MaxfsResult,
-    RepairedModel,
-    SgpResult,
-    SgpSteps,
-    explain_bound,
-    explain_row,
-    maxfs,
-    repair_model,
-    sgp,
-)
-from feasor._minimize import (
-    BregmanCore,
-    EntropyCore,
-    Metric,
-    MinimizeResult,
-    entropy_core,
-    minimize,
-)
 from feasor._model import Indicator, LinearModel, Objective, Semicontinuous, SpecialOrderedSet
-from feasor._network import Geodetic, Network, read_network, read_positions, to_geodetic
 from feasor._project import ProjectResult, project
 from feasor._projector import Projector
 from feasor._result import PointResult, Progress, Result, Status
 from feasor.convex import ConvexFunction
 from feasor.sets import Set
+
+if TYPE_CHECKING:
+    from feasor._batch import ProjectBatchResult, project_batch
+    from feasor._composite import CompositeResult, JacobianCheck, check_jacobian, composite
+    from feasor._conflict import Conflict, ConflictResult, conflict, conflict_model
+    from feasor._feasible import FeasibleResult, feasible
+    from feasor._generate import MaxfsInstance, NetworkInstance, generate_maxfs, generate_network
+    from feasor._localize import AnchorFault, LocalizeResult, Placement, localize
+    from feasor._maxfs import (
+        Alternative,
+        EasOptions,
+        MaxfsResult,
+        RepairedModel,
+        SgpResult,
+        SgpSteps,
+        explain_bound,
+        explain_row,
+        maxfs,
+        repair_model,
+        sgp,
+    )
+    from feasor._minimize import (
+        BregmanCore,
+        EntropyCore,
+        Metric,
+        MinimizeResult,
+        entropy_core,
+        minimize,
+    )
+    from feasor._network import Geodetic, Network, read_network, read_positions, to_geodetic
 
 __all__ = [
     "Alternative",
@@ -166,3 +170,19 @@ def build_info() -> dict[str, str]:
     """The compiler, OpenMP runtime, BLAS, CHOLMOD, SIMD target and optional parts in use."""
     info: dict[str, str] = _core.build_info({})
     return info
+
+
+# These are loaded when one of their names is first used, which halves the time of the import.
+_LATER = "batch maxfs conflict minimize composite feasible network localize generate"
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module in _LATER.split() if name in __all__ else ():
+            names = vars(importlib.import_module(f"feasor._{module}"))
+            if name in names:
+                return globals().setdefault(name, names[name])
+        raise AttributeError(f"module 'feasor' has no attribute '{name}'")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -85,3 +85,12 @@ def test_operators_and_preconditioners_are_called_back():
         result = feasor.project(a.T, point=b, row_lower=0, row_upper=0, preconditioner=given)
         assert result.method == "inexact newton"
         assert result.x == pytest.approx(b - a @ inverse @ a.T @ b, abs=1e-9)
+
+
+def test_every_public_name_loads_in_a_new_process(in_new_process):
+    program = """
+        import feasor
+        from feasor import *
+        print(set(feasor.__all__) <= set(dir(feasor)), hasattr(feasor, "nothing"))
+    """
+    assert in_new_process(program) == "True False\n"
