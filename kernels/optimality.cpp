@@ -19,7 +19,7 @@ HWY_INLINE std::size_t test_vectors(D d, const ClippedColumns& columns, std::siz
                                     double rounding, double* zs, ColumnErrors& errors) {
   const auto zero = hn::Zero(d), one = hn::Set(d, 1), share = hn::Set(d, rounding);
   auto invalid = zero, worst = zero, squares = zero, normal_squares = zero, excess = zero;
-  auto longest_move = zero, largest = zero, point_size = zero;
+  auto longest_move = zero, largest = zero, point_size = zero, unexcused = zero;
   std::size_t j = first;
   for (; j + hn::Lanes(d) <= columns.size; j += hn::Lanes(d)) {
     const auto x = hn::LoadU(d, xs + j), point = hn::LoadU(d, columns.point + j);
@@ -32,8 +32,9 @@ HWY_INLINE std::size_t test_vectors(D d, const ClippedColumns& columns, std::siz
     const auto is_valid =
         hn::And(hn::Gt(weight, zero), hn::And(hn::Ge(x, lower), hn::Le(x, upper)));
     invalid = hn::Add(invalid, hn::IfThenZeroElse(is_valid, one));
-    const auto miss = hn::NegMulAdd(share, hn::LoadU(d, terms + j), hn::Abs(hn::Sub(pull, z)));
-    worst = hn::Max(worst, hn::NegMulAdd(share, hn::Abs(x), hn::Mul(miss, inverse)));
+    const auto miss = hn::NegMulAdd(share, hn::Abs(x), hn::Mul(hn::Abs(hn::Sub(pull, z)), inverse));
+    unexcused = hn::Max(unexcused, miss);
+    worst = hn::Max(worst, hn::NegMulAdd(hn::Mul(share, inverse), hn::LoadU(d, terms + j), miss));
     hn::StoreU(z, d, zs + j);
     const auto normal = hn::Add(of_rows, z);
     squares = hn::MulAdd(hn::Mul(weight, move), move, squares);
@@ -44,10 +45,11 @@ HWY_INLINE std::size_t test_vectors(D d, const ClippedColumns& columns, std::siz
     point_size = hn::Max(point_size, hn::Abs(point));
   }
   errors +=
-      {hn::GetLane(hn::SumOfLanes(d, invalid)), hn::GetLane(hn::MaxOfLanes(d, worst)),
-       hn::GetLane(hn::SumOfLanes(d, squares)), hn::GetLane(hn::SumOfLanes(d, normal_squares)),
-       hn::GetLane(hn::SumOfLanes(d, excess)),  hn::GetLane(hn::MaxOfLanes(d, longest_move)),
-       hn::GetLane(hn::MaxOfLanes(d, largest)), hn::GetLane(hn::MaxOfLanes(d, point_size))};
+      {hn::GetLane(hn::SumOfLanes(d, invalid)),  hn::GetLane(hn::MaxOfLanes(d, worst)),
+       hn::GetLane(hn::SumOfLanes(d, squares)),  hn::GetLane(hn::SumOfLanes(d, normal_squares)),
+       hn::GetLane(hn::SumOfLanes(d, excess)),   hn::GetLane(hn::MaxOfLanes(d, longest_move)),
+       hn::GetLane(hn::MaxOfLanes(d, largest)),  hn::GetLane(hn::MaxOfLanes(d, point_size)),
+       hn::GetLane(hn::MaxOfLanes(d, unexcused))};
   return j;
 }
 
@@ -112,6 +114,7 @@ void ColumnErrors::operator+=(const ColumnErrors& other) {
   longest_move = std::max(longest_move, other.longest_move);
   largest = std::max(largest, other.largest);
   point_size = std::max(point_size, other.point_size);
+  unexcused = std::max(unexcused, other.unexcused);
 }
 
 void RowSums::operator+=(const RowSums& other) {

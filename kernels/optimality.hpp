@@ -18,6 +18,8 @@ struct ColumnErrors {
   double longest_move = 0;    ///< ‖x − point‖∞
   double largest = 0;         ///< ‖x‖∞
   double point_size = 0;      ///< ‖point‖∞
+  /// As `worst`, but with no allowance for the terms of Aᵀy.
+  double unexcused = 0;
 };
 
 /// Sums over a row a.

@@ -77,7 +77,6 @@ void KspStep::assemble() {
   check(MatMatMult(matrix_.entries(), weighted_, is_new ? MAT_INITIAL_MATRIX : MAT_REUSE_MATRIX,
                    PETSC_DEFAULT, is_new ? product_.renew() : &product));
   if (is_new) {
-    check(KSPReset(ksp_));
     check(MatDuplicate(product_, MAT_COPY_VALUES, system_.renew()));
   } else {
     check(MatCopy(product_, system_, SUBSET_NONZERO_PATTERN));

@@ -25,6 +25,10 @@ constexpr std::int64_t steps_before_asking = 150;
 constexpr double iterating_share = 1.0 / 3;
 constexpr double products_a_second = 1e9;
 constexpr double unlimited_steps = 1e15;
+// On an operator, conjugate gradients first get this multiple of √rows steps, which is ample for a
+// plane mesh. Each later turn is longer by this factor.
+constexpr double first_operator_turn = 10;
+constexpr double operator_turn_growth = 4;
 
 bool overlap(const VectorView& view, std::span<const double> array) {
   const std::less<> before;
@@ -169,14 +173,25 @@ ProjectResult Series::project(Monitor& monitor, VectorView point, const Start& s
   vectors_.point = {point, 0};
   ProjectResult result;
   const std::optional<DualNewton::Patience> patience = newtons_turn(monitor);
-  if (patience ? project_by_newton(monitor, *patience, room, result)
-               : direct_ && monitor.running() && project_directly(monitor, room, result)) {
-    room.hand_to(result);
-    monitor.stamp(result);
-    return result;
+  const bool takes_turns = patience && !is_given(problem_.a) && !options_.preconditioner;
+  operator_turn_ = takes_turns ? first_operator_turn * std::sqrt(vectors_.rows) : unlimited_steps;
+  // An operator gives no estimate of either method's cost. So Newton's method and the first-order
+  // one take turns of equal length, and neither choice loses by much.
+  for (Start turn = start;; operator_turn_ *= operator_turn_growth) {
+    if (patience ? project_by_newton(monitor, *patience, room, result)
+                 : direct_ && monitor.running() && project_directly(monitor, room, result)) {
+      room.hand_to(result);
+      monitor.stamp(result);
+      return result;
+    }
+    const bool is_last = !takes_turns || !has_run_out_;
+    if (is_last && use_ == Use::once) sparse_.reset();
+    turn.most_steps = is_last ? no_iteration_limit : static_cast<std::int64_t>(operator_turn_);
+    result = solve_cold(monitor, point, turn, patience.has_value());
+    if (is_last || result.status != Status::stalled) break;
+    monitor.set_callback(options_.callback ? Callback(std::cref(options_.callback)) : Callback());
+    newton_has_last_ = true;
   }
-  if (use_ == Use::once) sparse_.reset();
-  result = solve_cold(monitor, point, start, patience.has_value());
   room.take_from(result);
   return result;
 }
@@ -195,11 +210,11 @@ bool Series::converge(Monitor& monitor, DualNewton::Patience patience, std::span
   };
   if (!sparse_->iterates()) return run();
   IteratedStep& iteration = sparse_->iteration();
-  iteration.allow(options_.preconditioner || !is_given(problem_.a)
-                      ? static_cast<std::int64_t>(unlimited_steps)
-                      : steps_before_asking);
-  if (run()) return true;
-  if (!iteration.has_run_out() || !monitor.running()) return false;
+  const bool may_factor = is_given(problem_.a) && !options_.preconditioner;
+  iteration.allow(may_factor ? steps_before_asking : static_cast<std::int64_t>(operator_turn_));
+  const bool has_converged = run();
+  has_run_out_ = !has_converged && iteration.has_run_out() && monitor.running();
+  if (!may_factor || !has_run_out_) return has_converged;
   const std::optional<double> flops = sparse_->estimated_factor_work();
   const double seconds =
       flops ? InteriorPoint::seconds_for(*flops, 1) : solver().expected_seconds();

@@ -56,7 +56,9 @@ class Series {
   // The multipliers of the last answer, or none. Of a direct method's and Newton's, only the rows'.
   std::vector<double> last_;
   bool newton_has_last_ = false;
-  int cold_steps_ = 0;  // The iterations of the last cold solve.
+  int cold_steps_ = 0;        // The iterations of the last cold solve.
+  double operator_turn_ = 0;  // The steps of conjugate gradients where nothing can be factored.
+  bool has_run_out_ = false;  // Of those steps.
   // After a failure Newton's method sits out some projections, and twice as many after the next.
   int turns_to_miss_ = 0;
   int next_absence_ = 0;

@@ -124,7 +124,7 @@ ProjectResult Solver::solve(Monitor& monitor, VectorView point, const Start& sta
                      (start.x.has_value() || has_multipliers) && !start.is_hint &&
                          method_ == ProjectMethod::automatic);
   } else {
-    solve_curved(task, y);
+    solve_curved(task, y, start.most_steps);
   }
   return task.finish();
 }
@@ -181,9 +181,9 @@ void Solver::solve_polyhedron(Task& task, std::span<const double> y, bool warm) 
 
 // The conic path gets its turn once the first-order method has spent what that would cost, so
 // neither choice loses by much more than half.
-void Solver::solve_curved(Task& task, std::span<const double> y) {
+void Solver::solve_curved(Task& task, std::span<const double> y, std::int64_t most_steps) {
   bool is_due = may_factor(method_) && !interior_;
-  run_dual_method(dual_method(), task, y, no_iteration_limit, [&](std::int64_t steps) {
+  run_dual_method(dual_method(), task, y, most_steps, [&](std::int64_t steps) {
     if (is_due && !std::exchange(sought_conic_form_, true)) {
       if (auto form = ConicForm::of(sets_); form && !form->cones.empty())
         conic_.emplace(std::move(*form), sets_.threads());

@@ -19,6 +19,8 @@ struct Start {
   VectorView multipliers{};
   /// A hint has had its try, and does not hold back the interior-point method.
   bool is_hint = false;
+  /// Of the first-order method, where nothing can be factored.
+  std::int64_t most_steps = no_iteration_limit;
 };
 
 /// The sets, and the set-up of each method once it has been needed.
@@ -41,7 +43,7 @@ class Solver {
   void hold_a_point(Task& task, std::span<const double> y);
   void judge_start(Task& task);
   void solve_polyhedron(Task& task, std::span<const double> y, bool warm);
-  void solve_curved(Task& task, std::span<const double> y);
+  void solve_curved(Task& task, std::span<const double> y, std::int64_t most_steps);
   DualMethod& dual_method();
 
   ProjectMethod method_;

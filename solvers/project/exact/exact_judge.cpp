@@ -3,11 +3,19 @@
 #include <limits>
 
 namespace feasor::detail::project {
+namespace {
+
+// Dependent rows allow multipliers of any size, which cancel. So the rounding of Aᵀy excuses an
+// error of no more than this share of the longest move.
+constexpr double most_excused_share = 1e-9;
+
+}  // namespace
 
 void combine_over(Team& team, ColumnErrors& columns) {
   team.sum_and_max({&columns.invalid, &columns.squares, &columns.normal_squares, &columns.excess},
                    columns.worst);
-  for (double* largest : {&columns.longest_move, &columns.largest, &columns.point_size})
+  for (double* largest :
+       {&columns.longest_move, &columns.largest, &columns.point_size, &columns.unexcused})
     *largest = team.max(*largest);
 }
 
@@ -32,7 +40,8 @@ bool RowTests::conclude(const ColumnErrors& columns, double tolerance, ProjectRe
   constexpr double tiny = std::numeric_limits<double>::min();
   const double excess = columns.excess + excess_;
   const double length = std::min({1.0, columns.largest, columns.longest_move});
-  const double error = std::max(worst_, columns.worst);
+  const double error = std::max(
+      {worst_, columns.worst, columns.unexcused - most_excused_share * columns.longest_move});
   const auto allowed = [&](double share) {
     return share * length + exact_rounding * columns.longest_move;
   };

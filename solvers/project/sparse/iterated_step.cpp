@@ -36,7 +36,8 @@ bool IteratedStep::solve(std::span<const double> free_weights, const RowSystem& 
   if (has_run_out()) return false;
   if (!std::exchange(knows_values_, true) && stored_ != nullptr && !preconditioner_)
     find_smooth_vector(*stored_, system.scales, threads_, smooth_);
-  if (system.has_changed && !smooth_.empty()) build_multigrid(*stored_, free_weights, system);
+  if (system.has_changed && stored_ != nullptr && !smooth_.empty())
+    build_multigrid(*stored_, free_weights, system);
   if (system.has_changed && smooth_.empty()) find_diagonal(free_weights, system);
   const FlexibleGradients::Outcome outcome =
       smooth_.empty() ? solve_by_products(free_weights, system, r) : solve_by_multigrid(system, r);

@@ -280,7 +280,9 @@ TEST_CASE("a correlation matrix repaired with a floor has a Cholesky factor") {
 TEST_CASE("a small set is judged on its own scale from afar, wherever it lies and in any unit") {
   // The segment from (0, 1) to (1, ½), seen along its own direction.
   for (const double far : {1e3, 1e6, 1e9}) {
-    for (const auto& [unit, origin] : {std::pair(1.0, 0.0), {1e-6, 0.0}, {1.0, 1e4}}) {
+    for (const auto& frame : {std::pair(1.0, 0.0), {1e-6, 0.0}, {1.0, 1e4}}) {
+      const double unit = frame.first;
+      const double origin = frame.second;
       const auto at = [&, unit = unit, origin = origin](double value) {
         return origin + unit * value;
       };

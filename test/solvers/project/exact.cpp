@@ -35,17 +35,19 @@ struct PlantedBatch {
 
 TEST_CASE("polyhedra of every size are projected onto exactly") {
   Random random(211);
-  for (const auto& [rows, cols] : {std::pair(1, 1),
-                                   {1, 8},
-                                   {10, 3},
-                                   {4, 27},
-                                   {40, 20},
-                                   {200, 5},
-                                   {1, 5000},
-                                   {3, 30'001},
-                                   {8, 700},
-                                   {30, 100},
-                                   {150, 80}}) {
+  for (const auto& shape : {std::pair(1, 1),
+                            {1, 8},
+                            {10, 3},
+                            {4, 27},
+                            {40, 20},
+                            {200, 5},
+                            {1, 5000},
+                            {3, 30'001},
+                            {8, 700},
+                            {30, 100},
+                            {150, 80}}) {
+    const int rows = shape.first;
+    const int cols = shape.second;
     for (int trial = 0; trial < 5; ++trial) {
       CAPTURE(rows);
       CAPTURE(cols);

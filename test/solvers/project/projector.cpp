@@ -52,7 +52,9 @@ constexpr std::array drifting_shapes{std::pair(6, 10), std::pair(2, 500), std::p
 
 TEST_CASE("a projector follows its updates, and allocates nothing once warm") {
   Random random(221);
-  for (const auto& [rows, cols] : drifting_shapes) {
+  for (const auto& shape : drifting_shapes) {
+    const int rows = shape.first;
+    const int cols = shape.second;
     CAPTURE(rows);
     Drifting data(rows, cols, random);
     Projector projector(data.problem(), {.threads = 1});
@@ -75,7 +77,9 @@ TEST_CASE("a projector follows its updates, and allocates nothing once warm") {
 
 TEST_CASE("an infeasible step has a certificate, and a bad update changes nothing") {
   Random random(222);
-  for (const auto& [rows, cols] : drifting_shapes) {
+  for (const auto& shape : drifting_shapes) {
+    const int rows = shape.first;
+    const int cols = shape.second;
     CAPTURE(rows);
     const Drifting data(rows, cols, random);
     Projector projector(data.problem());
@@ -118,6 +122,34 @@ TEST_CASE("a zero of a dense matrix may get a value") {
   Vector expected(size);
   expected[0] = expected[1] = 1;
   CHECK_LE(difference(projector.project(1).x, expected), 1e-12);
+}
+
+TEST_CASE("large multipliers that cancel excuse no error") {
+  Random random(229);
+  constexpr std::size_t cols = 300;
+  const Vector point = gaussian(cols, random);
+  Vector rows(42 * cols);
+  const Vector row = gaussian(cols, random);
+  for (std::size_t i = 0; i < 40; ++i) rows[i * cols + i] = 1;
+  for (std::size_t j = 0; j < cols; ++j) {
+    rows[40 * cols + j] = row[j];
+    rows[41 * cols + j] = 0.3 * row[j];
+  }
+  std::vector<Triplet> entries;
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    if (rows[k] != 0)
+      entries.push_back({static_cast<int>(k / cols), static_cast<int>(k % cols), rows[k]});
+  }
+  const Matrix a = Matrix::from_triplets(42, cols, entries);
+  const ProjectProblem problem{point, a, 0.0, 0.0};
+  Vector y(42 + cols);
+  y[40] = 3e12;
+  y[41] = -1e13;
+  const ProjectResult cold = project(problem);
+  const ProjectResult warm = project(problem, {.start_multipliers = y});
+  REQUIRE(cold.exact);
+  REQUIRE_EQ(warm.status, Status::solved);
+  for (std::size_t j = 0; j < cols; ++j) CHECK_LE(std::abs(warm.x[j] - cold.x[j]), 1e-8);
 }
 
 }  // namespace feasor::test
