@@ -33,12 +33,14 @@ find_package(FeasorGeographicLib QUIET)
 option(FEASOR_WITH_GEOGRAPHICLIB "Take anchors by latitude and longitude" ${FeasorGeographicLib_FOUND})
 find_package(FeasorUtf8proc QUIET)
 option(FEASOR_WITH_UTF8PROC "Point out ids that differ only in Unicode form" ${FeasorUtf8proc_FOUND})
-find_package(FeasorClp QUIET)
-option(FEASOR_WITH_CLP "Let Clp's simplex method finish the large LPs of maxfs" ${FeasorClp_FOUND})
-# Cbc stands on Clp, so a build without Clp has neither.
-find_package(FeasorCbc QUIET)
-cmake_dependent_option(FEASOR_WITH_CBC "Let Cbc prove integer conflicts and optima"
-                       ${FeasorCbc_FOUND} FEASOR_WITH_CLP OFF)
+find_package(FeasorHighs QUIET)
+set(has_highs ${FeasorHighs_FOUND})
+# FEASOR_WITH_CLP and FEASOR_WITH_CBC are released names. Off, the first means no outside solver.
+if(DEFINED FEASOR_WITH_CLP AND NOT FEASOR_WITH_CLP)
+  set(has_highs OFF)
+endif()
+set(feasor_accepted "${FEASOR_WITH_CBC}")
+option(FEASOR_WITH_HIGHS "Let HiGHS finish large LPs, and prove integer conflicts and optima" ${has_highs})
 # A subproject cannot turn a language on for its parent, so it follows the parent's choice.
 if(PROJECT_IS_TOP_LEVEL)
   include(CheckLanguage)
@@ -72,8 +74,7 @@ endmacro()
 feasor_add_feature(FEASOR_WITH_ISAL ISAL ISAL::ISAL)
 feasor_add_feature(FEASOR_WITH_GEOGRAPHICLIB FeasorGeographicLib feasor::geographiclib)
 feasor_add_feature(FEASOR_WITH_UTF8PROC FeasorUtf8proc feasor::utf8proc)
-feasor_add_feature(FEASOR_WITH_CBC FeasorCbc feasor::cbc)
-feasor_add_feature(FEASOR_WITH_CLP FeasorClp feasor::clp)
+feasor_add_feature(FEASOR_WITH_HIGHS FeasorHighs feasor::highs)
 
 # The library has two parts with compiler options of their own: feasor_io reads and writes files, and
 # feasor_objects is the rest. The tests and benchmarks link the second, which brings the first along,

@@ -3,6 +3,13 @@ include(CMakePackageConfigHelpers)
 set(package_dir "${CMAKE_INSTALL_LIBDIR}/cmake/feasor")
 get_target_property(feasor_type feasor TYPE)
 
+# A static HiGHS may lie in one user's cache, so a static feasor takes a copy along.
+set(feasor_highs_archives "")
+if(FEASOR_WITH_HIGHS AND FEASOR_HIGHS_TYPE STREQUAL "STATIC_LIBRARY" AND feasor_type STREQUAL "STATIC_LIBRARY")
+  install(FILES ${FEASOR_HIGHS_LIBRARIES} DESTINATION "${CMAKE_INSTALL_LIBDIR}/feasor")
+  list(TRANSFORM FEASOR_HIGHS_LIBRARIES REPLACE ".*/" "" OUTPUT_VARIABLE feasor_highs_archives)
+endif()
+
 install(TARGETS feasor EXPORT feasor)
 install(DIRECTORY lib/include/feasor bindings/c/include/feasor TYPE INCLUDE)
 install(EXPORT feasor NAMESPACE feasor:: FILE feasorTargets.cmake DESTINATION "${package_dir}")
@@ -10,8 +17,8 @@ configure_package_config_file(cmake/feasorConfig.cmake.in feasorConfig.cmake
   INSTALL_DESTINATION "${package_dir}")
 # A program written for one release builds with every later one.
 write_basic_package_version_file(feasorConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES cmake/FindFeasorCholmod.cmake cmake/FindFeasorClp.cmake cmake/FindISAL.cmake
-              cmake/FindFeasorCbc.cmake cmake/FindFeasorLapack.cmake
+install(FILES cmake/FindFeasorCholmod.cmake cmake/FindISAL.cmake
+              cmake/FindFeasorHighs.cmake cmake/FindFeasorLapack.cmake
               cmake/FindFeasorGeographicLib.cmake cmake/FindFeasorUtf8proc.cmake
               "${PROJECT_BINARY_DIR}/feasorConfig.cmake"
               "${PROJECT_BINARY_DIR}/feasorConfigVersion.cmake" DESTINATION "${package_dir}")
@@ -33,15 +40,15 @@ foreach(dependency IN LISTS feasor_dependencies)
   if(dependency STREQUAL "feasor::cholmod" AND NOT FEASOR_CHOLMOD_LIBRARY)
     set(dependency SuiteSparse::CHOLMOD)
   endif()
-  if(TARGET ${dependency} AND NOT dependency MATCHES "^(feasor::lapack|OpenMP::|Threads::)")
+  if(TARGET ${dependency} AND NOT dependency MATCHES "^(feasor::lapack|feasor::highs|OpenMP::|Threads::)")
     list(PREPEND libraries "$<TARGET_LINKER_FILE:${dependency}>")
   endif()
 endforeach()
-if(FEASOR_WITH_CBC)
-  list(APPEND libraries ${FEASOR_CBC_DEPENDENCIES} "${FEASOR_CLP_LIBRARY}")
-endif()
-if(FEASOR_WITH_CLP)
-  list(APPEND libraries "${FEASOR_COINUTILS_LIBRARY}")
+if(feasor_highs_archives)
+  list(TRANSFORM feasor_highs_archives PREPEND "\${libdir}/feasor/" OUTPUT_VARIABLE archives)
+  list(PREPEND libraries ${archives})
+elseif(FEASOR_WITH_HIGHS AND NOT FEASOR_HIGHS_TYPE STREQUAL "STATIC_LIBRARY")
+  list(PREPEND libraries ${FEASOR_HIGHS_LIBRARIES})
 endif()
 list(JOIN libraries " " private_libraries)
 set(public_libraries "")

@@ -74,7 +74,7 @@ endfunction()
 # Tells one source what `build_info` reports.
 function(feasor_describe_build source)
   set(options "")
-  foreach(name Clp Cbc ISA-L GeographicLib utf8proc Fortran MPI PETSc)
+  foreach(name HiGHS ISA-L GeographicLib utf8proc Fortran MPI PETSc)
     string(TOUPPER "FEASOR_WITH_${name}" option)
     string(REPLACE "-" "" option "${option}")
     if(${option})

@@ -145,7 +145,7 @@ if(FEASOR_BUILD_PYTHON)
   endfunction()
   feasor_add_pytest("python: the package" bindings/python)
   # The manual shows every optional part.
-  if(FEASOR_WITH_MPI AND FEASOR_WITH_CBC)
+  if(FEASOR_WITH_MPI AND FEASOR_WITH_HIGHS)
     feasor_add_pytest("python: the manual" docs)
   endif()
 endif()

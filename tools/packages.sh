@@ -3,7 +3,7 @@
 
 build_packages=(g++ cmake ninja-build libhwy-dev zlib1g-dev libfmt-dev libcli11-dev
   nlohmann-json3-dev libeigen3-dev doctest-dev libisal-dev libopenblas-openmp-dev libsuitesparse-dev
-  libnanoflann-dev coinor-libclp-dev coinor-libcbc-dev libgeographiclib-dev libutf8proc-dev)
+  libnanoflann-dev libgeographiclib-dev libutf8proc-dev)
 python_packages=(python3-dev python3-venv)
 test_packages=(ccache gfortran libopenmpi-dev openmpi-bin libpetsc-real-dev pkg-config groff-base
   "${python_packages[@]}")
@@ -90,6 +90,15 @@ need_python() {
   [[ -x /usr/bin/python3 ]] && python=/usr/bin/python3
   [[ -x build/venv/bin/pip ]] || "$python" -m venv build/venv
   build/venv/bin/pip install --quiet --disable-pip-version-check "$@"
+}
+
+# Leaves a HiGHS that CMake finds, unless FEASOR_WITH_HIGHS=OFF. It is built once on a machine.
+highs_option=-DFEASOR_WITH_HIGHS=${FEASOR_WITH_HIGHS:-ON}
+need_highs() {
+  [[ $highs_option == *=ON ]] || return 0
+  need python3-venv
+  need_python pip
+  build/venv/bin/python tools/highs.py
 }
 
 # code_blocks LANGUAGE PAGE: prints a page's blocks in that language, each with an empty line.

@@ -17,9 +17,9 @@ usage: ./dev toolchains [NAME...]    all of them by default, a few minutes each
   openblas  the same, with the whole test suite on the pthread build
   mkl       GCC with MKL from PyPI; a mixed pair of OpenMP runtimes must be refused
   clang     Clang with LLVM's OpenMP runtime
-  plain     GCC without Clp, Cbc, ISA-L, GeographicLib, utf8proc, Fortran and MPI
+  plain     GCC without HiGHS, ISA-L, GeographicLib, utf8proc, Fortran and MPI
   alone     each source compiled by itself, as a build without groups does
-  newest    fmt 12, Eigen 5 and Open MPI 5, and CoinUtils' headers apart; needs micromamba
+  newest    fmt 12, Eigen 5, Open MPI 5 and a shared HiGHS; needs micromamba
   python    the newest Python, with the newest PuLP; needs micromamba
   arm       a build for 64-bit Arm, and its tests under qemu with NEON and SVE
 TEXT
@@ -112,7 +112,7 @@ test_clang() {
 }
 
 test_plain() {
-  build plain -DFEASOR_WITH_{CLP,ISAL,GEOGRAPHICLIB,UTF8PROC,FORTRAN,MPI}=OFF
+  build plain -DFEASOR_WITH_{HIGHS,ISAL,GEOGRAPHICLIB,UTF8PROC,FORTRAN,MPI}=OFF
   expect_version "$builds-plain" 'options +none'
   run_tests "$builds-plain"
 }
@@ -148,15 +148,12 @@ test_python() {
 
 test_newest() {
   local root=$work/newest-packages
-  from_conda_forge "$root" 'eigen>=5' 'fmt>=12' 'openmpi>=5'
-  mkdir -p "$root"/include/{clp,coinutils}/coin
-  ln -sf /usr/include/coin/Clp* "$root/include/clp/coin"
-  ln -sf /usr/include/coin/Coin* "$root/include/coinutils/coin"
+  from_conda_forge "$root" 'eigen>=5' 'fmt>=12' 'openmpi>=5' 'highs>=1.16'
   # Open MPI's wrappers would otherwise call conda-forge's compilers.
   export CMAKE_PREFIX_PATH=$root PATH=$root/bin:$PATH LD_LIBRARY_PATH=$root/lib
   export OMPI_CC=gcc OMPI_CXX=g++ OMPI_FC=gfortran
-  build newest -DFEASOR_WITH_MPI=ON -DFEASOR_WITH_CLP=ON
-  grep -E '^(fmt_DIR|Eigen3_DIR|MPIEXEC_EXECUTABLE|FEASOR_COINUTILS_INCLUDE_DIR):' \
+  build newest -DFEASOR_WITH_MPI=ON -DFEASOR_WITH_HIGHS=ON "-Dhighs_DIR=$root/lib/cmake/highs"
+  grep -E '^(fmt_DIR|Eigen3_DIR|MPIEXEC_EXECUTABLE|highs_DIR):' \
     "$builds-newest/CMakeCache.txt" | grep -c "=$root/" | grep -qx 4
   run_tests "$builds-newest"
 }
@@ -195,6 +192,7 @@ for name in "$@"; do
 done
 (($#)) || set -- "${all[@]}"
 need "${build_packages[@]}" "${test_packages[@]}"
+need_highs
 mkdir -p "$work"
 failed=()
 for name in "$@"; do

@@ -7,17 +7,16 @@ source tools/packages.sh
 
 usage() {
   cat <<'TEXT'
-usage: ./dev python [--distributable] [--out FOLDER] [SOURCE]
-  --distributable  leave out Clp and Cbc, whose licence does not combine with CHOLMOD's
-  --out FOLDER     where the wheel goes; by default build/wheel
-  SOURCE           an sdist or a git URL; by default this checkout
+usage: ./dev python [--out FOLDER] [SOURCE]
+  --out FOLDER  where the wheel goes; by default build/wheel
+  SOURCE        an sdist or a git URL; by default this checkout
 TEXT
 }
 
-out=build/wheel source=. settings=()
+out=build/wheel source=.
 while (($#)); do
   case $1 in
-    --distributable) settings+=(--config-settings=cmake.define.FEASOR_WITH_CLP=OFF) ;;
+    --distributable) ;; # A released flag. Every wheel is distributable.
     --out)
       out=${2:?--out needs a folder}
       shift
@@ -44,7 +43,7 @@ trap 'rm -rf "$work"' EXIT
 
 echo "Building the wheel, which takes some minutes"
 build/venv/bin/pip wheel --quiet --disable-pip-version-check --no-deps --no-cache-dir \
-  "${settings[@]}" --wheel-dir "$work/plain" "$source"
+  --wheel-dir "$work/plain" "$source"
 PATH=$root/build/venv/bin:$PATH auditwheel repair --wheel-dir "$work/repaired" "$work"/plain/*.whl \
   >"$work/log" 2>&1 || { cat "$work/log" >&2 && false; }
 

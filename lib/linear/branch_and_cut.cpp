@@ -1,182 +1,192 @@
 #include "lib/linear/branch_and_cut.hpp"
 
-#ifdef FEASOR_WITH_CBC
-#include <CbcEventHandler.hpp>
-#include <CbcHeuristic.hpp>
-#include <CbcHeuristicDiveCoefficient.hpp>
-#include <CbcModel.hpp>
-#include <CglClique.hpp>
-#include <CglFlowCover.hpp>
-#include <CglGomory.hpp>
-#include <CglKnapsackCover.hpp>
-#include <CglMixedIntegerRounding2.hpp>
-#include <CglProbing.hpp>
-#include <ClpEventHandler.hpp>
-#include <CoinError.hpp>
-#include <OsiClpSolverInterface.hpp>
-#include <cmath>
+#ifdef FEASOR_WITH_HIGHS
+#include <condition_variable>
 #include <exception>
-#endif
+#include <mutex>
+#include <thread>
 
-#include "lib/newton/library_threads.hpp"
+#include "lib/linear/highs_model.hpp"
+#endif
 
 namespace feasor::detail::linear {
 
-#ifdef FEASOR_WITH_CBC
+#ifdef FEASOR_WITH_HIGHS
 namespace {
 
-// Cbc counts in int, and takes larger magnitudes for infinity or aborts on them.
-constexpr std::size_t most_cbc_entries = std::size_t{1} << 26U;
-constexpr double largest_cbc_value = 1e20;
 // A big-M row turns a variable's distance from a whole number into M times that much.
-constexpr double integrality_tolerance = 1e-9;
-// The multiply-adds of a pivot, for each row, column and entry and at least; of a node, in pivots.
+constexpr double integrality_tolerance = 1e-8;
+// The gap at which `solve_integer_program` takes two costs for equal.
+constexpr double closed_gap = 1e-5;
+// The multiply-adds of a pivot, for each row, column and entry and at least; of a node and of the
+// presolve, in pivots.
 constexpr double pivot_work_per_item = 2;
 constexpr double least_pivot_work = 5e3;
 constexpr double pivots_per_node = 50;
+constexpr double presolve_pivots = 200;
 constexpr double work_between_reports = 1e6;
-// Cbc's code for a cut generator that runs at the root, and elsewhere if it did well there.
-constexpr int while_it_pays = -1;
+// The caller looks at the clock this often. Once its time is up, it waits this many more times.
+constexpr std::chrono::milliseconds time_between_looks(10);
+constexpr int last_looks = 10;
 
-// What the two event handlers share. An exception must not unwind through Cbc, so it waits here.
-struct Supervisor {
-  // Returns whether to go on.
-  bool spend(double pivots) noexcept {
-    work += pivots * pivot_work;
-    if (stopped || work < next_report) return !stopped;
-    next_report = work + work_between_reports;
+// All that the two threads share. The search keeps it alive, should the caller leave first.
+struct Exchange {
+  std::mutex mutex;
+  std::condition_variable changed;
+  Branching result;
+  bool asks = false;  // The search waits for the caller to say whether it goes on.
+  bool stopped = false;
+  bool finished = false;
+  std::exception_ptr failure;
+};
+
+// Runs on a thread of its own.
+class BranchAndCut {
+ public:
+  BranchAndCut(const IntegerProgram& program, const BranchingLimits& limits,
+               std::shared_ptr<Exchange> exchange)
+      : lp_(highs_program(program.a.transposed(), program.row_bounds, program.bounds)),
+        seconds_(std::max(limits.seconds_left(), 0.0)),
+        most_work_(limits.most_work),
+        cutoff_(limits.cutoff),
+        good_enough_(limits.good_enough),
+        pivot_work_(least_pivot_work +
+                    pivot_work_per_item *
+                        static_cast<double>(program.a.nonzeros() + program.rows() + program.cols())),
+        exchange_(std::move(exchange)) {
+    lp_.col_cost_ = program.costs;
+    for (const bool is_integer : program.integer)
+      lp_.integrality_.push_back(is_integer ? HighsVarType::kInteger : HighsVarType::kContinuous);
+  }
+
+  void operator()() {
+    std::exception_ptr failure;
     try {
-      stopped = work > limits.most_work || !limits.go_on();
+      solve();
     } catch (...) {
       failure = std::current_exception();
-      stopped = true;
     }
-    return !stopped;
-  }
-
-  const BranchingLimits& limits;
-  double pivot_work = 0;
-  double work = 0;
-  double next_report = 0;
-  bool stopped = false;
-  // Cbc takes an LP that was cut short for an infeasible one, so no later bound can be trusted.
-  double bound_before_stop = -infinity;
-  std::exception_ptr failure{};
-};
-
-class PivotHandler final : public ClpEventHandler {
- public:
-  explicit PivotHandler(Supervisor& supervisor) : supervisor_(supervisor) {}
-  ClpEventHandler* clone() const override { return new PivotHandler(*this); }
-  int event(Event event) override {
-    return event != endOfIteration || supervisor_.spend(1) ? -1 : 0;
+    const std::scoped_lock lock(exchange_->mutex);
+    exchange_->failure = failure;
+    exchange_->finished = true;
+    exchange_->changed.notify_all();
   }
 
  private:
-  Supervisor& supervisor_;
-};
-
-class NodeHandler final : public CbcEventHandler {
- public:
-  explicit NodeHandler(Supervisor& supervisor) : supervisor_(supervisor) {}
-  CbcEventHandler* clone() const override { return new NodeHandler(*this); }
-
-  using CbcEventHandler::event;
-  CbcAction event(CbcEvent event) override {
-    if (event != node) return noAction;
-    if (model_->parentModel() == nullptr && !supervisor_.stopped) {
-      supervisor_.bound_before_stop = model_->getBestPossibleObjValue();
-      supervisor_.stopped = model_->getObjValue() <= supervisor_.limits.good_enough;
+  void solve() {
+    const bool branches = std::ranges::count(lp_.integrality_, HighsVarType::kInteger) > 0;
+    bool has_least_cost = true;
+    for (std::size_t j = 0; j < lp_.col_cost_.size(); ++j) {
+      const double cost = lp_.col_cost_[j];
+      if (cost != 0 && std::abs(cost > 0 ? lp_.col_lower_[j] : lp_.col_upper_[j]) >= highs_infinity)
+        has_least_cost = false;
     }
-    return supervisor_.spend(pivots_per_node) ? noAction : stop;
+    Highs highs;
+    set_common_options(highs);
+    highs.setOptionValue("time_limit", seconds_);
+    highs.setOptionValue("mip_feasibility_tolerance", integrality_tolerance);
+    highs.setOptionValue("mip_rel_gap", 0.0);
+    highs.setOptionValue("mip_abs_gap", closed_gap);
+    if (branches) highs.setOptionValue("objective_bound", cutoff_);
+    if (highs.passModel(std::move(lp_)) == HighsStatus::kError) return;
+    highs.setCallback([this](int kind, const std::string&, const HighsCallbackOutput* news,
+                             HighsCallbackInput* answer, void*) { hear(kind, *news, *answer); });
+    for (const HighsCallbackType kind :
+         {kCallbackMipInterrupt, kCallbackMipImprovingSolution, kCallbackSimplexInterrupt})
+      highs.startCallback(kind);
+    highs.run();
+
+    const HighsInfo& info = highs.getInfo();
+    const std::scoped_lock lock(exchange_->mutex);
+    Branching& result = exchange_->result;
+    result.work = std::max(result.work, work_of(info.simplex_iteration_count, info.mip_node_count));
+    if (info.primal_solution_status == kSolutionStatusFeasible &&
+        info.objective_function_value < cutoff_)
+      result.x = highs.getSolution().col_value;
+    switch (highs.getModelStatus()) {
+      case HighsModelStatus::kOptimal:
+        result.bound = info.objective_function_value;
+        break;
+      case HighsModelStatus::kInfeasible:
+      case HighsModelStatus::kObjectiveBound:
+        result.bound = cutoff_;
+        break;
+      case HighsModelStatus::kUnboundedOrInfeasible:
+        result.bound = has_least_cost ? cutoff_ : -infinity;
+        break;
+      case HighsModelStatus::kInterrupt:
+      case HighsModelStatus::kTimeLimit:
+        break;
+      default:
+        result.bound = -infinity;  // Numerical trouble leaves the question open.
+    }
   }
 
- private:
-  Supervisor& supervisor_;
+  double work_of(std::int64_t pivots, std::int64_t nodes) const {
+    return pivot_work_ * (presolve_pivots + static_cast<double>(std::max<std::int64_t>(pivots, 0)) +
+                          pivots_per_node * static_cast<double>(std::max<std::int64_t>(nodes, 0)));
+  }
+
+  void hear(int kind, const HighsCallbackOutput& news, HighsCallbackInput& answer) {
+    std::unique_lock lock(exchange_->mutex);
+    Branching& result = exchange_->result;
+    if (kind == kCallbackMipImprovingSolution) {
+      if (news.objective_function_value < cutoff_) result.x = news.mip_solution;
+      return;
+    }
+    if (kind == kCallbackSimplexInterrupt) {
+      result.work = work_of(news.simplex_iteration_count, 0);
+    } else {
+      result.work = work_of(news.mip_total_lp_iterations, news.mip_node_count);
+      if (!exchange_->stopped) result.bound = news.mip_dual_bound;
+      if (!result.x.empty() && news.mip_primal_bound <= good_enough_) exchange_->stopped = true;
+    }
+    if (result.work > most_work_) exchange_->stopped = true;
+    if (result.work >= next_report_ && !exchange_->stopped) {
+      next_report_ = result.work + work_between_reports;
+      exchange_->asks = true;
+      exchange_->changed.notify_all();
+      exchange_->changed.wait(lock, [&] { return !exchange_->asks || exchange_->stopped; });
+    }
+    answer.user_interrupt = exchange_->stopped;
+  }
+
+  HighsLp lp_;
+  double seconds_, most_work_, cutoff_, good_enough_, pivot_work_;
+  double next_report_ = 0;
+  std::shared_ptr<Exchange> exchange_;
 };
 
-std::vector<double> within_cbc_range(std::vector<double> bounds) {
-  for (double& bound : bounds) {
-    if (std::abs(bound) >= largest_cbc_value) bound = std::copysign(COIN_DBL_MAX, bound);
+// Answers the search's questions until it ends, or has stayed deaf for too long after a stop.
+Branching supervise(Exchange& exchange, const BranchingLimits& limits) {
+  std::unique_lock lock(exchange.mutex);
+  std::exception_ptr failure;
+  const auto has_news = [&] { return exchange.finished || (exchange.asks && !exchange.stopped); };
+  for (int late_looks = 0; !exchange.finished && late_looks < last_looks;) {
+    exchange.changed.wait_for(lock, time_between_looks, has_news);
+    bool is_late = static_cast<bool>(failure);
+    try {
+      is_late = is_late || limits.seconds_left() <= 0;
+      if (is_late || (exchange.asks && !exchange.stopped && !limits.go_on())) exchange.stopped = true;
+    } catch (...) {
+      failure = std::current_exception();
+      exchange.stopped = true;
+    }
+    late_looks += is_late ? 1 : 0;
+    exchange.asks = false;
+    exchange.changed.notify_all();
   }
-  return bounds;
+  if (!failure) failure = exchange.failure;
+  if (failure) std::rethrow_exception(failure);
+  return exchange.result;
 }
 
-bool suits_cbc(const IntegerProgram& program) {
-  const auto ordinary = [](double value) { return std::abs(value) < largest_cbc_value; };
-  const auto reachable = [](const Bounds& bounds) {
-    return std::ranges::all_of(bounds.lower, [](double low) { return low < largest_cbc_value; }) &&
-           std::ranges::all_of(bounds.upper, [](double high) { return high > -largest_cbc_value; });
-  };
-  return program.a.nonzeros() + program.rows() + program.cols() < most_cbc_entries &&
-         program.a.nonzeros() > 0 && std::ranges::all_of(program.a.values, ordinary) &&
-         std::ranges::all_of(program.costs, ordinary) && reachable(program.bounds) &&
-         reachable(program.row_bounds);
-}
-
-void load(const IntegerProgram& program, OsiClpSolverInterface& solver) {
-  const Csr columns = program.a.transposed();
-  const std::vector<CoinBigIndex> starts(columns.offsets.begin(), columns.offsets.end());
-  const std::vector<int> rows(columns.indices.begin(), columns.indices.end());
-  solver.messageHandler()->setLogLevel(0);
-  solver.loadProblem(static_cast<int>(program.cols()), static_cast<int>(program.rows()),
-                     starts.data(), rows.data(), columns.values.data(),
-                     within_cbc_range(program.bounds.lower).data(),
-                     within_cbc_range(program.bounds.upper).data(), program.costs.data(),
-                     within_cbc_range(program.row_bounds.lower).data(),
-                     within_cbc_range(program.row_bounds.upper).data());
-  for (std::size_t j = 0; j < program.cols(); ++j) {
-    if (program.integer[j]) solver.setInteger(static_cast<int>(j));
-  }
-  ClpSolve options;
-  options.setSpecialOption(2, 1);  // Or Clp would install a signal handler.
-  solver.setSolveOptions(options);
-}
-
-// The model copies each of these. Heuristics that solve smaller integer programs, such as the
-// feasibility pump, are left out: they go through CglPreProcess, which can abort the process.
-void add_cuts_and_heuristics(CbcModel& model) {
-  CglProbing probing;
-  CglGomory gomory;
-  CglKnapsackCover covers;
-  CglMixedIntegerRounding2 rounded_rows;
-  CglFlowCover flows;
-  CglClique cliques;
-  cliques.setStarCliqueReport(false);
-  cliques.setRowCliqueReport(false);
-  for (CglCutGenerator* generator : std::initializer_list<CglCutGenerator*>{
-           &probing, &gomory, &covers, &rounded_rows, &flows, &cliques})
-    model.addCutGenerator(generator, while_it_pays);
-  CbcRounding rounding(model);
-  CbcHeuristicDiveCoefficient dive(model);
-  for (CbcHeuristic* heuristic : std::initializer_list<CbcHeuristic*>{&rounding, &dive})
-    model.addHeuristic(heuristic);
-}
-
-Branching run_cbc(const IntegerProgram& program, Supervisor& supervisor) {
-  OsiClpSolverInterface solver;
-  load(program, solver);
-  const PivotHandler pivots(supervisor);
-  solver.getModelPtr()->passInEventHandler(&pivots);
-  CbcModel model(solver);
-  model.setLogLevel(0);
-  model.setIntegerTolerance(integrality_tolerance);
-  if (supervisor.limits.cutoff < infinity) model.setCutoff(supervisor.limits.cutoff);
-  const NodeHandler nodes(supervisor);
-  model.passInEventHandler(&nodes);
-  add_cuts_and_heuristics(model);
-  model.initialSolve();
-  if (!supervisor.stopped) model.branchAndBound();
-
-  Branching result{.bound = supervisor.bound_before_stop};
-  if (const double* best = model.bestSolution()) result.x.assign(best, best + program.cols());
-  if (!supervisor.stopped && model.isProvenOptimal() && !result.x.empty()) {
-    result.bound = model.getObjValue();
-  } else if (!supervisor.stopped && model.isProvenInfeasible()) {
-    result.bound = supervisor.limits.cutoff;
-  }
-  result.bound = std::min(result.bound, supervisor.limits.cutoff);
-  return result;
+// A dropped entry would change the program, and with it what a refutation proves.
+bool is_exact_in_highs(const IntegerProgram& program) {
+  const auto is_kept = [](double value) { return std::abs(value) > least_highs_entry; };
+  const auto is_finite = [](double cost) { return std::abs(cost) < highs_infinity; };
+  return std::ranges::all_of(program.a.values, is_kept) &&
+         std::ranges::all_of(program.costs, is_finite);
 }
 
 }  // namespace
@@ -184,19 +194,25 @@ Branching run_cbc(const IntegerProgram& program, Supervisor& supervisor) {
 bool can_branch() { return true; }
 
 Branching branch_and_cut(const IntegerProgram& program, const BranchingLimits& limits) {
-  if (!suits_cbc(program)) return {};
-  const auto items = static_cast<double>(program.a.nonzeros() + program.rows() + program.cols());
-  Supervisor supervisor{limits, least_pivot_work + pivot_work_per_item * items};
+  if (!fits_highs(program.a, program.row_bounds, program.bounds) || limits.seconds_left() <= 0)
+    return {};
+  const auto exchange = std::make_shared<Exchange>();
+  std::thread search(BranchAndCut(program, limits, exchange));
+  const auto part_from_search = [&] {
+    std::unique_lock lock(exchange->mutex);
+    const bool finished = exchange->finished;
+    lock.unlock();
+    finished ? search.join() : search.detach();
+  };
   Branching result;
-  with_library_threads(1, [&] {
-    try {
-      result = run_cbc(program, supervisor);
-    } catch (const CoinError&) {
-      result = {};  // Numerical trouble leaves the question open.
-    }
-  });
-  if (supervisor.failure) std::rethrow_exception(supervisor.failure);
-  result.work = supervisor.work;
+  try {
+    result = supervise(*exchange, limits);
+  } catch (...) {
+    part_from_search();
+    throw;
+  }
+  part_from_search();
+  result.bound = is_exact_in_highs(program) ? std::min(result.bound, limits.cutoff) : -infinity;
   return result;
 }
 #else

@@ -31,6 +31,8 @@ struct IntegerProgram : Polyhedron {
 struct BranchingLimits {
   /// Asked on the caller's thread, about once a millisecond of work.
   std::function<bool()> go_on;
+  /// Until the time limit, or since a request to stop. It is asked on the caller's thread too.
+  std::function<double()> seconds_left;
   double most_work = infinity;     ///< In multiply-adds, roughly.
   double cutoff = infinity;        ///< Only cheaper points are of interest.
   double good_enough = -infinity;  ///< A point this cheap ends the search.

@@ -1,143 +1,130 @@
 #include "lib/linear/simplex.hpp"
 
-#ifdef FEASOR_WITH_CLP
-#include <ClpEventHandler.hpp>
-#include <ClpFactorization.hpp>
-#include <ClpSimplex.hpp>
-#include <algorithm>
+#ifdef FEASOR_WITH_HIGHS
 #include <exception>
 #include <utility>
-#endif
 
-#include "lib/newton/library_threads.hpp"
+#include "lib/linear/highs_model.hpp"
+#endif
 
 namespace feasor::detail {
 
-#ifdef FEASOR_WITH_CLP
+#ifdef FEASOR_WITH_HIGHS
 namespace {
 
-// Certificates need more digits than Clp's own tolerance gives, so that is only the fallback.
-constexpr double tight_clp_tolerance = 1e-9;
-constexpr double usual_clp_tolerance = 1e-7;
-constexpr int always_perturb = 50;  // Clp's code. Elastic LPs are highly degenerate.
+// Certificates need more digits than HiGHS's own tolerance gives, so that is only the fallback.
+constexpr double tight_simplex_tolerance = 1e-9;
+constexpr double usual_simplex_tolerance = 1e-7;
 // Far more pivots than a solve needs mean that it is cycling.
-constexpr int pivots_per_line = 4;
-constexpr int spare_pivots = 1000;
+constexpr HighsInt pivots_per_line = 4;
+constexpr HighsInt spare_pivots = 1000;
 // A pivot's multiply-adds for each entry of the factor, each row and each column.
 constexpr double pivot_entry_work = 8;
 constexpr double pivot_row_work = 12;
 constexpr double pivot_column_work = 4;
 
-double finite_for_clp(double bound) { return std::clamp(bound, -COIN_DBL_MAX, COIN_DBL_MAX); }
-
-std::vector<double> finite_for_clp(std::vector<double> bounds) {
-  for (double& bound : bounds) bound = finite_for_clp(bound);
-  return bounds;
-}
-
-struct Question {
-  const std::function<bool()>* go_on = nullptr;
-  bool stopped = false;
-  std::exception_ptr failure{};
-};
-
-// An exception must not unwind through Clp, so it waits in the question.
-class Asker final : public ClpEventHandler {
+class HighsSimplex final : public Simplex {
  public:
-  explicit Asker(Question& question) : question_(question) {}
-  ClpEventHandler* clone() const override { return new Asker(*this); }
-
-  int event(Event event) override {
-    if (event != endOfIteration) return -1;
-    try {
-      question_.stopped = question_.stopped || !(*question_.go_on)();
-    } catch (...) {
-      question_.failure = std::current_exception();
-      question_.stopped = true;
-    }
-    return question_.stopped ? 0 : -1;
+  HighsSimplex(const Csr& columns, const Bounds& row_bounds, const Bounds& bounds)
+      : costs_(columns.rows()),
+        bounds_(bounds),
+        row_bounds_(row_bounds),
+        x_(columns.rows()),
+        prices_(columns.cols) {
+    set_common_options(highs_);
+    highs_.setOptionValue("solver", "simplex");
+    // Presolve cannot be interrupted, and a later solve needs the basis of the program itself.
+    highs_.setOptionValue("presolve", "off");
+    highs_.setOptionValue("simplex_strategy", kSimplexStrategyChoose);
+    highs_.setOptionValue("simplex_callback_frequency", 1);
+    set_tolerance(tight_simplex_tolerance);
+    highs_.passModel(highs_program(columns, row_bounds, bounds));
+    highs_.setOptionValue("simplex_iteration_limit",
+                          pivots_per_line * (highs_.getNumRow() + highs_.getNumCol()) + spare_pivots);
+    highs_.setCallback([this](int, const std::string&, const HighsCallbackOutput*,
+                              HighsCallbackInput* answer, void*) { answer->user_interrupt = stops(); });
+    highs_.startCallback(kCallbackSimplexInterrupt);
   }
 
- private:
-  Question& question_;
-};
-
-class Clp final : public Simplex {
- public:
-  Clp(const Csr& columns, const Bounds& row_bounds, const Bounds& bounds) {
-    const std::vector<CoinBigIndex> starts(columns.offsets.begin(), columns.offsets.end());
-    const std::vector<int> rows(columns.indices.begin(), columns.indices.end());
-    model_.setLogLevel(0);
-    model_.loadProblem(static_cast<int>(columns.rows()), static_cast<int>(columns.cols),
-                       starts.data(), rows.data(), columns.values.data(),
-                       finite_for_clp(bounds.lower).data(), finite_for_clp(bounds.upper).data(),
-                       nullptr, finite_for_clp(row_bounds.lower).data(),
-                       finite_for_clp(row_bounds.upper).data());
-    model_.setPrimalTolerance(tight_clp_tolerance);
-    model_.setDualTolerance(tight_clp_tolerance);
-    model_.setPerturbation(always_perturb);
-    model_.setMaximumIterations(pivots_per_line * (model_.numberRows() + model_.numberColumns()) +
-                                spare_pivots);
-    const Asker asker(question_);
-    model_.passInEventHandler(&asker);
-  }
-
-  void set_cost(std::size_t column, double cost) override {
-    model_.setObjectiveCoefficient(static_cast<int>(column), cost);
-  }
-  void set_upper(std::size_t column, double upper) override {
-    model_.setColumnUpper(static_cast<int>(column), finite_for_clp(upper));
-  }
+  void set_cost(std::size_t column, double cost) override { costs_[column] = cost; }
+  void set_upper(std::size_t column, double upper) override { bounds_.upper[column] = upper; }
   void set_row_bounds(std::size_t row, double lower, double upper) override {
-    model_.setRowBounds(static_cast<int>(row), finite_for_clp(lower), finite_for_clp(upper));
+    row_bounds_.lower[row] = lower;
+    row_bounds_.upper[row] = upper;
   }
 
   bool solve(const std::function<bool()>& go_on) override {
-    question_ = {&go_on};
-    // Clp hands the dense part of a basis to LAPACK.
-    with_library_threads(1, [this] { pivot_to_optimum(); });
-    if (question_.failure) std::rethrow_exception(question_.failure);
-    return model_.status() == 0;
+    go_on_ = &go_on;
+    stopped_ = false;
+    pass_changes();
+    bool optimal = run();
+    // An ill-conditioned model cannot meet the tight tolerance, and gets the usual one from now on.
+    if (!optimal && !stopped_ && std::exchange(is_tight_, false)) {
+      set_tolerance(usual_simplex_tolerance);
+      highs_.clearSolver();
+      optimal = run();
+    }
+    if (failure_) std::rethrow_exception(std::exchange(failure_, {}));
+    if (!optimal) return false;
+    x_ = highs_.getSolution().col_value;
+    prices_ = highs_.getSolution().row_dual;
+    return true;
   }
 
   double pivot_work() const override {
-    const ClpFactorization* factor = model_.factorization();
-    const double dense = factor->numberDense();
-    const double entries = factor->numberElementsL() + factor->numberElementsU() +
-                           factor->numberElementsR() + dense * dense;
-    return pivot_entry_work * entries + pivot_row_work * model_.numberRows() +
-           pivot_column_work * model_.numberColumns() + model_.getNumElements() / 2.0;
+    return pivot_entry_work * factor_entries_ + pivot_row_work * highs_.getNumRow() +
+           pivot_column_work * highs_.getNumCol() + highs_.getNumNz() / 2.0;
   }
 
-  std::span<const double> solution() const override {
-    return {model_.getColSolution(), static_cast<std::size_t>(model_.numberColumns())};
-  }
-  std::span<const double> row_prices() const override {
-    return {model_.getRowPrice(), static_cast<std::size_t>(model_.numberRows())};
-  }
+  std::span<const double> solution() const override { return x_; }
+  std::span<const double> row_prices() const override { return prices_; }
 
  private:
-  void pivot_to_optimum() {
-    model_.primal();
-    // An ill-conditioned model cannot meet the tight tolerances, and gets Clp's own from now on.
-    if (model_.status() != 0 && !question_.stopped) {
-      model_.setPrimalTolerance(usual_clp_tolerance);
-      model_.setDualTolerance(usual_clp_tolerance);
-      model_.allSlackBasis(true);
-      model_.dual();
-      if (model_.status() != 0 && !question_.stopped) model_.primal();
-    }
-    // Optimal when scaled, but not in the model's own units: finish there.
-    if (model_.status() == 0 && model_.secondaryStatus() >= 2 && model_.secondaryStatus() <= 4) {
-      const int mode = model_.scalingFlag();
-      model_.scaling(0);
-      model_.primal();
-      model_.scaling(mode);
-    }
+  void set_tolerance(double tolerance) {
+    highs_.setOptionValue("primal_feasibility_tolerance", tolerance);
+    highs_.setOptionValue("dual_feasibility_tolerance", tolerance);
   }
 
-  Question question_;
-  ClpSimplex model_;
+  // Each change has a fixed cost in HiGHS, so they go over together.
+  void pass_changes() {
+    const HighsInt last_column = highs_.getNumCol() - 1;
+    highs_.changeColsCost(0, last_column, costs_.data());
+    highs_.changeColsBounds(0, last_column, bounds_.lower.data(), bounds_.upper.data());
+    highs_.changeRowsBounds(0, highs_.getNumRow() - 1, row_bounds_.lower.data(),
+                            row_bounds_.upper.data());
+  }
+
+  bool run() {
+    // A host that shares this copy of HiGHS may have sized this thread's scheduler already.
+    if (highs_.run() == HighsStatus::kError &&
+        highs_.getModelStatus() == HighsModelStatus::kNotset) {
+      highs_.setOptionValue("threads", 0);
+      highs_.run();
+    }
+    factor_entries_ = highs_.getSimplexStats().last_invert_num_el;
+    return highs_.getModelStatus() == HighsModelStatus::kOptimal;
+  }
+
+  // An exception must not unwind through HiGHS, so it waits here.
+  bool stops() noexcept {
+    try {
+      stopped_ = stopped_ || !(*go_on_)();
+    } catch (...) {
+      failure_ = std::current_exception();
+      stopped_ = true;
+    }
+    return stopped_;
+  }
+
+  Highs highs_;
+  std::vector<double> costs_;
+  Bounds bounds_, row_bounds_;
+  std::vector<double> x_, prices_;
+  double factor_entries_ = 0;  // After the last solve.
+  bool is_tight_ = true;
+  const std::function<bool()>* go_on_ = nullptr;
+  bool stopped_ = false;
+  std::exception_ptr failure_;
 };
 
 }  // namespace
@@ -146,13 +133,11 @@ class Clp final : public Simplex {
 std::unique_ptr<Simplex> Simplex::create([[maybe_unused]] const Csr& columns,
                                          [[maybe_unused]] const Bounds& row_bounds,
                                          [[maybe_unused]] const Bounds& bounds) {
-#ifdef FEASOR_WITH_CLP
-  // Clp counts in int, and its factors take several times the matrix.
-  if (columns.nonzeros() + columns.rows() + columns.cols > std::size_t{1} << 28U) return nullptr;
-  return std::make_unique<Clp>(columns, row_bounds, bounds);
-#else
-  return nullptr;
+#ifdef FEASOR_WITH_HIGHS
+  if (fits_highs(columns, row_bounds, bounds))
+    return std::make_unique<HighsSimplex>(columns, row_bounds, bounds);
 #endif
+  return nullptr;
 }
 
 }  // namespace feasor::detail

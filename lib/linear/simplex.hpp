@@ -1,5 +1,5 @@
 // A linear program that is solved again and again from its last basis. This is the only class that
-// sees Clp. Costs start at zero.
+// solves LPs by HiGHS. Costs start at zero.
 #pragma once
 
 #include <functional>
@@ -13,7 +13,7 @@ namespace feasor::detail {
 
 class Simplex {
  public:
-  /// Returns nothing in a build without Clp, or if the matrix is too large for it. `columns` is the
+  /// Returns nothing in a build without HiGHS, or if the data are too large for it. `columns` is the
   /// transpose of the matrix.
   static std::unique_ptr<Simplex> create(const Csr& columns, const Bounds& row_bounds,
                                          const Bounds& bounds);
@@ -23,11 +23,11 @@ class Simplex {
   virtual void set_upper(std::size_t column, double upper) = 0;
   virtual void set_row_bounds(std::size_t row, double lower, double upper) = 0;
 
-  /// Minimizes by the primal simplex method. `go_on` is asked after each pivot. Returns whether the
+  /// Minimizes by the simplex method. `go_on` is asked after each pivot. Returns whether the
   /// solution is optimal.
   virtual bool solve(const std::function<bool()>& go_on) = 0;
 
-  /// The multiply-adds of a pivot at the present basis, roughly.
+  /// The multiply-adds of a pivot at the last basis, roughly.
   virtual double pivot_work() const = 0;
 
   virtual std::span<const double> solution() const = 0;

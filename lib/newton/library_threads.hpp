@@ -1,4 +1,4 @@
-// Holds CHOLMOD, Clp and the BLAS to the thread count of a call.
+// Holds CHOLMOD and the BLAS to the thread count of a call.
 #pragma once
 
 #include <functional>

@@ -14,7 +14,7 @@ namespace feasor::test {
 namespace {
 
 // One problem for each family, large enough for threads. Between them they reach CHOLMOD's two
-// factorizations, LAPACK and Clp.
+// factorizations, LAPACK and HiGHS.
 class Workload {
  public:
   static constexpr std::size_t size = 7;

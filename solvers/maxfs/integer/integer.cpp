@@ -102,7 +102,7 @@ class IntegerPipeline {
         {.stage = stage, .objective = cost_, .merit = bound_, .x = search_.best.x});
   }
   linear::BranchingLimits limits(double most_work) {
-    return {[this] { return step("branch and cut"); }, most_work};
+    return {[this] { return step("branch and cut"); }, [this] { return monitor_.seconds_left(); }, most_work};
   }
 
   double cost_at(std::span<const double> x) const {
