@@ -8,10 +8,22 @@ target_sources(feasor_objects PRIVATE
   composite/subproblem.cpp
   conflict/conflict.cpp
   conflict/conflict_model.cpp
-  conflict/detection.cpp
-  conflict/reduction.cpp
-  conflict/task.cpp
-  conflict/vertex.cpp
+  conflict/explain.cpp
+  diagnosis/conflict_pool.cpp
+  diagnosis/covering_lp.cpp
+  diagnosis/decide.cpp
+  diagnosis/dive.cpp
+  diagnosis/elastic_solver.cpp
+  diagnosis/hitting_set.cpp
+  diagnosis/incumbent.cpp
+  diagnosis/integers.cpp
+  diagnosis/ledger.cpp
+  diagnosis/linear_system.cpp
+  diagnosis/part.cpp
+  diagnosis/reduce.cpp
+  diagnosis/state.cpp
+  diagnosis/vertex.cpp
+  diagnosis/violation_descent.cpp
   feasible/averaged.cpp
   feasible/feasible.cpp
   feasible/finite.cpp
@@ -59,10 +71,9 @@ target_sources(feasor_objects PRIVATE
   localize/repair/fusion.cpp
   localize/repair/repair.cpp
   localize/repair/separation.cpp
-  maxfs/explain.cpp
+  maxfs/components.cpp
   maxfs/generate.cpp
   maxfs/integer/covering.cpp
-  maxfs/integer/dive.cpp
   maxfs/integer/integer.cpp
   maxfs/integer/programs.cpp
   maxfs/judge.cpp
@@ -75,34 +86,23 @@ target_sources(feasor_objects PRIVATE
   maxfs/local_search/walks.cpp
   maxfs/maxfs.cpp
   maxfs/model/droppable_bounds.cpp
-  maxfs/model/incumbent.cpp
-  maxfs/model/linear_search.cpp
-  maxfs/model/linear_system.cpp
   maxfs/model/model.cpp
   maxfs/model/objective.cpp
   maxfs/model/search.cpp
-  maxfs/pipeline.cpp
-  maxfs/presolve/components.cpp
-  maxfs/presolve/propagation.cpp
   maxfs/proof/borderline.cpp
-  maxfs/proof/conflict_pool.cpp
   maxfs/proof/conflict_search.cpp
-  maxfs/proof/covering_lp.cpp
-  maxfs/proof/feasibility.cpp
-  maxfs/proof/hitting_set.cpp
   maxfs/proof/sampled_proof.cpp
   maxfs/published/eas.cpp
   maxfs/published/sgp.cpp
   maxfs/relaxation/elastic_simplex.cpp
-  maxfs/relaxation/elastic_solver.cpp
   maxfs/relaxation/greedy.cpp
   maxfs/relaxation/least_excess.cpp
   maxfs/relaxation/least_violation.cpp
   maxfs/relaxation/prices.cpp
   maxfs/relaxation/reweighting.cpp
-  maxfs/relaxation/violation_descent.cpp
   maxfs/relaxation/whole_trials.cpp
   maxfs/repair.cpp
+  maxfs/schedule.cpp
   maxfs/smoothing/annealing.cpp
   maxfs/smoothing/descent.cpp
   maxfs/smoothing/graduation.cpp
@@ -110,6 +110,7 @@ target_sources(feasor_objects PRIVATE
   maxfs/smoothing/relative_annealing.cpp
   maxfs/smoothing/robust_starts.cpp
   maxfs/smoothing/smoothing.cpp
+  maxfs/turns.cpp
   minimize/active_set.cpp
   minimize/column_qr.cpp
   minimize/columns.cpp

@@ -63,6 +63,8 @@ class Monitor {
   /// The time limit for a solver that this one calls.
   Seconds time_left() const { return Seconds(std::max(seconds_left(), 0.0)); }
   std::int64_t iterations() const { return iterations_; }
+  /// 0 once the run has stopped.
+  std::int64_t iterations_left() const { return stop_ ? 0 : max_iterations_ - iterations_; }
   int threads() const { return threads_; }
 
   /// Throws what `should_stop` has thrown, if anything.

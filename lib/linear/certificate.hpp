@@ -75,6 +75,10 @@ class CertificateChecker {
   /// factors nothing, so it succeeds only on a well-conditioned matrix.
   Certificate cancel_columns(std::span<const Entry> multipliers, Effort effort);
 
+  /// Whether a proven conflict is irreducible, by one factorization. If that is too dear, it is
+  /// not.
+  bool has_unique_multipliers(const Certificate& certificate, Random& random, const Effort& effort);
+
   /// Takes a proven conflict, and returns an irreducible part of it, unless rounding or the effort
   /// ends that early. Each row or bound that leaves may take a few factorizations.
   Certificate purify(Certificate certificate, Random& random, const Effort& effort);

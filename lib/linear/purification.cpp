@@ -52,6 +52,13 @@ std::vector<double> CertificateChecker::null_direction(const Certificate& certif
   return d;
 }
 
+bool CertificateChecker::has_unique_multipliers(const Certificate& certificate, Random& random,
+                                                const Effort& effort) {
+  sum_columns(certificate.multipliers, effort.threads);
+  const std::vector<double> d = null_direction(certificate, random, effort);
+  return !d.empty() && std::ranges::max(d) - std::ranges::min(d) < equal_rates;
+}
+
 Certificate CertificateChecker::purify(Certificate certificate, Random& random,
                                        const Effort& effort) {
   while (!certificate.irreducible && effort.go_on()) {

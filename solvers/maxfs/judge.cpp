@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 namespace feasor::detail::maxfs {
 namespace {
@@ -28,52 +29,82 @@ std::vector<double> excesses_at(Search& search, std::span<const double> x) {
   return excesses;
 }
 
+// The rows of the slight conflicts that the point satisfies whole.
+std::vector<ViolatedRow> borderline_rows(const Search& search, std::span<const double> excesses) {
+  std::set<std::size_t> rows;
+  const auto holds = [&](std::size_t i) {
+    return std::abs(excesses[i]) <= search.objective.tolerance();
+  };
+  for (const std::vector<std::size_t>& slight : search.state.ledger.slight()) {
+    if (std::ranges::all_of(slight, holds)) rows.insert(slight.begin(), slight.end());
+  }
+  std::vector<ViolatedRow> borderline;
+  for (const std::size_t row : rows) borderline.push_back({row, excesses[row]});
+  return borderline;
+}
+
+// Returns what each row costs under the goal.
+std::vector<double> count_rows(Search& search, MaxfsGoal goal, MaxfsResult& result) {
+  const Model& model = search.model;
+  const std::vector<double> excesses = excesses_at(search, result.x);
+  std::vector<double> costs(model.rows());
+  for (std::size_t row = 0; row < model.rows(); ++row) {
+    const double weight = model.is_hard(row) ? infinity : model.weights[row];
+    const bool holds = std::abs(excesses[row]) <= search.objective.tolerance();
+    const double term =
+        weight < infinity ? diagnosis::cost_of_excess(goal, weight, excesses[row]) : 0;
+    result.max_violation = std::max(result.max_violation, std::abs(excesses[row]));
+    result.total_violation += term;
+    costs[row] = goal != MaxfsGoal::count && weight < infinity ? term : holds ? 0 : weight;
+    if (holds) continue;
+    result.violated.push_back({row, excesses[row]});
+    result.violated_weight += weight;
+  }
+  result.borderline = borderline_rows(search, excesses);
+  result.violated_weight = search.team.sum(result.violated_weight);
+  result.max_violation = search.team.max(result.max_violation);
+  result.total_violation = search.team.sum(result.total_violation);
+  result.satisfied =
+      result.rows -
+      static_cast<std::size_t>(search.team.sum(static_cast<double>(result.violated.size())));
+  return costs;
+}
+
 }  // namespace
 
 MaxfsResult judge(Search& search, MaxfsGoal goal) {
   const Model& model = search.model;
-  MaxfsResult result{.x = std::move(search.best.x), .rows = model.total_rows};
+  const diagnosis::Ledger& ledger = search.state.ledger;
+  MaxfsResult result{.x = search.best.copy(), .rows = model.total_rows};
   // Scaling is exact unless a bound under- or overflows in it.
   for (std::size_t j = 0; j < result.x.size(); ++j)
     result.x[j] = std::clamp(result.x[j], model.bounds.lower[j], model.bounds.upper[j]);
-  const std::vector<double> excesses = excesses_at(search, result.x);
-  for (std::size_t row = 0; row < model.rows(); ++row) {
-    result.max_violation = std::max(result.max_violation, std::abs(excesses[row]));
-    if (!model.is_hard(row))
-      result.total_violation += cost_of_excess(goal, model.weights[row], excesses[row]);
-    if (std::abs(excesses[row]) <= search.objective.tolerance()) continue;
-    result.violated.push_back({row, excesses[row]});
-    result.violated_weight += model.is_hard(row) ? infinity : model.weights[row];
+  const double bound = proven_bound(ledger.proof(), count_rows(search, goal, result), goal);
+  (goal == MaxfsGoal::count ? result.lower_bound : result.total_violation_bound) = bound;
+  result.total_violation_bound = std::min(result.total_violation_bound, result.total_violation);
+  for (const Claim& claim : ledger.proof()) {
+    if (bound > 0) result.proof_radius = std::min(result.proof_radius, claim.radius);
   }
-  for (const std::size_t row : search.borderline) result.borderline.push_back({row, excesses[row]});
-  result.violated_weight = search.team.sum(result.violated_weight);
-  result.max_violation = search.team.max(result.max_violation);
-  result.total_violation = search.team.sum(result.total_violation);
-  if (search.has_empty_bounds) result.violated_weight = infinity;
-  result.satisfied =
-      result.rows -
-      static_cast<std::size_t>(search.team.sum(static_cast<double>(result.violated.size())));
+  const bool is_refuted = !ledger.published().empty();
+  // With crossed bounds some variable has no value, so no point is an answer.
+  if (is_refuted && ledger.published()[0].conflict.rows.empty()) result.violated_weight = infinity;
+  result.proof_tried = search.state.has_system() || is_refuted || ledger.bound() > 0;
 
-  result.proof_tried = search.proof_tried;
   const bool answered = result.violated_weight < infinity;
-  const bool refuted = !meets(search.lower_bound, result.violated_weight);
-  result.lower_bound = refuted ? 0 : search.lower_bound;
   result.status = search.monitor.status_or(answered ? Status::solved : Status::stalled);
-  result.total_violation_bound = std::min(search.total_violation_bound, result.total_violation);
   if (meets(result.violated_weight, result.lower_bound)) {
     result.status = Status::optimal;
     result.lower_bound = result.violated_weight;
   } else if (goal != MaxfsGoal::count && answered) {
-    if (result.status == Status::solved && !search.has_integers) result.status = Status::stalled;
-    if (closes_gap(result.total_violation, result.total_violation_bound))
+    if (result.status == Status::solved && search.state.system().integer.empty())
+      result.status = Status::stalled;
+    if (diagnosis::closes_gap(result.total_violation, result.total_violation_bound))
       result.status = Status::optimal;
-  } else if (search.hard_conflict && !answered) {
+  } else if (is_refuted && !answered) {
     result.status = Status::infeasible;
-    result.conflict = std::move(*search.hard_conflict);
+    result.conflict = ledger.published()[0].conflict;
+    result.proof_radius = ledger.published()[0].radius;
   }
-  if (result.lower_bound > 0 || result.total_violation_bound > 0 ||
-      result.status == Status::infeasible)
-    result.proof_radius = search.proof_radius;
   search.monitor.stamp(result);
   return result;
 }

@@ -1,5 +1,5 @@
 // The one place that gives a result its status. It counts afresh at the best point, on the
-// caller's own numbers. A bound above that count is a refuted proof, and is withdrawn.
+// caller's own numbers, and adds up the ledger's claims that this count does not refute.
 #pragma once
 
 #include "solvers/maxfs/model/search.hpp"

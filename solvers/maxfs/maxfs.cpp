@@ -1,23 +1,19 @@
-// Checks the problem, and picks the method: the integer search, the least violation, the published
-// method, or the pipeline of pipeline.hpp. Whichever ran, judge.hpp gives the result.
+#include "solvers/maxfs/maxfs.hpp"
+
 #include <algorithm>
 #include <array>
-
-#include <feasor/maxfs.hpp>
 
 #include "kernels/floating_point.hpp"
 #include "lib/linear/integers.hpp"
 #include "solvers/maxfs/integer/integer.hpp"
 #include "solvers/maxfs/judge.hpp"
 #include "solvers/maxfs/model/droppable_bounds.hpp"
-#include "solvers/maxfs/pipeline.hpp"
 #include "solvers/maxfs/published/eas.hpp"
-#include "solvers/maxfs/relaxation/least_violation.hpp"
+#include "solvers/maxfs/schedule.hpp"
 
 namespace feasor {
+namespace detail::maxfs {
 namespace {
-
-using detail::maxfs::Search;
 
 void require_same_everywhere(Search& search, const MaxfsOptions& options) {
   const auto same = [&](std::string_view field, auto value) {
@@ -38,17 +34,18 @@ bool has_integers(const MaxfsProblem& problem) {
   return std::ranges::find(problem.integer, true) != problem.integer.end();
 }
 
-// Returns the bounds that the search works within: whole for integers, and never crossed.
-detail::Bounds settle_bounds(const MaxfsProblem& problem, std::optional<Conflict>& conflict) {
-  const detail::Extent width{problem.a.cols(), "a", "columns"};
-  if (!problem.integer.empty()) detail::require_extent({problem.integer.size(), "integer"}, width);
-  detail::Bounds bounds =
-      detail::expand_bounds(problem.lower, problem.upper, "", width, detail::Crossed::allowed);
-  detail::linear::snap_bounds(bounds, problem.integer);
-  if (!problem.allow_crossed_bounds) detail::expand_bounds(bounds.lower, bounds.upper, "", width);
+// Returns the bounds with those of integers snapped to whole numbers. If some have a conflict, all
+// are rounded and uncrossed, so that there is still a point to return.
+Bounds settle_bounds(const MaxfsProblem& problem, std::optional<Conflict>& conflict) {
+  const Extent width{problem.a.cols(), "a", "columns"};
+  if (!problem.integer.empty()) require_extent({problem.integer.size(), "integer"}, width);
+  Bounds bounds = expand_bounds(problem.lower, problem.upper, "", width, Crossed::allowed);
+  linear::snap_bounds(bounds, problem.integer);
+  if (!problem.allow_crossed_bounds) expand_bounds(bounds.lower, bounds.upper, "", width);
   for (std::size_t j = 0; j < width.size && !conflict; ++j)
-    conflict = detail::linear::crossed_bounds(bounds, problem.integer, j);
-  detail::linear::round_bounds(bounds, problem.integer);
+    conflict = linear::crossed_bounds(bounds, problem.integer, j);
+  if (!conflict) return bounds;
+  linear::round_bounds(bounds, problem.integer);
   for (std::size_t j = 0; j < width.size; ++j)
     bounds.upper[j] = std::max(bounds.lower[j], bounds.upper[j]);
   return bounds;
@@ -62,48 +59,50 @@ void require_plain_rows(const Search& search, const MaxfsOptions& options, const
       {{field}});
 }
 
-MaxfsResult solve(const MaxfsProblem& given, const MaxfsOptions& options, detail::Team& team) {
-  detail::require_nonnegative("tolerance", options.tolerance);
-  detail::require(options.starts.value_or(1) >= 1, "starts", options.starts.value_or(1),
-                  "at least 1");
+}  // namespace
+
+MaxfsResult solve(const MaxfsProblem& given, const MaxfsOptions& options, Team& team,
+                  diagnosis::Ablation* ablation) {
+  require_nonnegative("tolerance", options.tolerance);
+  require(options.starts.value_or(1) >= 1, "starts", options.starts.value_or(1), "at least 1");
   MaxfsProblem problem = given;
-  detail::Bounds bounds;
+  Bounds bounds;
   std::optional<Conflict> crossed;
-  if (detail::is_given(given.a) && !given.domain &&
+  if (is_given(given.a) && !given.domain &&
       (given.allow_crossed_bounds || !given.integer.empty())) {
     bounds = settle_bounds(given, crossed);
     problem.lower = bounds.lower;
     problem.upper = bounds.upper;
   }
-  Search search(problem, options, options.tolerance, team);
+  State state(options, ablation);
+  Search search(state, problem, options.tolerance, team);
   require_same_everywhere(search, options);
-  search.has_integers = has_integers(problem);
-  if (search.has_integers) require_plain_rows(search, options, "integer");
+  if (has_integers(problem)) require_plain_rows(search, options, "integer");
   if (options.minimize != MaxfsGoal::count) require_plain_rows(search, options, "minimize");
   if (crossed) {
     search.visit(search.starting_point(0.0));
-    search.hard_conflict = std::move(crossed);
-    search.has_empty_bounds = search.proof_tried = true;
-  } else if (search.has_integers) {
-    detail::maxfs::run_integer(search, given, options);
-  } else if (options.minimize != MaxfsGoal::count) {
-    detail::maxfs::run_least_violation(search, problem, options);
+    state.ledger.publish({std::move(*crossed)});
+  } else if (has_integers(problem) || options.minimize != MaxfsGoal::count) {
+    state.attach(search.linear_system(problem.integer, options.minimize),
+                 expand_finite(options.start, "start", search.model.variables, 0));
+    (has_integers(problem) ? run_integer : solve_continuous)(state, options.starts.value_or(1));
   } else if (options.method == MaxfsMethod::eas) {
-    detail::maxfs::run_eas(search, options);
+    run_eas(search, options);
   } else {
-    detail::maxfs::run_automatic(search, options);
+    run_automatic(search, options);
   }
-  return detail::maxfs::judge(search, options.minimize);
+  return judge(search, options.minimize);
 }
 
-}  // namespace
+}  // namespace detail::maxfs
 
 MaxfsResult maxfs(const MaxfsProblem& problem, const MaxfsOptions& options) {
   const kernels::DefaultArithmetic arithmetic;
   detail::Team alone;
-  if (!problem.bound_weights.has_value()) return solve(problem, options, alone);
+  if (!problem.bound_weights.has_value())
+    return detail::maxfs::solve(problem, options, alone, nullptr);
   const detail::maxfs::DroppableBounds bounds(problem);
-  MaxfsResult result = solve(bounds.problem(), options, alone);
+  MaxfsResult result = detail::maxfs::solve(bounds.problem(), options, alone, nullptr);
   bounds.restore(result);
   return result;
 }
@@ -117,7 +116,7 @@ MaxfsResult maxfs(Reduction& reduction, const MaxfsProblem& problem, const Maxfs
       throw Error("bound_weights needs all rows in one process; give those bounds as rows",
                   {{"bound_weights"}});
     }
-    result = solve(problem, options, team);
+    result = detail::maxfs::solve(problem, options, team, nullptr);
   });
   return result;
 }

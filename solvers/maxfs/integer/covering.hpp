@@ -5,35 +5,28 @@
 // each to the set until the rest holds, which yields a point too.
 #pragma once
 
-#include "solvers/maxfs/model/linear_system.hpp"
-#include "solvers/maxfs/model/search.hpp"
-#include "solvers/maxfs/proof/hitting_set.hpp"
+#include "solvers/diagnosis/hitting_set.hpp"
+#include "solvers/maxfs/model/core.hpp"
 
 namespace feasor::detail::maxfs {
 
 class IntegerCovering {
  public:
-  IntegerCovering(Search& search, const LinearSystem& system, const MaxfsProblem& problem);
+  explicit IntegerCovering(State& state);
 
-  /// Raises the search's lower bound, up to `weight`, which is the best point's. Returns a point,
-  /// or nothing once it can go no further within the work.
-  std::vector<double> run_round(double weight, double most_work);
-
-  std::size_t conflicts() const { return cover_.sets.size(); }
-  /// The multiply-adds so far, roughly.
-  double work() const { return work_; }
+  /// Runs rounds until one brings no news, or the work is spent. A later call goes on from there.
+  void run(double most_work);
 
  private:
-  ConflictResult find_conflicts(std::span<const std::size_t> dropped, double until);
-  bool add(const Conflict& conflict, std::vector<std::size_t>& dropped);
+  bool add(const diagnosis::Refutation& found, std::vector<char>& dropped);
+  bool drop_until_feasible(std::vector<char> dropped, double until);
+  void raise_bound(double bound);
 
-  Search& search_;
+  State& state_;
   const LinearSystem& system_;
-  const MaxfsProblem& problem_;
-  CoverProblem cover_;
+  diagnosis::CoverProblem cover_;
   std::vector<int> appearances_;
-  double cover_bound_ = 0;
-  double work_ = 0;
+  Claim claim_;
 };
 
 }  // namespace feasor::detail::maxfs

@@ -9,7 +9,7 @@
 namespace feasor::detail::maxfs {
 namespace {
 
-// An M of more than this many times the row's largest entry would spoil Cbc's arithmetic.
+// An M of more than this many times the row's largest entry would spoil the solver's arithmetic.
 constexpr double largest_big_m = 1e6;
 
 class ProgramBuilder {

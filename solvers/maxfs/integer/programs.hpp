@@ -4,7 +4,7 @@
 #include <feasor/maxfs.hpp>
 
 #include "lib/linear/integer_program.hpp"
-#include "solvers/maxfs/model/linear_system.hpp"
+#include "solvers/maxfs/model/core.hpp"
 
 namespace feasor::detail::maxfs {
 

@@ -4,8 +4,7 @@
 
 #include <cmath>
 
-#include "solvers/maxfs/model/linear_system.hpp"
-#include "solvers/maxfs/model/search.hpp"
+#include "solvers/maxfs/model/core.hpp"
 
 namespace feasor::detail::maxfs {
 

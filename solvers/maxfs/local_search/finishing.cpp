@@ -17,18 +17,16 @@ constexpr int most_failures = 2;
 
 bool has_grace(const Monitor& monitor) { return monitor.seconds_left() > -grace_seconds; }
 
-Finisher::Finisher(LinearSearch& search)
-    : search_(search),
-      simplex_(search.system, search.system.tolerance, [&] { return has_grace(search.monitor); }),
-      budget_(base_work + passes * search.system.pass_work()) {}
+Finisher::Finisher(State& state)
+    : state_(state),
+      simplex_(state.system(), state.system().tolerance, [&] { return has_grace(state.monitor); }),
+      budget_(base_work + passes * state.system().pass_work()) {}
 
 bool Finisher::has_work() const {
-  return spent_ < budget_ && failures_ < most_failures && has_grace(search_.monitor);
+  return spent_ < budget_ && failures_ < most_failures && has_grace(state_.monitor);
 }
 
-void Finisher::begin() {
-  simplex_.begin(search_.best.x(), search_.best.activities(), search_.seed);
-}
+void Finisher::begin() { simplex_.begin(state_.best.x(), state_.best.activities(), state_.seed); }
 
 linear::LocalSimplex::Outcome Finisher::insert(linear::LocalSimplex::Request request) {
   request.most_work = share_for_one * budget_;
@@ -42,8 +40,8 @@ linear::LocalSimplex::Outcome Finisher::insert(linear::LocalSimplex::Request req
 void Finisher::take_point() {
   std::vector<Change> changes;
   for (const auto& [j, value] : simplex_.moved_columns())
-    changes.push_back({j, search_.best.x()[j], value});
-  search_.best.consider(changes, Incumbent::Accept::no_heavier);
+    changes.push_back({j, state_.best.x()[j], value});
+  state_.best.consider(changes, Incumbent::Accept::no_heavier);
 }
 
 }  // namespace feasor::detail::maxfs

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "lib/linear/local_simplex.hpp"
-#include "solvers/maxfs/model/linear_search.hpp"
+#include "solvers/maxfs/model/core.hpp"
 
 namespace feasor::detail::maxfs {
 
@@ -14,7 +14,7 @@ bool has_grace(const Monitor& monitor);
 /// work, and end early on a system where they get nowhere.
 class Finisher {
  public:
-  explicit Finisher(LinearSearch& search);
+  explicit Finisher(State& state);
 
   bool has_work() const;
   /// Starts from the best point.
@@ -26,7 +26,7 @@ class Finisher {
   linear::LocalSimplex& simplex() { return simplex_; }
 
  private:
-  LinearSearch& search_;
+  State& state_;
   linear::LocalSimplex simplex_;
   double budget_;
   double spent_ = 0;

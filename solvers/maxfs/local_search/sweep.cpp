@@ -41,15 +41,15 @@ std::vector<std::size_t> dense_rows(const LinearSystem& system) {
 
 class Sweep {
  public:
-  Sweep(LinearSearch& search, TrialRunner& runner)
-      : search_(search),
+  Sweep(State& state, TrialRunner& runner)
+      : state_(state),
         runner_(runner),
-        dense_(dense_rows(search.system)),
-        budget_(least_budget + most_passes * search.system.pass_work()),
-        going_(!search.finished()) {}
+        dense_(dense_rows(state.system())),
+        budget_(least_budget + most_passes * state.system().pass_work()),
+        going_(!state.finished()) {}
 
   bool run() {
-    undecided_ = search_.best.violated_rows();
+    undecided_ = state_.best.violated_rows();
     std::erase_if(undecided_,
                   [&](std::size_t row) { return std::ranges::binary_search(dense_, row); });
     total_ = static_cast<double>(undecided_.size());
@@ -58,7 +58,7 @@ class Sweep {
       for (int k = 0; k < most_passes_at_level; ++k) waiting = pass(std::move(waiting), most_work);
       undecided_.insert(undecided_.end(), waiting.begin(), waiting.end());
     }
-    search_.best.refresh();
+    state_.best.refresh();
     return total_ - done_ <= std::max(few_rows, few_share * total_);
   }
 
@@ -74,7 +74,7 @@ class Sweep {
     for (std::size_t step = 0; step < length && going_; ++step) {
       batch.clear();
       for (std::size_t k = step; k < rows.size(); k += length) {
-        if (search_.best.violates(rows[k])) {
+        if (state_.best.violates(rows[k])) {
           batch.push_back({{rows[k]}, dense_, Trial::Kind::set_aside});
         } else {
           ++done_;
@@ -89,13 +89,13 @@ class Sweep {
         }
       }
       spent_ += runner_.last_work();
-      going_ = search_.step_after(runner_.last_work(), "sweep") &&
+      going_ = state_.step_after(runner_.last_work(), "sweep") &&
                spent_ <= budget_ * std::max(share_before_judging, done_ / total_);
     }
     return collided;
   }
 
-  LinearSearch& search_;
+  State& state_;
   TrialRunner& runner_;
   std::vector<std::size_t> dense_, undecided_;
   double budget_;
@@ -107,6 +107,6 @@ class Sweep {
 
 }  // namespace
 
-bool sweep(LinearSearch& search, TrialRunner& runner) { return Sweep(search, runner).run(); }
+bool sweep(State& state, TrialRunner& runner) { return Sweep(state, runner).run(); }
 
 }  // namespace feasor::detail::maxfs

@@ -10,6 +10,6 @@ namespace feasor::detail::maxfs {
 
 /// Returns whether all but a few rows were decided. It gives up as soon as it looks slower than an
 /// interior-point solve.
-bool sweep(LinearSearch& search, TrialRunner& runner);
+bool sweep(State& state, TrialRunner& runner);
 
 }  // namespace feasor::detail::maxfs

@@ -134,20 +134,20 @@ class Attempt {
 
 std::vector<TrialRunner::Verdict> TrialRunner::run(std::span<const Trial> trials, double most_work,
                                                    const Guides& guides) {
-  const std::size_t threads = std::min<std::size_t>(trials.size(), search_.threads);
+  const std::size_t threads = std::min<std::size_t>(trials.size(), state_.threads);
   while (workers_.size() < threads) {
-    workers_.emplace_back(search_.system, search_.system.tolerance,
-                          [this] { return search_.has_time(); });
+    workers_.emplace_back(state_.system(), state_.system().tolerance,
+                          [this] { return state_.has_time(); });
   }
-  Incumbent& best = search_.best;
+  Incumbent& best = state_.best;
   std::vector<Findings> findings(trials.size());
   std::atomic<std::size_t> next = 0;
   kernels::for_each_shard(threads, [&](std::size_t thread) {
     LocalSimplex& simplex = workers_[thread];
     for (std::size_t k = next++; k < trials.size(); k = next++) {
       assert(trials[k].kind != Trial::Kind::cover_dive || !guides.fractional.empty());
-      simplex.begin(best.x(), best.activities(), mix_hash(search_.seed, trials_run_ + k));
-      findings[k] = Attempt(search_.system, simplex, most_work, guides).run(trials[k], best.x());
+      simplex.begin(best.x(), best.activities(), mix_hash(state_.seed, trials_run_ + k));
+      findings[k] = Attempt(state_.system(), simplex, most_work, guides).run(trials[k], best.x());
     }
   });
   trials_run_ += trials.size();
@@ -158,7 +158,8 @@ std::vector<TrialRunner::Verdict> TrialRunner::run(std::span<const Trial> trials
   for (std::size_t k = 0; k < trials.size(); ++k) {
     Findings& found = findings[k];
     last_work_ += found.work;
-    for (Certificate& certificate : found.certificates) search_.record(std::move(certificate));
+    for (Certificate& certificate : found.certificates)
+      state_.ledger.record(std::move(certificate));
     const auto accept = trials[k].kind == Trial::Kind::set_aside ? Incumbent::Accept::no_heavier
                                                                  : Incumbent::Accept::lighter;
     if (!found.gains) {

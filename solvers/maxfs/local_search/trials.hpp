@@ -9,7 +9,7 @@
 #include <deque>
 
 #include "lib/linear/local_simplex.hpp"
-#include "solvers/maxfs/model/linear_search.hpp"
+#include "solvers/maxfs/model/core.hpp"
 
 namespace feasor::detail::maxfs {
 
@@ -46,7 +46,7 @@ class TrialRunner {
     undecided,  ///< It needs more work, or a sturdier solver.
   };
 
-  explicit TrialRunner(LinearSearch& search) : search_(search) {}
+  explicit TrialRunner(State& state) : state_(state) {}
 
   /// Runs each trial for at most `most_work`, takes the moves that gain and records the conflicts.
   std::vector<Verdict> run(std::span<const Trial> trials, double most_work,
@@ -56,7 +56,7 @@ class TrialRunner {
   double last_work() const { return last_work_; }
 
  private:
-  LinearSearch& search_;
+  State& state_;
   std::deque<linear::LocalSimplex> workers_;
   std::uint64_t trials_run_ = 0;
   double last_work_ = 0;

@@ -65,33 +65,32 @@ double base_patience(const LinearSystem& system, int threads) {
 
 }  // namespace
 
-Walks::Walks(LinearSearch& search, double effort)
-    : search_(search),
-      by_vertices_(suits_vertices(search.system)),
-      patience_(effort * base_patience(search.system, search.threads)),
-      gain_(least_gain, -search.best.weight()) {}
+Walks::Walks(State& state, double effort)
+    : state_(state),
+      by_vertices_(suits_vertices(state.system())),
+      patience_(effort * base_patience(state.system(), state.threads)),
+      gain_(least_gain, -state.best.weight()) {}
 
 void Walks::run_round() {
-  const LinearSystem& system = search_.system;
+  const LinearSystem& system = state_.system();
   if (walks_.empty()) round_work_ = round_share * std::min(patience_.left(), most_patience);
-  walks_.resize(search_.threads);
-  const double slice = round_work_ / std::min(search_.threads, sharing_threads) / slices;
-  const Candidate incumbent{{search_.best.x().begin(), search_.best.x().end()},
-                            search_.best.weight()};
+  walks_.resize(state_.threads);
+  const double slice = round_work_ / std::min(state_.threads, sharing_threads) / slices;
+  const Candidate incumbent{state_.best.copy(), state_.best.weight()};
   kernels::for_each_shard(walks_.size(), [&](std::size_t k) {
     if (!walks_[k]) {
-      const Random random(search_.seed, k + 1);
+      const Random random(state_.seed, k + 1);
       walks_[k] =
           by_vertices_ ? make_vertex_walk(system, random) : make_coordinate_walk(system, random);
     }
-    for (int s = 0; s < slices && search_.has_time(); ++s) walks_[k]->run(incumbent, slice);
+    for (int s = 0; s < slices && state_.has_time(); ++s) walks_[k]->run(incumbent, slice);
   });
   patience_.spend(round_work_);
   for (const auto& walk : walks_) {
-    if (walk->best().violated_weight < search_.best.weight()) search_.best.consider(walk->best().x);
+    if (walk->best().violated_weight < state_.best.weight()) state_.best.consider(walk->best().x);
   }
-  if (gain_.counts(-search_.best.weight(), search_.best.weight())) patience_.note_gain();
-  search_.step("walk");
+  if (gain_.counts(-state_.best.weight(), state_.best.weight())) patience_.note_gain();
+  state_.step("walk", round_work_);
 }
 
 }  // namespace feasor::detail::maxfs

@@ -6,7 +6,7 @@
 #pragma once
 
 #include "solvers/maxfs/local_search/annealed_walk.hpp"
-#include "solvers/maxfs/model/linear_search.hpp"
+#include "solvers/maxfs/model/core.hpp"
 #include "solvers/maxfs/model/patience.hpp"
 
 namespace feasor::detail::maxfs {
@@ -14,7 +14,7 @@ namespace feasor::detail::maxfs {
 class Walks {
  public:
   /// `effort` multiplies the patience.
-  Walks(LinearSearch& search, double effort);
+  Walks(State& state, double effort);
 
   /// False from the start on a system that no walk suits.
   bool worth_a_round() const { return patience_.left() > 0; }
@@ -22,7 +22,7 @@ class Walks {
   double work() const { return patience_.spent(); }
 
  private:
-  LinearSearch& search_;
+  State& state_;
   bool by_vertices_;
   std::vector<std::unique_ptr<AnnealedWalk>> walks_;
   Patience patience_;

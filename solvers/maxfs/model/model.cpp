@@ -89,7 +89,7 @@ Model::Model(const MaxfsProblem& problem, int threads, Team& team)
   has_sets = team.max(sets.empty() ? 0 : 1) > 0;
   has_alternatives = team.max(problem.alternatives.empty() ? 0 : 1) > 0;
   require(total < largest_total, "the sum of the finite weights", total, "below 1e290");
-  hard_weight = total > 0 ? std::exp2(std::ceil(std::log2(2 * total))) : 1;
+  hard_weight = diagnosis::hard_weight_beside(total);
   for (double& weight : weights) {
     loss_weights.push_back(
         weight < infinite_weight ? weight : hard_loss_factor * (total > 0 ? heaviest : 1));

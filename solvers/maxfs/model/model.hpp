@@ -10,19 +10,12 @@
 #include "lib/control/checks.hpp"
 #include "lib/control/team.hpp"
 #include "lib/sets/row_sets.hpp"
+#include "solvers/maxfs/model/core.hpp"
 
 namespace feasor::detail::maxfs {
 
 /// A weight from here on is infinite, as a bound is.
 inline constexpr double infinite_weight = 1e308;
-
-/// Modellers write 1e20 or 1e30 for no bound. Such a bound still holds, but the search does not aim
-/// at it.
-inline constexpr double largest_real_bound = 1e20;
-inline bool is_real_bound(double bound) { return std::abs(bound) < largest_real_bound; }
-inline bool has_two_bounds(const Bounds& bounds, std::size_t i) {
-  return is_real_bound(bounds.lower[i]) && is_real_bound(bounds.upper[i]);
-}
 
 /// A checked problem, with its matrices packed. Of the rows, it holds this process's alone.
 struct Model {

@@ -3,11 +3,11 @@
 // removes the miss, or it ends in a conflict among rows that count as satisfied.
 #pragma once
 
-#include "solvers/maxfs/model/linear_search.hpp"
+#include "solvers/maxfs/model/core.hpp"
 
 namespace feasor::detail::maxfs {
 
-/// The rows of all such conflicts, rising, with those that the search met on its way.
-std::vector<std::size_t> find_borderline(LinearSearch& search);
+/// Records such conflicts in the ledger.
+void find_borderline(State& state);
 
 }  // namespace feasor::detail::maxfs

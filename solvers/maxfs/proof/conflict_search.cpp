@@ -54,43 +54,43 @@ std::uint64_t hash_of(const Trial& trial) {
 
 }  // namespace
 
-ConflictSearch::ConflictSearch(LinearSearch& search, TrialRunner& runner, WholeTrials& whole)
-    : search_(search),
+ConflictSearch::ConflictSearch(State& state, TrialRunner& runner, WholeTrials& whole)
+    : state_(state),
       runner_(runner),
       whole_(whole),
-      weight_gain_(least_weight_gain, -search.best.weight()),
+      weight_gain_(least_weight_gain, -state.best.weight()),
       bound_gain_(least_bound_gain, 0) {}
 
 // Taking 1/s of every row covers all conflicts of s rows or more, so the LP cannot exceed that.
 bool ConflictSearch::bound_is_promising() const {
   std::vector<double> sizes;
-  for (const ConflictPool::Conflict& conflict : search_.conflicts.conflicts())
+  for (const ConflictPool::Conflict& conflict : state_.ledger.pool().conflicts())
     sizes.push_back(static_cast<double>(conflict.members.size()));
-  const std::vector<double>& weights = search_.system.weights;
+  const std::vector<double>& weights = state_.system().weights;
   const double most = std::accumulate(weights.begin(), weights.end(), 0.0) / quantile(sizes, 0.5);
-  return most >= promising_share * search_.best.weight();
+  return most >= promising_share * state_.best.weight();
 }
 
 bool ConflictSearch::gained() {
-  const double weight = search_.best.weight();
+  const double weight = state_.best.weight();
   const bool lighter = weight_gain_.counts(-weight, weight);
-  const double bound = search_.conflicts.lower_bound();
+  const double bound = state_.ledger.bound();
   return (bound_gain_.counts(bound, weight - bound) && bound_is_promising()) || lighter;
 }
 
 void ConflictSearch::review() {
-  const std::pair state(search_.best.weight(), search_.conflicts.added());
-  if (std::exchange(reviewed_, state) == state && removals_seen_ == search_.conflicts.removals())
+  const std::pair state(state_.best.weight(), state_.ledger.pool().added());
+  if (std::exchange(reviewed_, state) == state && removals_seen_ == state_.ledger.pool().removals())
     return;
-  const double before = search_.conflicts.work();
+  const double before = state_.ledger.pool().work();
   const double branching_work =
       least_branching_work +
       branching_share * work() / static_cast<double>(std::max<std::size_t>(open_.size(), 1));
-  open_ = search_.conflicts.review(search_.best, branching_work, search_.threads,
-                                   [this] { return search_.has_time(); });
-  removals_seen_ = search_.conflicts.removals();
-  review_work_ = search_.conflicts.work() - before;
-  fractional_.assign(open_.empty() ? 0 : search_.system.rows(), 0.0);
+  open_ = state_.ledger.review(state_.best, branching_work, state_.threads,
+                               [this] { return state_.has_time(); });
+  removals_seen_ = state_.ledger.pool().removals();
+  review_work_ = state_.ledger.pool().work() - before;
+  fractional_.assign(open_.empty() ? 0 : state_.system().rows(), 0.0);
   for (const OpenCluster& cluster : open_) {
     for (const auto& [row, z] : cluster.fractional) fractional_[row] = z;
   }
@@ -100,12 +100,12 @@ void ConflictSearch::review() {
 // first. Returns whether all of them joined it.
 bool ConflictSearch::note_conflicts(std::size_t first) {
   std::vector<const ConflictPool::Conflict*> conflicts;
-  for (const auto& conflict : search_.conflicts.conflicts().subspan(first))
+  for (const auto& conflict : state_.ledger.pool().conflicts().subspan(first))
     conflicts.push_back(&conflict);
   sort_rising(conflicts, [](auto* conflict) { return conflict->members.size(); });
   bool disjoint = true;
   for (const ConflictPool::Conflict* conflict : conflicts) {
-    if (const auto row = ConflictPool::sole_violated(*conflict, search_.best)) kept_out_[*row] = 1;
+    if (const auto row = ConflictPool::sole_violated(*conflict, state_.best)) kept_out_[*row] = 1;
     const auto packed = [&](const ConflictPool::Member& member) {
       return packed_[member.row] != 0;
     };
@@ -114,7 +114,7 @@ bool ConflictSearch::note_conflicts(std::size_t first) {
       continue;
     }
     for (const ConflictPool::Member& member : conflict->members)
-      packed_[member.row] = search_.system.is_hard(member.row) ? 0 : 1;
+      packed_[member.row] = state_.system().is_hard(member.row) ? 0 : 1;
   }
   return disjoint;
 }
@@ -132,10 +132,10 @@ bool ConflictSearch::propose(Trial trial) {
 // The nearest misses go first, as the likeliest to fit. A row's one packing trial serves as its
 // put-back too, unless it fits only at the cost of the ignored rows.
 void ConflictSearch::propose_put_backs() {
-  const LinearSystem& system = search_.system;
+  const LinearSystem& system = state_.system();
   std::vector<std::pair<double, std::size_t>> misses;
-  for (const std::size_t row : search_.best.violated_rows()) {
-    const double miss = system.violation(row, search_.best.activities()[row]);
+  for (const std::size_t row : state_.best.violated_rows()) {
+    const double miss = system.violation(row, state_.best.activities()[row]);
     misses.emplace_back(miss * system.row_scale[row] / system.weights[row], row);
   }
   std::ranges::sort(misses);
@@ -147,11 +147,11 @@ void ConflictSearch::propose_put_backs() {
 
 // Releasing a row frees each violated row that is kept out only by conflicts which hold it.
 void ConflictSearch::propose_exchanges(const OpenCluster& cluster) {
-  const LinearSystem& system = search_.system;
+  const LinearSystem& system = state_.system();
   std::map<std::size_t, std::vector<ConflictPool::Member>> common;
   for (const std::size_t k : cluster.conflicts) {
-    const ConflictPool::Conflict& conflict = search_.conflicts.conflicts()[k];
-    const auto row = ConflictPool::sole_violated(conflict, search_.best);
+    const ConflictPool::Conflict& conflict = state_.ledger.pool().conflicts()[k];
+    const auto row = ConflictPool::sole_violated(conflict, state_.best);
     if (!row) continue;
     const auto [at, first] = common.try_emplace(*row, conflict.members);
     if (first) continue;
@@ -197,7 +197,7 @@ void ConflictSearch::propose_exchanges(const OpenCluster& cluster) {
 void ConflictSearch::propose_hitting_set(const OpenCluster& cluster) {
   Trial trial;
   for (const std::size_t row : cluster.lighter) {
-    if (!search_.best.violates(row)) trial.release.push_back(row);
+    if (!state_.best.violates(row)) trial.release.push_back(row);
   }
   for (const std::size_t row : cluster.violated) {
     if (std::ranges::count(cluster.lighter, row) == 0) trial.insert.push_back(row);
@@ -215,7 +215,7 @@ void ConflictSearch::propose_cover_dives(const OpenCluster& cluster, std::size_t
   const std::size_t length = count > rows.size() ? std::min(cover_dive_length, rows.size()) : 1;
   for (std::size_t k = 0, next = rows.size(); k < count; ++k, next += length) {
     if (next + length > rows.size()) {
-      search_.random.shuffle(std::span(rows));
+      state_.random.shuffle(std::span(rows));
       next = 0;
     }
     const std::span chosen = std::span(rows).subspan(next, length);
@@ -225,7 +225,7 @@ void ConflictSearch::propose_cover_dives(const OpenCluster& cluster, std::size_t
 
 // Whether the moves since it was proposed have left it its purpose.
 bool ConflictSearch::is_current(const Trial& trial) const {
-  const auto violated = [&](std::size_t row) { return search_.best.violates(row); };
+  const auto violated = [&](std::size_t row) { return state_.best.violates(row); };
   return std::ranges::all_of(trial.insert, violated) &&
          std::ranges::none_of(trial.release, violated);
 }
@@ -234,7 +234,7 @@ bool ConflictSearch::is_current(const Trial& trial) const {
 // once those overlap they come one for each thread.
 std::vector<ConflictSearch::Pending*> ConflictSearch::next_batch(std::size_t level,
                                                                  std::size_t& cursor) {
-  const auto threads = static_cast<std::size_t>(search_.threads);
+  const auto threads = static_cast<std::size_t>(state_.threads);
   const auto fitting = static_cast<std::size_t>(batch_work / level_work[level]) * threads;
   std::size_t size =
       std::max(threads, std::min(fitting, decides_ ? largest_batch : most_consecutive_undecided));
@@ -251,14 +251,14 @@ std::vector<ConflictSearch::Pending*> ConflictSearch::next_batch(std::size_t lev
 void ConflictSearch::run_level(std::size_t level, double until) {
   std::size_t cursor = 0;
   for (std::size_t consecutive_undecided = 0; consecutive_undecided < most_consecutive_undecided;) {
-    const double share = (until - work()) / search_.threads;
+    const double share = (until - work()) / state_.threads;
     if (share <= (level > 0 ? level_work[level - 1] : 0)) return;
     const double most_work = std::clamp(share, level_work[0], level_work[level]);
     const std::vector<Pending*> batch = next_batch(level, cursor);
     if (batch.empty()) return;
     std::vector<Trial> trials;
     for (const Pending* pending : batch) trials.push_back(pending->trial);
-    const std::size_t known = search_.conflicts.conflicts().size();
+    const std::size_t known = state_.ledger.pool().conflicts().size();
     const std::vector<Verdict> verdicts = runner_.run(trials, most_work, {fractional_, packed_});
     trial_work_ += runner_.last_work();
     packing_lanes_ = note_conflicts(known) ? std::min(2 * packing_lanes_, largest_batch) : 1;
@@ -272,7 +272,7 @@ void ConflictSearch::run_level(std::size_t level, double until) {
                     : trials[k].kind == Trial::Kind::packing;
       if (lasting) levels_[hash_of(trials[k])] = batch[k]->level;
     }
-    if (!search_.step_after(runner_.last_work(), "conflicts")) return;
+    if (!state_.step_after(runner_.last_work(), "conflicts")) return;
   }
   pass_over(level);
 }
@@ -288,7 +288,7 @@ Trial ConflictSearch::as_exchange(const Trial& cover_dive) const {
   for (const OpenCluster& cluster : open_) {
     if (std::ranges::count(cluster.violated, trial.insert[0]) == 0) continue;
     for (const auto& [row, z] : cluster.fractional) {
-      if (z > least_released_z && !search_.best.violates(row)) trial.release.push_back(row);
+      if (z > least_released_z && !state_.best.violates(row)) trial.release.push_back(row);
     }
   }
   return trial;
@@ -302,7 +302,7 @@ void ConflictSearch::run_on_whole(double until) {
   sort_rising(pending_, [](const Pending& next) { return !next.trial.release.empty(); });
   std::size_t cover_dives = 0;
   for (const auto& [proposed, level] : pending_) {
-    if (work() >= until || search_.finished()) return;
+    if (work() >= until || state_.finished()) return;
     if (level != whole_level || !is_current(proposed)) continue;
     const bool is_cover_dive = proposed.kind == Trial::Kind::cover_dive;
     if (proposed.kind == Trial::Kind::packing && kept_out_[proposed.insert[0]] != 0) continue;
@@ -322,10 +322,10 @@ void ConflictSearch::run_on_whole(double until) {
 bool ConflictSearch::run_round(double work_allowed, Reach reach) {
   const double until = work() + work_allowed;
   review();
-  if (search_.finished()) return false;
+  if (state_.finished()) return false;
   pending_.clear();
-  packed_.assign(search_.system.rows(), 0);
-  kept_out_.assign(search_.system.rows(), 0);
+  packed_.assign(state_.system().rows(), 0);
+  kept_out_.assign(state_.system().rows(), 0);
   note_conflicts(0);
   propose_put_backs();
   for (const OpenCluster& cluster : open_) {
@@ -339,21 +339,21 @@ bool ConflictSearch::run_round(double work_allowed, Reach reach) {
   }
   const double before = trial_work_;
   const double whole_work = whole_.trial_work();
-  for (std::size_t level = 0; level < whole_level && !search_.finished(); ++level) {
+  for (std::size_t level = 0; level < whole_level && !state_.finished(); ++level) {
     if (level < first_costly_level || large_basis_cost * level_work[level] < whole_work) {
       run_level(level, until);
     } else {
       pass_over(level);
     }
     // News changes what is worth trying, so it is heard before the costlier levels.
-    const bool news = reviewed_ != std::pair(search_.best.weight(), search_.conflicts.added());
+    const bool news = reviewed_ != std::pair(state_.best.weight(), state_.ledger.pool().added());
     if (news && level + 1 < whole_level && level_work[level + 1] > work()) break;
   }
   if (reach == Reach::whole) run_on_whole(until);
-  search_.best.refresh();
-  trial_work_ += search_.system.pass_work();
+  state_.best.refresh();
+  trial_work_ += state_.system().pass_work();
   review();
-  return search_.step("conflicts") && trial_work_ > before + search_.system.pass_work();
+  return state_.step("conflicts") && trial_work_ > before + state_.system().pass_work();
 }
 
 void ConflictSearch::run_briefly(double work_allowed) {

@@ -23,7 +23,7 @@ namespace feasor::detail::maxfs {
 
 class ConflictSearch {
  public:
-  ConflictSearch(LinearSearch& search, TrialRunner& runner, WholeTrials& whole);
+  ConflictSearch(State& state, TrialRunner& runner, WholeTrials& whole);
 
   enum class Reach { local, whole };
 
@@ -36,7 +36,7 @@ class ConflictSearch {
   /// Whether the weight or the bound has moved enough to count since this was last asked.
   bool gained();
   /// The multiply-adds so far, roughly.
-  double work() const { return trial_work_ + search_.conflicts.work(); }
+  double work() const { return trial_work_ + state_.ledger.pool().work(); }
 
  private:
   using OpenCluster = ConflictPool::OpenCluster;
@@ -62,7 +62,7 @@ class ConflictSearch {
   void run_level(std::size_t level, double until);
   void run_on_whole(double until);
 
-  LinearSearch& search_;
+  State& state_;
   TrialRunner& runner_;
   WholeTrials& whole_;
   std::vector<OpenCluster> open_;

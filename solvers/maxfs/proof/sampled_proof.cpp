@@ -21,7 +21,7 @@ constexpr double expanded_share = 0.9;
 bool is_tall_regression(const Search& search) {
   const Model& model = search.model;
   const std::size_t cols = model.variables.size;
-  if (cols < least_sampled_columns || search.best.violated_weight >= model.hard_weight ||
+  if (cols < least_sampled_columns || search.best.weight() >= model.hard_weight ||
       static_cast<double>(sampled_rows_per_column * cols) >
           largest_sample_share * static_cast<double>(model.rows()))
     return false;
@@ -31,7 +31,7 @@ bool is_tall_regression(const Search& search) {
     total_weight += model.weights[i];
   }
   // Conflicts have more rows than there are columns, so at most rows/cols of them are disjoint.
-  return search.best.violated_weight * static_cast<double>(cols) > total_weight;
+  return search.best.weight() * static_cast<double>(cols) > total_weight;
 }
 
 // Rising. Rows of weight 0 prove nothing, and are passed over.
@@ -77,7 +77,7 @@ bool expands_quickly(const Csr& a) {
 }  // namespace
 
 bool prove_from_sample(Search& search) {
-  if (!is_tall_regression(search)) return false;
+  if (!is_tall_regression(search) || !search.state.runs("proof from a sample")) return false;
   const int threads = search.monitor.threads();
   const std::vector<std::size_t> rows = draw_rows(search);
   linear::Polyhedron sample = copy_rows(search.model, rows, threads);
@@ -85,7 +85,7 @@ bool prove_from_sample(Search& search) {
 
   const linear::System system(std::move(sample), threads);
   std::vector<double> activities(rows.size());
-  system.a.multiply(search.best.x, activities, threads);
+  system.a.multiply(search.best.x(), activities, threads);
   std::vector<linear::Entry> distances;
   double lightest = infinity;
   for (std::size_t k = 0; k < rows.size(); ++k) {
@@ -100,9 +100,7 @@ bool prove_from_sample(Search& search) {
           .cancel_columns(distances,
                           {.threads = threads, .go_on = [&] { return search.monitor.running(); }});
   if (!certificate.proven()) return false;
-  search.proof_tried = true;
-  search.lower_bound = lightest;
-  search.proof_radius = certificate.radius;
+  search.state.ledger.raise({{Claim::Source::certificates, rows, lightest, certificate.radius}});
   return true;
 }
 

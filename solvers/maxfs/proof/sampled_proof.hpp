@@ -13,7 +13,7 @@ namespace feasor::detail::maxfs {
 
 /// For plain rows, after smoothing. It tries only where the later stages could add nothing else: on
 /// tall data with two-sided rows, many of them dropped, and no local structure. If it succeeds, it
-/// sets the search's lower bound and returns true.
+/// raises the bound and returns true.
 bool prove_from_sample(Search& search);
 
 }  // namespace feasor::detail::maxfs

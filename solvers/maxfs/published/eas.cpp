@@ -48,16 +48,16 @@ void run_stages(Search& search, Sgp& descent, const EasOptions& eas, std::vector
 void run_eas(Search& search, const MaxfsOptions& options) {
   check(options.eas);
   Sgp descent(search.objective, options.eas.steps);
-  Candidate best_final;
+  Incumbent best_final(1);
   for (int start = 0; start < options.starts.value_or(1); ++start) {
     std::vector<double> x = search.starting_point(start == 0 ? options.start : VectorView());
     search.visit(x);
     run_stages(search, descent, options.eas, x);
     if (!search.monitor.running()) return;
     search.visit(x);
-    best_final.consider(search.objective);
+    best_final.consider(search.objective.x(), search.objective.totals().violated_weight);
   }
-  search.best = std::move(best_final);
+  search.best.replace(best_final.copy(), best_final.weight());
 }
 
 }  // namespace detail::maxfs
@@ -68,7 +68,8 @@ SgpResult sgp(const MaxfsProblem& problem, const SgpOptions& options) {
   detail::require_positive("epsilon", options.epsilon);
   detail::require_nonnegative("step_tolerance", options.step_tolerance);
   detail::Team alone;
-  Search search(problem, options, MaxfsOptions().tolerance, alone);
+  State state(options, nullptr);
+  Search search(state, problem, MaxfsOptions().tolerance, alone);
   search.objective.use(row_loss(options.loss, options.epsilon, search.model.total_rows),
                        search.model.loss_weights);
   Sgp descent(search.objective, options.steps);

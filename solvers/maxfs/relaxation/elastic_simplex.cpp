@@ -10,10 +10,12 @@
 namespace feasor::detail::maxfs {
 namespace {
 
-// Clp's own tolerance on the rows.
+// The solver's own tolerance on the rows.
 constexpr double precision = 1e-9;
-// Costs stay within this factor of 1, well clear of Clp's tolerance on them.
+// Costs stay within this factor of 1, well clear of its tolerance on them.
 constexpr double cost_range = 1e3;
+// A price of its own may give a row a larger cost, but none that it would take for infinite.
+constexpr double largest_cost = 1e15;
 // Each solve scales and factors anew, before any pivot.
 constexpr double passes_per_solve = 100;
 constexpr double base_solve_work = 2e5;
@@ -21,7 +23,7 @@ constexpr double base_solve_work = 2e5;
 }  // namespace
 
 // An elastic variable is in units of its row's largest entry.
-ElasticSimplex::ElasticSimplex(const LinearSystem& system, std::function<bool()> go_on)
+ElasticSimplex::ElasticSimplex(const LinearSystem& system, std::function<bool(double work)> go_on)
     : system_(system), go_on_(std::move(go_on)), roles_(system.rows(), Role::dropped) {
   Csr columns = system.by_columns;
   for (std::size_t i = 0; i < system.rows(); ++i) {
@@ -38,22 +40,7 @@ ElasticSimplex::ElasticSimplex(const LinearSystem& system, std::function<bool()>
   Bounds bounds = system.bounds;
   bounds.lower.resize(columns.rows(), 0);
   bounds.upper.resize(columns.rows(), infinity);
-  Bounds row_bounds = system.row_bounds;
-  // Clp takes larger magnitudes for infinity, and may abort on them.
-  for (Bounds* loose : {&bounds, &row_bounds}) {
-    std::ranges::replace_if(
-        loose->lower, [](double bound) { return bound <= -largest_real_bound; }, -infinity);
-    std::ranges::replace_if(
-        loose->upper, [](double bound) { return bound >= largest_real_bound; }, infinity);
-  }
-  const auto fits = [](double value) {
-    return std::abs(value) < largest_real_bound || std::isinf(value);
-  };
-  const bool in_range =
-      std::ranges::all_of(columns.values, fits) && std::ranges::all_of(bounds.lower, fits) &&
-      std::ranges::all_of(bounds.upper, fits) && std::ranges::all_of(row_bounds.lower, fits) &&
-      std::ranges::all_of(row_bounds.upper, fits);
-  if (in_range) simplex_ = Simplex::create(columns, row_bounds, bounds);
+  simplex_ = Simplex::create(columns, system.row_bounds, bounds);
 }
 
 void ElasticSimplex::set_role(std::size_t row, Role role) {
@@ -69,7 +56,7 @@ void ElasticSimplex::set_role(std::size_t row, Role role) {
 void ElasticSimplex::set_price(std::size_t row, double price) {
   set_role(row, Role::soft);
   for (std::size_t column = first_elastic_[row]; column < first_elastic_[row + 1]; ++column)
-    simplex_->set_cost(column, std::min(price * sizes_[row], largest_real_bound));
+    simplex_->set_cost(column, std::min(price * sizes_[row], largest_cost));
 }
 
 bool ElasticSimplex::solve() {
@@ -78,7 +65,7 @@ bool ElasticSimplex::solve() {
   return simplex_->solve([&] {
     work_ += simplex_->pivot_work();
     paused_ = work_ > pause_at_;
-    return !paused_ && go_on_();
+    return !paused_ && go_on_(simplex_->pivot_work());
   });
 }
 

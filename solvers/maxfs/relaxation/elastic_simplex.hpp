@@ -1,10 +1,10 @@
-// The elastic LP of the whole system, by Clp's simplex method. Each row has a variable for its
+// The elastic LP of the whole system, by the simplex method. Each row has a variable for its
 // violation. A row is kept, which fixes that variable at zero; soft, which gives it a cost; or
 // dropped. Changes between solves keep the basis feasible, so a solve takes few pivots.
 #pragma once
 
 #include "lib/linear/simplex.hpp"
-#include "solvers/maxfs/model/linear_system.hpp"
+#include "solvers/maxfs/model/core.hpp"
 
 namespace feasor::detail::maxfs {
 
@@ -12,10 +12,10 @@ class ElasticSimplex {
  public:
   enum class Role : char { kept, soft, dropped };
 
-  /// `go_on` is asked after each pivot. All rows start dropped.
-  ElasticSimplex(const LinearSystem& system, std::function<bool()> go_on);
+  /// `go_on` is asked after each pivot, with its work. All rows start dropped.
+  ElasticSimplex(const LinearSystem& system, std::function<bool(double work)> go_on);
 
-  /// Whether this build has Clp, and Clp can take the data.
+  /// Whether this build has HiGHS, and HiGHS can take the data.
   bool available() const { return simplex_ != nullptr; }
   /// The multiply-adds so far, roughly.
   double work() const { return work_; }
@@ -42,7 +42,7 @@ class ElasticSimplex {
 
  private:
   const LinearSystem& system_;
-  std::function<bool()> go_on_;
+  std::function<bool(double work)> go_on_;
   std::unique_ptr<Simplex> simplex_;
   std::vector<Role> roles_;
   std::vector<std::size_t> first_elastic_;

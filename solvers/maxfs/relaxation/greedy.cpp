@@ -14,12 +14,12 @@ constexpr double varied_noise = 0.5;
 
 }  // namespace
 
-void drop_greedily(LinearSearch& search, ElasticSolver& solver, bool varied) {
+void drop_greedily(State& state, diagnosis::ElasticSolver& solver, bool varied) {
   if (!solver.available()) return;
-  const LinearSystem& system = search.system;
-  std::vector<double> prices = plain_prices(search, varied ? varied_noise : least_price_noise);
-  ElasticSolver::Solution solution{.x = {search.best.x().begin(), search.best.x().end()}};
-  for (double dropped = 0; dropped < search.best.weight() && !search.finished();) {
+  const LinearSystem& system = state.system();
+  std::vector<double> prices = plain_prices(state, varied ? varied_noise : least_price_noise);
+  diagnosis::ElasticSolver::Solution solution{.x = {state.best.x().begin(), state.best.x().end()}};
+  for (double dropped = 0; dropped < state.best.weight() && !state.finished();) {
     solution = solver.solve(solution.x, prices, false);
     Violations& violated = solution.violated;
     if (violated.empty()) return;

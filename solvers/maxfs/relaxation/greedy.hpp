@@ -3,11 +3,12 @@
 // at a time lets the others relax before they are judged. A run takes dozens of LPs.
 #pragma once
 
-#include "solvers/maxfs/relaxation/elastic_solver.hpp"
+#include "solvers/diagnosis/elastic_solver.hpp"
+#include "solvers/maxfs/model/core.hpp"
 
 namespace feasor::detail::maxfs {
 
 /// One run from all the rows. If `varied`, prices differ widely at random, so it takes a new way.
-void drop_greedily(LinearSearch& search, ElasticSolver& solver, bool varied);
+void drop_greedily(State& state, diagnosis::ElasticSolver& solver, bool varied);
 
 }  // namespace feasor::detail::maxfs

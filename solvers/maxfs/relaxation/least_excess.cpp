@@ -8,23 +8,23 @@ namespace {
 
 using Outcome = linear::LocalSimplex::Outcome;
 
-// Clp starts from nothing, so it takes about a pivot for each row, and a pass for each pivot. It is
-// tried if that is within this work, about a tenth of a second.
+// The simplex method starts from nothing, so it takes about a pivot for each row, and a pass for
+// each pivot. It is tried if that is within this work, about a tenth of a second.
 constexpr double simplex_work = 1e8;
 // Each conflict gives a better allowance for a row, and few are needed.
 constexpr int most_allowances = 30;
 
-bool minimize_total(LinearSearch& search) {
-  const LinearSystem& system = search.system;
+bool minimize_total(State& state) {
+  const LinearSystem& system = state.system();
   if (static_cast<double>(system.rows()) * system.pass_work() > simplex_work) return false;
-  ElasticSimplex lp(system, [&] { return has_grace(search.monitor); });
+  ElasticSimplex lp(system, [&](double /*work*/) { return has_grace(state.monitor); });
   if (!lp.available()) return false;
   lp.pause_at(simplex_work);
   for (std::size_t i = 0; i < system.rows(); ++i)
     lp.set_role(i,
-                search.best.violates(i) ? ElasticSimplex::Role::soft : ElasticSimplex::Role::kept);
+                state.best.violates(i) ? ElasticSimplex::Role::soft : ElasticSimplex::Role::kept);
   if (!lp.solve() && (lp.paused() || !lp.widen() || !lp.solve())) return false;
-  return search.best.consider(lp.x(), Incumbent::Accept::no_heavier);
+  return state.best.consider(lp.x(), Incumbent::Accept::no_heavier);
 }
 
 // A conflict shows how far the row must be allowed to miss, at least. With that allowance it is
@@ -41,15 +41,15 @@ void approach(Finisher& finisher, std::size_t row) {
 
 }  // namespace
 
-void minimize_excess(LinearSearch& search) {
-  const std::vector<std::size_t> dropped = search.best.violated_rows();
-  if (dropped.empty() || minimize_total(search)) return;
-  Finisher finisher(search);
+void minimize_excess(State& state) {
+  const std::vector<std::size_t> dropped = state.best.violated_rows();
+  if (dropped.empty() || minimize_total(state)) return;
+  Finisher finisher(state);
   finisher.begin();
   for (const std::size_t row : dropped) finisher.simplex().hold(row);
   for (const std::size_t row : dropped) approach(finisher, row);
   finisher.take_point();
-  search.best.refresh();
+  state.best.refresh();
 }
 
 }  // namespace feasor::detail::maxfs

@@ -46,17 +46,16 @@ double log_merit(const LinearSystem& system, const Violations& violated, double 
   return merit;
 }
 
-std::vector<double> plain_prices(LinearSearch& search, double noise) {
-  std::vector<double> prices(search.system.rows());
+std::vector<double> plain_prices(State& state, double noise) {
+  std::vector<double> prices(state.system().rows());
   for (std::size_t i = 0; i < prices.size(); ++i)
-    prices[i] = relative_weight(search.system, i) * search.random.uniform(1 - noise, 1 + noise);
+    prices[i] = relative_weight(state.system(), i) * state.random.uniform(1 - noise, 1 + noise);
   return prices;
 }
 
-std::vector<double> reweighted_prices(LinearSearch& search, const Violations& violated,
-                                      double delta) {
-  const LinearSystem& system = search.system;
-  std::vector<double> prices = plain_prices(search);
+std::vector<double> reweighted_prices(State& state, const Violations& violated, double delta) {
+  const LinearSystem& system = state.system();
+  std::vector<double> prices = plain_prices(state);
   for (const auto& [row, miss] : violated) {
     if (!system.is_hard(row))
       prices[row] *= std::max(delta / (delta + miss * system.row_scale[row]), least_price);
@@ -64,9 +63,9 @@ std::vector<double> reweighted_prices(LinearSearch& search, const Violations& vi
   return prices;
 }
 
-std::vector<double> first_prices(LinearSearch& search, const Violations& violated, double move,
+std::vector<double> first_prices(State& state, const Violations& violated, double move,
                                  double suspect_share, double noise) {
-  const LinearSystem& system = search.system;
+  const LinearSystem& system = state.system();
   std::vector<double> reach(system.rows());  // The largest violation, in multiples of the move.
   for (std::size_t i = 0; i < system.rows(); ++i) {
     system.a.for_each_in_row(i, [&](std::size_t j, double value) {
@@ -76,10 +75,10 @@ std::vector<double> first_prices(LinearSearch& search, const Violations& violate
   }
   for (const auto& [row, miss] : violated) reach[row] += miss * system.row_scale[row] / move;
   std::vector<double> share(system.rows(), 1.0);
-  for (const ConflictPool::Conflict& conflict : search.conflicts.conflicts()) {
+  for (const ConflictPool::Conflict& conflict : state.ledger.pool().conflicts()) {
     for (const ConflictPool::Member& member : conflict.members) share[member.row] = suspect_share;
   }
-  std::vector<double> prices = plain_prices(search, noise);
+  std::vector<double> prices = plain_prices(state, noise);
   for (std::size_t i = 0; i < prices.size(); ++i) {
     if (!system.is_hard(i)) prices[i] *= std::max(share[i] / reach[i], least_price);
   }

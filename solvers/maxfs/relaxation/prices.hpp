@@ -5,7 +5,7 @@
 // Boyd, "Enhancing sparsity by reweighted ℓ₁ minimization". Violation then gathers on few rows.
 #pragma once
 
-#include "solvers/maxfs/model/linear_search.hpp"
+#include "solvers/maxfs/model/core.hpp"
 
 namespace feasor::detail::maxfs {
 
@@ -23,17 +23,16 @@ double log_merit(const LinearSystem& system, const Violations& violated, double 
 inline constexpr double least_price_noise = 0.03;
 
 /// Each row's weight, times a random factor within 1 ± `noise`.
-std::vector<double> plain_prices(LinearSearch& search, double noise = least_price_noise);
+std::vector<double> plain_prices(State& state, double noise = least_price_noise);
 
 /// The gradient of the merit at a point with these violations.
-std::vector<double> reweighted_prices(LinearSearch& search, const Violations& violated,
-                                      double delta);
+std::vector<double> reweighted_prices(State& state, const Violations& violated, double delta);
 
 /// Prices for a first LP, if x is expected to go about `move` from a point with these violations.
 /// On a bounded region, the best convex bound on a row's count is its violation over the largest
 /// violation there. That is about the present one, plus the row's length times the move. A row in
 /// a known conflict gets `suspect_share` of its price.
-std::vector<double> first_prices(LinearSearch& search, const Violations& violated, double move,
+std::vector<double> first_prices(State& state, const Violations& violated, double move,
                                  double suspect_share, double noise);
 
 }  // namespace feasor::detail::maxfs

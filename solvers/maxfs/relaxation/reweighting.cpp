@@ -50,38 +50,38 @@ double first_delta(const LinearSystem& system, const RunStart& start, const Viol
 
 }  // namespace
 
-Reweighting::Reweighting(LinearSearch& search, ElasticSolver& solver, WholeTrials& trials)
-    : search_(search),
-      system_(search.system),
+Reweighting::Reweighting(State& state, ElasticSolver& solver, WholeTrials& trials,
+                         std::vector<double> start)
+    : state_(state),
+      system_(state.system()),
       solver_(solver),
       trials_(trials),
-      start_(search.best.x().begin(), search.best.x().end()) {}
+      start_(std::move(start)) {}
 
 void Reweighting::solve_for_run(std::span<const double> centre, std::span<const double> prices) {
-  ElasticSolver::Solution solution =
-      solver_.solve(centre, prices, search_.conflicts.lower_bound() == 0);
+  ElasticSolver::Solution solution = solver_.solve(centre, prices, state_.ledger.bound() == 0);
   run_.x = std::move(solution.x);
   run_.violated = std::move(solution.violated);
   run_.gaining = !run_.violated.empty();
 }
 
 void Reweighting::start_guided() {
-  const Violations violated = violations_at(system_, Incumbent(system_, start_, search_.threads));
+  const Violations violated = violations_at(system_, Incumbent(system_, start_, state_.threads));
   first_median_ = scaled_quantile(system_, violated, 0.5);
   widely_spread_ = scaled_quantile(system_, violated, 1) > wide_spread * first_median_;
-  solve_for_run(start_, first_prices(search_, violated, guided_start.move * first_median_,
+  solve_for_run(start_, first_prices(state_, violated, guided_start.move * first_median_,
                                      guided_start.suspect_share, guided_start.noise));
   run_.delta = first_delta(system_, guided_start, run_.violated);
 }
 
 void Reweighting::start_uniform() {
-  const Incumbent& best = search_.best;
+  const Incumbent& best = state_.best;
   weight_at_uniform_start_ = best.weight();
   grouped_.clear();
   idle_groups_ = 0;
   solve_for_run(
       std::vector(best.x().begin(), best.x().end()),
-      first_prices(search_, violations_at(system_, best), uniform_start.move * first_median_,
+      first_prices(state_, violations_at(system_, best), uniform_start.move * first_median_,
                    uniform_start.suspect_share, uniform_start.noise));
   run_.delta = first_delta(system_, uniform_start, run_.violated);
 }
@@ -89,7 +89,7 @@ void Reweighting::start_uniform() {
 // Even a small price on a row that is kept out would hold back those that can be put back, so it
 // gets none.
 void Reweighting::continue_run(std::span<const char> kept_out) {
-  const Incumbent& best = search_.best;
+  const Incumbent& best = state_.best;
   const double weight = best.weight();
   // Where local search has improved on the last LP, that is the better place to go on from.
   if (weight < weight_after_round_ && weight_after_round_ >= weight_of(system_, run_.violated)) {
@@ -98,7 +98,7 @@ void Reweighting::continue_run(std::span<const char> kept_out) {
   }
   const double run_weight = weight_of(system_, run_.violated);
   const double merit = log_merit(system_, run_.violated, run_.delta);
-  std::vector<double> prices = reweighted_prices(search_, run_.violated, run_.delta);
+  std::vector<double> prices = reweighted_prices(state_, run_.violated, run_.delta);
   std::vector<std::size_t> left_out;
   if (!kept_out.empty() && (!is_uniform() || run_weight <= near_best * weight)) {
     for (const auto& [row, miss] : run_.violated) {
@@ -132,20 +132,20 @@ bool Reweighting::put_back_group(std::span<const std::size_t> open) {
   }
   if (trial.insert.empty() || open.size() <= few_open_rows || idle_groups_ == most_idle_groups)
     return false;
-  const double weight = search_.best.weight();
+  const double weight = state_.best.weight();
   trials_.run_by_interior_point(trial);
-  idle_groups_ = search_.best.weight() < weight ? 0 : idle_groups_ + 1;
+  idle_groups_ = state_.best.weight() < weight ? 0 : idle_groups_ + 1;
   return true;
 }
 
 bool Reweighting::run_round() {
-  if (rounds_ == most_rounds || search_.finished() || !solver_.available()) return false;
-  const std::vector<char> kept_out = search_.conflicts.kept_out(search_.best);
-  std::vector<std::size_t> open = search_.best.violated_rows();
+  if (rounds_ == most_rounds || state_.finished() || !solver_.available()) return false;
+  const std::vector<char> kept_out = state_.ledger.pool().kept_out(state_.best);
+  std::vector<std::size_t> open = state_.best.violated_rows();
   std::erase_if(open, [&](std::size_t row) { return kept_out[row] != 0; });
   // The nearer a row is to holding, the likelier it is to fit.
   sort_rising(open, [&](std::size_t row) {
-    return system_.violation(row, search_.best.activities()[row]) * system_.row_scale[row];
+    return system_.violation(row, state_.best.activities()[row]) * system_.row_scale[row];
   });
   const bool few_open = !open.empty() && open.size() <= few_open_rows;
   if (rounds_++ == 0) {
@@ -154,22 +154,22 @@ bool Reweighting::run_round() {
     // One LP for all of them often saves the others.
     run_.delta = first_delta(system_, uniform_start, run_.violated);
     continue_run(kept_out);
-  } else if (few_open && search_.best.weight() < weight_at_put_backs_) {
+  } else if (few_open && state_.best.weight() < weight_at_put_backs_) {
     for (const std::size_t row : open) {
-      if (search_.best.violates(row)) trials_.run({.insert = {row}});
+      if (state_.best.violates(row)) trials_.run({.insert = {row}});
     }
-    weight_at_put_backs_ = search_.best.weight();
+    weight_at_put_backs_ = state_.best.weight();
   } else if (widely_spread_ && !is_uniform()) {
     start_uniform();
   } else if (run_.gaining) {
     continue_run(open.empty() ? std::span<const char>() : kept_out);
   } else if (!put_back_group(open)) {
     if (!is_uniform() || open.size() <= few_open_rows ||
-        !has_fallen(search_.best.weight(), weight_at_uniform_start_))
+        !has_fallen(state_.best.weight(), weight_at_uniform_start_))
       return false;
     start_uniform();
   }
-  weight_after_round_ = search_.best.weight();
+  weight_after_round_ = state_.best.weight();
   return true;
 }
 

@@ -22,7 +22,8 @@ namespace feasor::detail::maxfs {
 
 class Reweighting {
  public:
-  Reweighting(LinearSearch& search, ElasticSolver& solver, WholeTrials& trials);
+  /// `start` is the first point, before any repair has moved it toward a mistyped row.
+  Reweighting(State& state, ElasticSolver& solver, WholeTrials& trials, std::vector<double> start);
 
   /// One LP, or one for each of a few rows that may yet fit. Returns false, and does nothing, once
   /// the rounds have ceased to gain.
@@ -43,12 +44,12 @@ class Reweighting {
   void continue_run(std::span<const char> kept_out);
   bool put_back_group(std::span<const std::size_t> open);
 
-  LinearSearch& search_;
+  State& state_;
   const LinearSystem& system_;
   ElasticSolver& solver_;
   WholeTrials& trials_;
-  const std::vector<double> start_;  // Before any repair has moved x toward a mistyped row.
-  double first_median_ = 0;          // Of the scaled violations there.
+  const std::vector<double> start_;
+  double first_median_ = 0;  // Of the scaled violations there.
   int rounds_ = 0;
   Run run_;
   bool widely_spread_ = false;

@@ -14,8 +14,6 @@ constexpr double least_simplex_work = 3e8;
 constexpr int most_pauses = 3;
 // A pivot costs about a pass over the system, and a first basis this many for each row.
 constexpr double passes_per_row = 3;
-// A long solve reports after this many pivots, so that it can be stopped.
-constexpr std::int64_t pivots_between_reports = 1000;
 // For a trial, δ as a share of the least violation to remove.
 constexpr double trial_delta = 0.1;
 
@@ -32,26 +30,26 @@ double WholeTrials::trial_work() const {
 // The rows to insert are cheap, so they are the ones to give if the rest cannot hold.
 bool WholeTrials::run_by_interior_point(const Trial& trial) {
   if (!solver_.available()) return false;
-  const Incumbent& best = search_.best;
+  const Incumbent& best = state_.best;
   Violations inserted;
   for (const std::size_t row : trial.insert)
     inserted.push_back({row, system_.violation(row, best.activities()[row])});
   std::vector<double> prices =
-      reweighted_prices(search_, inserted, trial_delta * scaled_quantile(system_, inserted, 0));
+      reweighted_prices(state_, inserted, trial_delta * scaled_quantile(system_, inserted, 0));
   for (const std::size_t row : best.violated_rows()) {
     if (std::ranges::count(trial.insert, row) == 0) prices[row] = 0;
   }
   for (const std::size_t row : trial.release) prices[row] = 0;
-  const std::pair before(best.weight(), search_.conflicts.added());
+  const std::pair before(best.weight(), state_.ledger.pool().added());
   solver_.solve(std::vector(best.x().begin(), best.x().end()), prices, true);
-  return before != std::pair(best.weight(), search_.conflicts.added());
+  return before != std::pair(best.weight(), state_.ledger.pool().added());
 }
 
 // Brings the basis to the best point's rows, less those released. Returns whether that succeeded.
 bool WholeTrials::keep_satisfied_rows(const Trial& trial) {
   ElasticSimplex& lp = *simplex_;
   for (std::size_t i = 0; i < system_.rows(); ++i) {
-    if (search_.best.violates(i)) {
+    if (state_.best.violates(i)) {
       lp.set_role(i, Role::dropped);
     } else if (lp.role(i) == Role::dropped) {
       lp.set_role(i, Role::soft);
@@ -79,42 +77,39 @@ bool WholeTrials::put_back(std::size_t row) {
     linear::Certificate certificate = solver_.refine(lp.multipliers());
     certificate.irreducible = true;
     const bool proven = certificate.proven();
-    search_.record(std::move(certificate));
+    state_.ledger.record(std::move(certificate));
     solved = !proven && lp.widen() && lp.solve();
   }
   lp.set_role(row, solved ? Role::kept : Role::dropped);
-  if (solved) search_.best.consider(lp.x());
+  if (solved) state_.best.consider(lp.x());
   return solved;
 }
 
 bool WholeTrials::run_by_simplex(const Trial& trial, double most_work) {
   if (!simplex_) {
-    simplex_.emplace(system_, [this] {
-      return ++pivots_ % pivots_between_reports != 0 ? search_.monitor.running()
-                                                     : search_.step("simplex");
-    });
+    simplex_.emplace(system_, [this](double work) { return state_.step_after(work, "simplex"); });
   }
   if (!simplex_->available()) return false;
-  const auto state = [&] {
-    return std::tuple(search_.best.weight(), search_.conflicts.added(),
-                      search_.hard_conflict.has_value());
+  const auto known = [&] {
+    return std::tuple(state_.best.weight(), state_.ledger.pool().added(),
+                      state_.ledger.is_refuted());
   };
-  const auto before = state();
+  const auto before = known();
   simplex_->pause_at(simplex_->work() + most_work);
   if (keep_satisfied_rows(trial)) {
     const auto try_all = [&](std::span<const std::size_t> rows) {
       return std::ranges::count_if(rows, [&](std::size_t row) {
-        return !simplex_->paused() && !search_.finished() && put_back(row);
+        return !simplex_->paused() && !state_.finished() && put_back(row);
       });
     };
     if (try_all(trial.insert) > 0) try_all(trial.release);
   }
   simplex_pauses_ = simplex_->paused() ? simplex_pauses_ + 1 : 0;
-  return before != state();
+  return before != known();
 }
 
-// Clp first needs a basis, which takes a few pivots for each row. That is spent once the
-// interior-point trials have cost as much, so neither choice can lose by more than half.
+// The simplex method first needs a basis, which takes a few pivots for each row. That is spent once
+// the interior-point trials have cost as much, so neither choice can lose by more than half.
 bool WholeTrials::prefers_simplex() {
   if (simplex_pauses_ >= most_pauses) return false;
   return !solver_.available() || first_basis_work() <= interior_trial_work_ + solver_.solve_work();
@@ -129,12 +124,12 @@ bool WholeTrials::run(const Trial& trial) {
   const double expected = trial_work();
   const auto by_simplex = [&] {
     const double allowed = std::max(least_simplex_work, solves_for_simplex * solver_.solve_work());
-    return !search_.finished() && simplex_pauses_ < most_pauses &&
+    return !state_.finished() && simplex_pauses_ < most_pauses &&
            run_by_simplex(trial, allowed + (simplex_ ? 0 : interior_trial_work_));
   };
   const auto by_interior_point = [&] {
     const double from = work();
-    const bool news = !search_.finished() && run_by_interior_point(trial);
+    const bool news = !state_.finished() && run_by_interior_point(trial);
     interior_trial_work_ += work() - from;
     return news;
   };

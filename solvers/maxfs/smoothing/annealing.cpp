@@ -158,8 +158,7 @@ bool anneal_nearby(Search& search, Descent& descent, std::span<double> z) {
 bool anneal_far_out(Search& search, Descent& descent, std::span<double> z) {
   if (!search.model.row_sets || descent.finished()) return false;
   const RowSets& rows = *search.model.row_sets;
-  if (search.team.sum(two_sided_weight(search.model, rows)) >= search.best.violated_weight)
-    return false;
+  if (search.team.sum(two_sided_weight(search.model, rows)) >= search.best.weight()) return false;
   const double radius = far_radius(search, rows);
   if (radius <= least_length) return false;
   SphereDescent walk(search, z, radius);

@@ -42,7 +42,7 @@ class Descent {
   void run(const Stage& stage, std::span<double> z);
 
   /// Whether a limit or a perfect answer has ended the search.
-  bool finished() { return search_.settled() || !search_.monitor.running(); }
+  bool finished() { return search_.state.finished(); }
 
  private:
   template <class Method>

@@ -129,10 +129,10 @@ void pull_in(Search& search, std::span<double> z) {
 }
 
 void pull_in_best(Search& search) {
-  std::vector<double> z = search.objective.to_scaled(search.best.x);
+  std::vector<double> z = search.objective.to_scaled(search.best.x());
   pull_in(search, z);
-  search.best = {};
-  search.best.consider(search.objective);
+  search.best.consider(search.objective.x(), search.objective.totals().violated_weight,
+                       Incumbent::Accept::no_heavier);
 }
 
 }  // namespace feasor::detail::maxfs

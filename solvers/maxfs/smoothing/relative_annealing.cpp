@@ -52,7 +52,7 @@ void anneal_relatively(Search& search, Descent& descent) {
   for (std::size_t j = 0; j < x.size(); ++j) {
     const double upper = model.bounds.upper[j];
     x[j] = std::max(model.bounds.lower[j],
-                    is_real_bound(upper) ? upper * start_share : search.best.x[j]);
+                    is_real_bound(upper) ? upper * start_share : search.best.x()[j]);
   }
   std::vector<double> scale = usual_scale;
   for (int stage = 0; stage < stages && !descent.finished(); ++stage) {

@@ -155,7 +155,7 @@ bool try_robust_starts(Search& search, Descent& descent, std::span<double> z) {
       two_sided.size() < 2 * z.size())
     return false;
   const Panel panel(search, two_sided);
-  const double before = search.best.violated_weight;
+  const double before = search.best.weight();
   const double band = scoring_band * quantile(panel.distances, 0.5);
   for (Sample& sample : best_samples(search, panel)) {
     search.objective.project(sample.z);
@@ -167,8 +167,8 @@ bool try_robust_starts(Search& search, Descent& descent, std::span<double> z) {
     graduate(search, descent, trimmed, weights);
     graduate_within(search, descent, trimmed, band);
   }
-  if (search.best.violated_weight >= before) return false;
-  std::ranges::copy(search.objective.to_scaled(search.best.x), z.begin());
+  if (search.best.weight() >= before) return false;
+  std::ranges::copy(search.objective.to_scaled(search.best.x()), z.begin());
   return true;
 }
 

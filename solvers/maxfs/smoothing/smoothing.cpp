@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "solvers/diagnosis/stages.hpp"
 #include "solvers/maxfs/smoothing/annealing.hpp"
 #include "solvers/maxfs/smoothing/graduation.hpp"
 #include "solvers/maxfs/smoothing/ray.hpp"
@@ -48,42 +49,79 @@ void equilibrate(Search& search, RowSets& rows) {
   }
 }
 
-void descend_from(Search& search, Descent& descent, std::vector<double> z) {
-  const Finish finish = open_share(search) == 1 ? Finish::rough : Finish::fine;
-  const bool gathered = graduate(search, descent, z, search.model.loss_weights, finish);
-  if (!search.model.linear()) return;
-  const bool restarted =
-      search.model.plain() && search.team.alone() && try_robust_starts(search, descent, z);
-  std::vector<double> far = z;
-  const bool annealed = anneal_nearby(search, descent, z);
-  const double near_weight = search.objective.totals().violated_weight;
-  if (anneal_far_out(search, descent, far)) {
-    pull_in(search, far);
-    gather_near_misses(search, descent, far);
+// The stages from one start.
+class Smoothing {
+ public:
+  Smoothing(Search& search, Descent& descent, std::vector<double> z)
+      : search_(search), descent_(descent), z_(std::move(z)) {}
+
+  void run() {
+    using S = Smoothing;
+    static constexpr std::array<diagnosis::Stage<S>, 5> table{{
+        {"graduation", nullptr, {}, &S::run_graduation},
+        {"robust starts", &S::has_all_plain_rows, {}, &S::restart},
+        {"sigmoid nearby", &S::is_linear, {}, &S::anneal},
+        {"sigmoid far out", &S::is_linear, {}, &S::go_far_out},
+        {"near misses", &S::may_gain_near_misses, {}, &S::gather},
+    }};
+    // Even a perfect point that lies far out is brought back.
+    run_stages(table, *this, search_.state, [] { return false; });
   }
-  if (gathered && !restarted && !annealed) return;
-  if (search.best.violated_weight > (1 - most_gathered_share) * near_weight)
-    gather_near_misses(search, descent, z);
-}
+
+ private:
+  bool is_linear() { return search_.model.linear(); }
+  bool has_all_plain_rows() { return search_.model.plain() && search_.team.alone(); }
+  bool may_gain_near_misses() {
+    return is_linear() && !is_gathered_ &&
+           search_.best.weight() > (1 - most_gathered_share) * weight_;
+  }
+
+  void run_graduation(double /*work*/) {
+    const Finish finish = open_share(search_) == 1 ? Finish::rough : Finish::fine;
+    is_gathered_ = graduate(search_, descent_, z_, search_.model.loss_weights, finish);
+    far_ = z_;
+  }
+  void restart(double /*work*/) {
+    if (try_robust_starts(search_, descent_, z_)) is_gathered_ = false;
+    far_ = z_;
+  }
+  void anneal(double /*work*/) {
+    if (anneal_nearby(search_, descent_, z_)) is_gathered_ = false;
+    weight_ = search_.objective.totals().violated_weight;
+  }
+  void go_far_out(double /*work*/) {
+    if (!anneal_far_out(search_, descent_, far_)) return;
+    pull_in(search_, far_);
+    gather_near_misses(search_, descent_, far_);
+  }
+  void gather(double /*work*/) { gather_near_misses(search_, descent_, z_); }
+
+  Search& search_;
+  Descent& descent_;
+  std::vector<double> z_, far_ = z_;
+  bool is_gathered_ = false;  // z has no near misses left.
+  double weight_ = 0;         // That z violates.
+};
 
 }  // namespace
 
-void smooth(Search& search, const MaxfsOptions& options) {
+void smooth(Search& search, const VectorView& start, int starts) {
   Model& model = search.model;
   if (model.linear() && model.row_sets) equilibrate(search, *model.row_sets);
   search.objective.allow_rough_passes();
   Descent descent(search);
-  const VectorView first = options.start.has_value() || !model.linear() ? options.start : 0.0;
-  descend_from(search, descent, search.starting_point(first));
-  for (int start = 1; start < options.starts.value_or(1) && !descent.finished(); ++start)
-    descend_from(search, descent, search.starting_point({}));
-  if (model.plain()) anneal_relatively(search, descent);
+  Smoothing(search, descent,
+            search.starting_point(start.has_value() || !model.linear() ? start : 0.0))
+      .run();
+  for (int k = 1; k < starts && !descent.finished(); ++k)
+    Smoothing(search, descent, search.starting_point({})).run();
+  if (model.plain() && search.state.runs("relative scaling")) anneal_relatively(search, descent);
   // Only open sides can have led the point far out.
   if (open_share(search) > 0) pull_in_best(search);
 }
 
 std::vector<double> least_squares_multipliers(Search& search) {
-  std::vector<double> z = search.objective.to_scaled(search.best.x);
+  std::vector<double> z = search.objective.to_scaled(search.best.x());
   search.visit(z);
   const double length = rms_violation(search);
   if (length > 0) {

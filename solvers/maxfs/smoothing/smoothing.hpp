@@ -12,8 +12,8 @@
 
 namespace feasor::detail::maxfs {
 
-/// Runs the stages of this folder from each start, and leaves the answer in `search.best`.
-void smooth(Search& search, const MaxfsOptions& options);
+/// Runs the stages of this folder from the given start, and then from random ones.
+void smooth(Search& search, const VectorView& start, int starts);
 
 /// The multipliers of the point that violates plain rows least in squares, as far as a short
 /// descent from the best point finds it. If the rows conflict, they are nearly a certificate.

@@ -1,12 +1,12 @@
 #include <bit>
 
+#include "solvers/diagnosis/covering_lp.hpp"
 #include "solvers/maxfs/judge.hpp"
-#include "solvers/maxfs/model/linear_search.hpp"
-#include "solvers/maxfs/proof/covering_lp.hpp"
 #include "test/solvers/maxfs/builder.hpp"
 
 namespace feasor::test {
 
+using namespace detail::diagnosis;
 using namespace detail::maxfs;
 
 TEST_CASE("rows that are nearly parallel are not said to conflict") {
@@ -42,26 +42,40 @@ TEST_CASE("a refuted proof is withdrawn, and not clamped into optimal") {
   const Vector upper{-1, 0, -1e17};
   const MaxfsOptions options;
   detail::Team alone;
-  Search search({.a = a, .row_upper = upper}, options, options.tolerance, alone);
+  State state(options, nullptr);
+  Search search(state, {.a = a, .row_upper = upper}, options.tolerance, alone);
+  state.attach(search.linear_system(), {0, 0});
   const Vector beyond{-0x1p52 - 1, -0x1p52};
 
-  const LinearSystem system = LinearSystem::of(search.model, options.tolerance, 1);
-  LinearSearch linear(system, search.monitor, {0, 0}, 0);
-  REQUIRE(linear.record(detail::linear::CertificateChecker(system, 1e-6).check({{0, 1}, {1, 1}})));
-  const auto bound = [&] {
-    linear.conflicts.review(linear.best, 0, 1, [] { return true; });
-    return linear.conflicts.lower_bound();
-  };
-  CHECK_EQ(bound(), 1);
-  REQUIRE(linear.best.consider(beyond));
-  CHECK_EQ(bound(), 0);
+  REQUIRE(state.ledger.record(
+      detail::linear::CertificateChecker(state.system(), 1e-6).check({{0, 1}, {1, 1}})));
+  state.review_quickly();
+  CHECK_EQ(state.ledger.bound(), 1);
+  REQUIRE(state.best.consider(beyond));
+  // The point drops one row, as the bound says, but not one of the conflict.
+  CHECK_EQ(judge(search).lower_bound, 0);
+  state.review_quickly();
+  CHECK_EQ(state.ledger.bound(), 0);
 
-  search.best = {beyond, 1};
-  search.lower_bound = 2;
+  state.ledger.raise({{Claim::Source::outside_solver, {0, 1, 2}, 2}});
   const MaxfsResult result = judge(search);
   CHECK_EQ(result.violated_weight, 1);
   CHECK_EQ(result.lower_bound, 0);
   CHECK_EQ(result.status, Status::solved);
+}
+
+TEST_CASE("claims add up only if their rows are disjoint, and the point bears each out") {
+  using detail::diagnosis::proven_bound;
+  constexpr auto checked = Claim::Source::certificates;
+  const Vector costs{1, 0, 2, 0};
+  const auto bound = [&](const Proof& proof, MaxfsGoal goal = MaxfsGoal::count) {
+    return proven_bound(proof, costs, goal);
+  };
+  CHECK_EQ(bound({{checked, {0, 1}, 1}, {checked, {2, 3}, 2}}), 3);
+  CHECK_EQ(bound({{checked, {0, 1}, 1}, {checked, {1, 2}, 2}}), 1);
+  CHECK_EQ(bound({{checked, {0}, 1}, {checked, {1, 3}, 1}}), 1);
+  CHECK_EQ(bound({{checked, {2}, 2.001}}, MaxfsGoal::violation), 2);
+  CHECK_EQ(bound({{Claim::Source::outside_solver, {2}, 2.001}}, MaxfsGoal::violation), 0);
 }
 
 TEST_CASE("rows that hold only within the tolerance are borderline") {

@@ -1,0 +1,20 @@
+// The conflict search, the walks and greedy runs take turns. Of those with patience left, the one
+// that has had the least work for its share goes next.
+#pragma once
+
+#include "solvers/maxfs/proof/conflict_search.hpp"
+
+namespace feasor::detail::maxfs {
+
+/// They keep what earlier stages have learnt.
+struct TurnTools {
+  ConflictSearch& conflicts;
+  ElasticSolver& solver;
+  WholeTrials& whole;
+};
+
+/// The conflict search may spend at least `patience` without a gain, and is left out if that is 0.
+/// `effort` multiplies every patience.
+void run_turns(State& state, const TurnTools& tools, double patience, int effort);
+
+}  // namespace feasor::detail::maxfs
