@@ -30,7 +30,10 @@ class HighsSimplex final : public Simplex {
         bounds_(bounds),
         row_bounds_(row_bounds),
         x_(columns.rows()),
-        prices_(columns.cols) {
+        prices_(columns.cols),
+        pricing_work_(pivot_row_work * static_cast<double>(prices_.size()) +
+                      pivot_column_work * static_cast<double>(x_.size()) +
+                      static_cast<double>(columns.nonzeros()) / 2) {
     set_common_options(highs_);
     highs_.setOptionValue("solver", "simplex");
     // Presolve cannot be interrupted, and a later solve needs the basis of the program itself.
@@ -39,10 +42,12 @@ class HighsSimplex final : public Simplex {
     highs_.setOptionValue("simplex_callback_frequency", 1);
     set_tolerance(tight_simplex_tolerance);
     highs_.passModel(highs_program(columns, row_bounds, bounds));
-    highs_.setOptionValue("simplex_iteration_limit",
-                          pivots_per_line * (highs_.getNumRow() + highs_.getNumCol()) + spare_pivots);
+    highs_.setOptionValue(
+        "simplex_iteration_limit",
+        pivots_per_line * (highs_.getNumRow() + highs_.getNumCol()) + spare_pivots);
     highs_.setCallback([this](int, const std::string&, const HighsCallbackOutput*,
-                              HighsCallbackInput* answer, void*) { answer->user_interrupt = stops(); });
+                              HighsCallbackInput* answer,
+                              void*) { answer->user_interrupt = stops(); });
     highs_.startCallback(kCallbackSimplexInterrupt);
   }
 
@@ -71,10 +76,7 @@ class HighsSimplex final : public Simplex {
     return true;
   }
 
-  double pivot_work() const override {
-    return pivot_entry_work * factor_entries_ + pivot_row_work * highs_.getNumRow() +
-           pivot_column_work * highs_.getNumCol() + highs_.getNumNz() / 2.0;
-  }
+  double pivot_work() const override { return pivot_entry_work * factor_entries_ + pricing_work_; }
 
   std::span<const double> solution() const override { return x_; }
   std::span<const double> row_prices() const override { return prices_; }
@@ -120,6 +122,7 @@ class HighsSimplex final : public Simplex {
   std::vector<double> costs_;
   Bounds bounds_, row_bounds_;
   std::vector<double> x_, prices_;
+  double pricing_work_;
   double factor_entries_ = 0;  // After the last solve.
   bool is_tight_ = true;
   const std::function<bool()>* go_on_ = nullptr;
