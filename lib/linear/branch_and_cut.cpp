@@ -51,8 +51,8 @@ class BranchAndCut {
         cutoff_(limits.cutoff),
         good_enough_(limits.good_enough),
         pivot_work_(least_pivot_work +
-                    pivot_work_per_item *
-                        static_cast<double>(program.a.nonzeros() + program.rows() + program.cols())),
+                    pivot_work_per_item * static_cast<double>(program.a.nonzeros() +
+                                                              program.rows() + program.cols())),
         exchange_(std::move(exchange)) {
     lp_.col_cost_ = program.costs;
     for (const bool is_integer : program.integer)
@@ -167,7 +167,8 @@ Branching supervise(Exchange& exchange, const BranchingLimits& limits) {
     bool is_late = static_cast<bool>(failure);
     try {
       is_late = is_late || limits.seconds_left() <= 0;
-      if (is_late || (exchange.asks && !exchange.stopped && !limits.go_on())) exchange.stopped = true;
+      if (is_late || (exchange.asks && !exchange.stopped && !limits.go_on()))
+        exchange.stopped = true;
     } catch (...) {
       failure = std::current_exception();
       exchange.stopped = true;

@@ -92,9 +92,9 @@ class WideRowSearch {
   Branching ask_solver(const IntegerProgram& program, double most_work) {
     // Propagation has tested the rows that are empty.
     if (program.a.nonzeros() == 0) return solve_without_entries(program, cutoff_);
-    Branching found =
-        branch_and_cut(program, {limits_.go_on, limits_.seconds_left, std::min(most_work, limits_.most_work - best_.work),
-                                 cutoff_, limits_.good_enough});
+    Branching found = branch_and_cut(program, {limits_.go_on, limits_.seconds_left,
+                                               std::min(most_work, limits_.most_work - best_.work),
+                                               cutoff_, limits_.good_enough});
     best_.work += found.work;
     for (std::size_t j = 0; j < found.x.size(); ++j) {
       if (program.integer[j]) found.x[j] = std::round(found.x[j]);

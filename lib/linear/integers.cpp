@@ -128,7 +128,8 @@ IntegerDecision decide_integers(Polyhedron polyhedron, const std::vector<bool>& 
     }
     const double most_work =
         is_boxed ? std::min(box_work_share * limits.most_work, most_box_work) : limits.most_work;
-    Branching found = solve_integer_program(program, {limits.go_on, limits.seconds_left, most_work, infinity, 0});
+    Branching found =
+        solve_integer_program(program, {limits.go_on, limits.seconds_left, most_work, infinity, 0});
     decision = {!is_boxed && found.x.empty() && found.bound == infinity, !found.x.empty(),
                 std::move(found.x), decision.work + found.work};
     if (!is_boxed || decision.satisfied) break;

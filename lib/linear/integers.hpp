@@ -25,8 +25,9 @@ void round_rows(Polyhedron& polyhedron, const std::vector<bool>& integer, double
                 double widening);
 
 struct IntegerDecision {
-  bool refuted = false;    ///< No integer point satisfies the rows within the tolerance.
-  bool satisfied = false;  ///< x does, at the solver's accuracy. With neither, the question is open.
+  bool refuted = false;  ///< No integer point satisfies the rows within the tolerance.
+  bool satisfied =
+      false;  ///< x does, at the solver's accuracy. With neither, the question is open.
   std::vector<double> x{};
   double work = 0;
 };

@@ -22,6 +22,8 @@ constexpr double most_drift = 1e-8;
 constexpr int most_restarts = 3;
 // A fully reluctant row is chosen only if its miss is this many times the others'.
 constexpr double reluctance_weight = 1e3;
+// A move disturbs every row of its column. So from this length on, its cost grows in proportion.
+constexpr double long_column = 200;
 // The clock is read after this much work.
 constexpr double work_between_questions = 1e6;
 // In multiply-adds: the fixed cost of a pivot, and that of a record with its cache misses.
@@ -93,7 +95,8 @@ void LocalSimplex::prepare(Variable& variable) const {
     variable.lower = system_.bounds.lower[k];
     variable.upper = system_.bounds.upper[k];
     variable.scale = 1 / system_.column_scale[k];
-    variable.cost = variable.scale * random_cost(seed_, k);
+    const auto length = static_cast<double>(system_.by_columns.row(k).size());
+    variable.cost = variable.scale * random_cost(seed_, k) * std::max(1.0, length / long_column);
     return;
   }
   variable.scale = system_.row_scale[k];

@@ -13,8 +13,8 @@ namespace feasor::detail {
 
 class Simplex {
  public:
-  /// Returns nothing in a build without HiGHS, or if the data are too large for it. `columns` is the
-  /// transpose of the matrix.
+  /// Returns nothing in a build without HiGHS, or if the data are too large for it. `columns` is
+  /// the transpose of the matrix.
   static std::unique_ptr<Simplex> create(const Csr& columns, const Bounds& row_bounds,
                                          const Bounds& bounds);
   virtual ~Simplex() = default;

@@ -15,7 +15,7 @@ using Verdict = TrialRunner::Verdict;
 constexpr std::array level_work{1e5, 1e6, 1e7, 8e7, 6e8};
 // From this level on, a trial goes to the LP of the whole system unless that costs so many
 // times as much. It always decides, and at these sizes a local LP often does not.
-constexpr std::size_t first_costly_level = 3;
+constexpr std::size_t first_costly_level = 2;
 constexpr double large_basis_cost = 4;
 // Beyond the local levels: the LP of the whole system, and never again.
 constexpr std::size_t whole_level = level_work.size();
@@ -27,6 +27,9 @@ constexpr std::size_t largest_batch = 256;
 constexpr std::size_t most_consecutive_undecided = 24;
 // However it gains, a brief run ends at this many times its work. An LP would be quicker by then.
 constexpr double most_extensions = 10;
+// It gets this much more for each dropped row, which covers a review and a trial where they are
+// small.
+constexpr double work_per_dropped_row = 1e4;
 // A gain counts from this share of the violated weight, or of the gap.
 constexpr double least_weight_gain = 2e-3;
 constexpr double least_bound_gain = 5e-2;
@@ -282,11 +285,12 @@ void ConflictSearch::pass_over(std::size_t level) {
 }
 
 // The whole LP cannot release rows as it goes, so it gets a cover dive with all rows of some z
-// released.
+// released. If few rows are violated, it may then take them all.
 Trial ConflictSearch::as_exchange(const Trial& cover_dive) const {
   Trial trial{.insert = {cover_dive.insert.front()}};
   for (const OpenCluster& cluster : open_) {
     if (std::ranges::count(cluster.violated, trial.insert[0]) == 0) continue;
+    if (cluster.violated.size() <= cover_dive_length) trial.insert = cluster.violated;
     for (const auto& [row, z] : cluster.fractional) {
       if (z > least_released_z && !state_.best.violates(row)) trial.release.push_back(row);
     }
@@ -357,6 +361,7 @@ bool ConflictSearch::run_round(double work_allowed, Reach reach) {
 }
 
 void ConflictSearch::run_briefly(double work_allowed) {
+  work_allowed += work_per_dropped_row * static_cast<double>(state_.best.violated_rows().size());
   Patience patience(work_allowed);
   gained();
   for (bool going = true;

@@ -43,7 +43,8 @@ void approach(Finisher& finisher, std::size_t row) {
 
 void minimize_excess(State& state) {
   const std::vector<std::size_t> dropped = state.best.violated_rows();
-  if (dropped.empty() || minimize_total(state)) return;
+  if (dropped.empty()) return;
+  if (dropped.size() > 1 && minimize_total(state)) return;
   Finisher finisher(state);
   finisher.begin();
   for (const std::size_t row : dropped) finisher.simplex().hold(row);
