@@ -17,6 +17,10 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   target_link_options(feasor_solver_bench PRIVATE LINKER:--export-dynamic-symbol=GOMP_parallel)
 endif()
 
+add_executable(feasor_ablation_bench programs/ablation.cpp)
+feasor_configure(feasor_ablation_bench)
+target_link_libraries(feasor_ablation_bench PRIVATE feasor_instances feasor_objects)
+
 foreach(name projection small_calls)
   add_executable(feasor_${name}_bench programs/${name}.cpp)
   feasor_configure(feasor_${name}_bench)

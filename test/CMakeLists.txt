@@ -48,6 +48,7 @@ add_executable(feasor_tests
   lib/output_file.cpp
   lib/problem_file.cpp
   lib/sets.cpp
+  lib/simplex.cpp
   lib/sparse_set.cpp
   lib/substructures.cpp
   solvers/composite/composite.cpp
@@ -81,7 +82,7 @@ add_executable(feasor_tests
 feasor_add_settings(feasor_tests)
 feasor_compile_in_groups(feasor_tests lib solvers/maxfs solvers)
 target_link_libraries(feasor_tests PRIVATE
-  feasor_test_support feasor_test_main Eigen3::Eigen nlohmann_json::nlohmann_json)
+  feasor_instances feasor_test_support feasor_test_main Eigen3::Eigen nlohmann_json::nlohmann_json)
 target_compile_definitions(feasor_tests PRIVATE FEASOR_COMMAND="$<TARGET_FILE:feasor_cli>")
 add_dependencies(feasor_tests feasor_cli)
 

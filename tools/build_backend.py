@@ -32,7 +32,7 @@ SWITCHED_OFF = re.compile(r"FEASOR_WITH_(HIGHS|CLP)(:BOOL)?=(OFF|0|NO|FALSE)", r
 
 def provide_highs(settings: Settings) -> None:
     if os.environ.get("FEASOR_WITH_HIGHS", "ON") != "ON":
-        return
+        os.environ["CMAKE_ARGS"] = f"{os.environ.get('CMAKE_ARGS', '')} -DFEASOR_WITH_HIGHS=OFF"
     words = [f"{key}={value}" for key, value in (settings or {}).items()]
     words += [os.environ.get(name, "") for name in ("CMAKE_ARGS", "SKBUILD_CMAKE_DEFINE")]
     if not any(SWITCHED_OFF.search(word) for word in words):

@@ -19,6 +19,8 @@ SHA256 = "09d0f85d61ca8b1caa0b7bcaa02e75a51d11aaa5ff789b9d19637a99db6c56d4"
 ROOT = Path(__file__).resolve().parent.parent
 # Its CMake build names these, and the package leaves them out.
 MISSING_FILES = ("app/CMakeLists.txt", "highs.pc.in")
+# Others' work that is compiled into it, each part with a licence of its own.
+BUNDLED = {"cuPDLP-C": "highs/pdlp/cupdlp/LICENSE", "pdqsort": "extern/pdqsort/license.txt"}
 LEFT_OUT = ("SHARED_LIBS", "SHARED_EXTRAS_LIB", "CXX_EXE", "EXAMPLES", "TESTING")
 
 
@@ -73,6 +75,8 @@ def build(source: Path, folder: Path, staged: Path) -> None:
         "-DCMAKE_INSTALL_LIBDIR=lib",
     )
     run("cmake", "--build", folder, "--target", "install", "--parallel", str(os.cpu_count() or 1))
+    for part, licence in BUNDLED.items():
+        shutil.copy(source / licence, staged / "share" / "doc" / "HIGHS" / f"LICENSE-{part}.txt")
 
 
 def provide() -> None:

@@ -36,7 +36,7 @@ done
 
 need "${build_packages[@]}" "${python_packages[@]}" git
 # Debian 12's patchelf is too old for auditwheel.
-need_python auditwheel patchelf pytest scikit-learn matplotlib
+need_python auditwheel patchelf wheel pytest highspy scikit-learn matplotlib
 root=$PWD
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
@@ -46,6 +46,17 @@ build/venv/bin/pip wheel --quiet --disable-pip-version-check --no-deps --no-cach
   --wheel-dir "$work/plain" "$source"
 PATH=$root/build/venv/bin:$PATH auditwheel repair --wheel-dir "$work/repaired" "$work"/plain/*.whl \
   >"$work/log" 2>&1 || { cat "$work/log" >&2 && false; }
+
+# Each library that the wheel now holds brings the notice of its Debian package.
+build/venv/bin/wheel unpack --dest "$work/unpacked" "$work"/repaired/*.whl >/dev/null
+for library in "$work"/unpacked/*/feasor.libs/*; do
+  # auditwheel has put a hash into the name.
+  name=$(basename "$library" | sed -E 's/-[0-9a-f]{8}\././')
+  package=$(dpkg-query --search "*/$name" | sed -n '1s/:.*//p')
+  install -D -m 644 "/usr/share/doc/$package/copyright" \
+    "${library%.libs/*}/notices/$package/copyright"
+done
+build/venv/bin/wheel pack --dest-dir "$work/repaired" "$work"/unpacked/* >/dev/null
 
 # The plain wheel is what `pip install SOURCE` installs.
 build/venv/bin/python -m venv "$work/venv"
@@ -57,6 +68,7 @@ for kind in plain repaired; do
     code_blocks pycon "$root/README.md" >readme.txt
     grep -q '>>> import feasor' readme.txt
     venv/bin/python -m doctest readme.txt
+    test -s "$(echo venv/lib/*/site-packages/feasor/notices/nanobind/LICENSE)"
     venv/bin/feasor conflict examples/data/plan.lp | grep contract_north >/dev/null
   )
   [[ $kind == repaired ]] || "$work/venv/bin/pip" uninstall --quiet --yes feasor

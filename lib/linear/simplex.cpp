@@ -61,6 +61,7 @@ class HighsSimplex final : public Simplex {
   bool solve(const std::function<bool()>& go_on) override {
     go_on_ = &go_on;
     stopped_ = false;
+    renew_solver();
     pass_changes();
     bool optimal = run();
     // An ill-conditioned model cannot meet the tight tolerance, and gets the usual one from now on.
@@ -85,6 +86,16 @@ class HighsSimplex final : public Simplex {
   void set_tolerance(double tolerance) {
     highs_.setOptionValue("primal_feasibility_tolerance", tolerance);
     highs_.setOptionValue("dual_feasibility_tolerance", tolerance);
+  }
+
+  // HiGHS 1.16 calls back only once a solve has made more pivots than any earlier one, unless it
+  // is cleared. That loses the steepest-edge weights, each of which would cost a triangular solve.
+  void renew_solver() {
+    const HighsBasis basis = highs_.getBasis();
+    highs_.clearSolver();
+    if (!basis.valid) return;
+    highs_.setBasis(basis);
+    highs_.setOptionValue("simplex_dual_edge_weight_strategy", kSimplexEdgeWeightStrategyDevex);
   }
 
   // Each change has a fixed cost in HiGHS, so they go over together.

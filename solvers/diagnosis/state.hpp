@@ -18,6 +18,7 @@ namespace feasor::detail::diagnosis {
 /// For tests and benchmarks: the stages to skip, and what the search then did.
 struct Ablation {
   std::set<std::string, std::less<>> skipped{};
+  double most_work = infinity;
   std::set<std::string, std::less<>> entered{};
   double work = 0;
   std::mutex mutex{};
@@ -39,7 +40,10 @@ class State {
  public:
   template <class Options>
   State(const Options& options, Ablation* ablation)
-      : monitor(options), seed(options.seed), ablation_(ablation) {}
+      : monitor(options),
+        seed(options.seed),
+        ablation_(ablation),
+        share_{.most_work = ablation != nullptr ? ablation->most_work : infinity} {}
   /// A sub-search. Its system must be attached next.
   explicit State(State& outer, const Share& share = {});
   State(const State&) = delete;

@@ -9,9 +9,11 @@ namespace {
 // The conflict search may also spend this share of the LPs' work so far, up to that of so many LPs.
 constexpr double patience_per_relaxation = 0.5;
 constexpr double most_patient_lps = 4;
-// With a gap of this many typical rows a proof is in reach, and gets this many times the patience.
+// With a gap of this many typical rows a proof is in reach. The conflict search then gets this many
+// times the patience, and this many times its share of the turns.
 constexpr double small_gap = 2;
 constexpr double small_gap_patience = 4;
+constexpr double small_gap_share = 8;
 // A round of it takes at least this work. Later ones grow, so that large conflicts get their turn.
 constexpr double least_round_work = 1e8;
 // Greedy runs get this work without a gain. One is begun only if that covers an LP for each dropped
@@ -38,15 +40,16 @@ void run_turns(State& state, const TurnTools& tools, double patience, int effort
   conflicts.gained();
   while (!state.finished()) {
     const double weight = state.best.weight();
-    if (weight - state.ledger.bound() <= small_gap * system.typical_weight)
-      proof.raise_base(effort * small_gap_patience * patience);
+    const bool is_near = weight - state.ledger.bound() <= small_gap * system.typical_weight;
+    if (is_near) proof.raise_base(effort * small_gap_patience * patience);
     const double run_work =
         solver.solve_work() * std::min(weight / system.typical_weight, most_greedy_lps);
     const bool may_walk = walks.worth_a_round() && state.runs("walks");
     const bool may_prove = has_trials && proof.left() > 0 && state.runs("conflict search");
     const bool may_drop = run_work > 0 && greedy.left() > run_work && state.runs("greedy runs");
     const double walk_turn = may_walk ? walks.work() / walk_work_ratio : infinity;
-    const double proof_turn = may_prove ? proof.spent() : infinity;
+    const double proof_turn =
+        may_prove ? proof.spent() / (is_near ? small_gap_share : 1) : infinity;
     const double greedy_turn =
         may_drop ? (greedy.spent() + run_work) / greedy_work_ratio : infinity;
     const double first = std::min({walk_turn, proof_turn, greedy_turn});

@@ -14,10 +14,10 @@ namespace feasor::test {
 namespace {
 
 // One problem for each family, large enough for threads. Between them they reach CHOLMOD's two
-// factorizations, LAPACK and HiGHS.
+// factorizations, LAPACK, and HiGHS's simplex method and branching.
 class Workload {
  public:
-  static constexpr std::size_t size = 7;
+  static constexpr std::size_t size = 8;
 
   Vector solve(std::size_t which, int threads) const {
     switch (which) {
@@ -38,6 +38,14 @@ class Workload {
       case 5:
         return minimize({.a = rows_.a, .b = rows_.row_upper, .penalty = convex::l1(0, 0)},
                         {.threads = threads})
+            .x;
+      case 6:
+        return maxfs({.a = small_,
+                      .row_upper = -1,
+                      .lower = -9,
+                      .upper = 9,
+                      .integer = {true, true, true}},
+                     {.threads = threads})
             .x;
       default:
         return localize(network_.network.problem(), {.threads = threads}).positions;

@@ -190,6 +190,31 @@ def test_it_shares_a_process_with_other_blas_and_openmp_libraries(order, in_new_
     assert in_new_process(program) == "1\nFalse False\n"
 
 
+@pytest.mark.skipif("HiGHS" not in feasor.build_info()["options"], reason="needs HiGHS")
+@pytest.mark.parametrize("order", ["feasor, highspy", "highspy, feasor"])
+def test_it_shares_a_process_with_other_copies_of_highs(order, in_new_process):
+    program = f"""
+        import {order}
+        import numpy as np, scipy.optimize
+
+        # Each pair of an odd cycle has one of its two, which only halves can do.
+        a = np.eye(5) + np.roll(np.eye(5), 1, axis=1)
+        for threads in (1, 2):
+            theirs = highspy.Highs()
+            theirs.silent()
+            theirs.setOptionValue("threads", 3)
+            x = theirs.addBinaries(5)
+            theirs.addConstrs(x[k] + x[(k + 1) % 5] == 1 for k in range(5))
+            theirs.run()
+            ours = feasor.conflict(
+                a, row_lower=1, row_upper=1, lower=0, upper=1, integer=[True] * 5, threads=threads
+            )
+            scipys = scipy.optimize.milp(np.zeros(5), integrality=1, constraints=(a, 1, 1))
+            print(theirs.getModelStatus().name, len(ours.conflicts[0].rows), scipys.status)
+    """
+    assert in_new_process(program) == "kInfeasible 5 2\n" * 2
+
+
 def test_a_forked_child_can_solve_with_threads(in_new_process):
     program = """
         import multiprocessing, feasor

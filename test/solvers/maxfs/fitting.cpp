@@ -1,7 +1,7 @@
 // maxfs as an estimator.
 #include <feasor/generate.hpp>
 
-#include "test/solvers/maxfs/builder.hpp"
+#include "test/solvers/maxfs/fixtures.hpp"
 
 namespace feasor::test {
 namespace {

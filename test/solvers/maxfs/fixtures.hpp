@@ -6,6 +6,7 @@
 #include <feasor/generate.hpp>
 #include <feasor/maxfs.hpp>
 
+#include "test/instances/builder.hpp"
 #include "test/support/support.hpp"
 
 namespace feasor::test {
@@ -78,6 +79,12 @@ inline void check_account(const MaxfsProblem& problem, const MaxfsResult& result
   CHECK_LE(result.lower_bound, result.violated_weight);
   CHECK_LE(result.x.size() - std::ranges::count(result.x, 0.0),
            problem.sparsity.value_or(result.x.size()));
+}
+
+inline std::vector<std::size_t> rows_of(const std::vector<ViolatedRow>& entries) {
+  std::vector<std::size_t> rows(entries.size());
+  std::ranges::transform(entries, rows.begin(), &ViolatedRow::row);
+  return rows;
 }
 
 inline MaxfsResult checked_maxfs(const MaxfsProblem& problem, const MaxfsOptions& options = {}) {

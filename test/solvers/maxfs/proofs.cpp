@@ -2,7 +2,7 @@
 
 #include "solvers/diagnosis/covering_lp.hpp"
 #include "solvers/maxfs/judge.hpp"
-#include "test/solvers/maxfs/builder.hpp"
+#include "test/solvers/maxfs/fixtures.hpp"
 
 namespace feasor::test {
 

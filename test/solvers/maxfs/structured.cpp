@@ -1,39 +1,9 @@
 // Models with equations, chains and coupling rows, whose right answers are known by construction.
-#include "test/solvers/maxfs/builder.hpp"
+#include "test/instances/instances.hpp"
+#include "test/solvers/maxfs/fixtures.hpp"
 
 namespace feasor::test {
 namespace {
-
-// One site with gas, wind and a battery, hour by hour. Every `spacing` hours something is mistyped,
-// and each such fault costs one row. Returns their number.
-int add_dispatch(Builder& model, int hours, int spacing, Random& random,
-                 Builder::Terms* all_gas = nullptr) {
-  int faults = 0;
-  int last_gas = model.variable(70, 70);
-  std::vector<int> stored{model.variable(0, 0)};
-  for (int hour = 1; hour <= hours; ++hour) {
-    const int fault = hour % spacing == 0 ? faults++ % 4 : -1;
-    const int gas = model.variable(0, infinity);
-    const int wind = model.variable(0, infinity);
-    const int charge = model.variable(0, 30);
-    const int discharge = model.variable(0, 30);
-    stored.push_back(model.variable(0, 120));
-    const double demand = fault == 0 ? 900 : 100 + 30 * std::sin(hour / 4.0) + random.normal();
-    model.row({{gas, 1}, {wind, 1}, {charge, -1}, {discharge, 1}}, demand, demand);
-    model.row({{gas, 1}}, -infinity, 160);
-    model.row({{wind, 1}}, -infinity, fault == 1 ? -5 : random.uniform(0, 60));
-    model.row({{stored[hour], 1}, {stored[hour - 1], -0.999}, {charge, -0.93}, {discharge, 1.07}},
-              0, 0);
-    model.row({{gas, 1}, {std::exchange(last_gas, gas), -1}}, -35, 35);
-    if (fault == 2) model.row({{gas, 1}}, 175, infinity);
-    if (fault == 3) {
-      model.row({{stored[hour], 1}}, 115, infinity);
-      model.row({{stored[hour - 3], 1}}, -infinity, 5);
-    }
-    if (all_gas != nullptr) all_gas->emplace_back(gas, 1);
-  }
-  return faults;
-}
 
 void check_optimum(const MaxfsProblem& problem, double weight, const MaxfsOptions& options = {}) {
   const MaxfsResult result = checked_maxfs(problem, options);

@@ -1,6 +1,9 @@
 #pragma once
 
-#include "test/solvers/maxfs/fixtures.hpp"
+#include <utility>
+#include <vector>
+
+#include <feasor/maxfs.hpp>
 
 namespace feasor::test {
 
@@ -14,6 +17,12 @@ struct Builder {
     return static_cast<int>(lower.size()) - 1;
   }
 
+  int whole_variable(double low, double high) {
+    integer.resize(lower.size());
+    integer.push_back(true);
+    return variable(low, high);
+  }
+
   std::size_t row(const Terms& terms, double low, double high, double weight = 1) {
     for (const auto& [column, value] : terms)
       entries.push_back({static_cast<int>(weights.size()), column, value});
@@ -25,23 +34,20 @@ struct Builder {
 
   MaxfsProblem problem() {
     a = Matrix::from_triplets(weights.size(), lower.size(), entries);
+    if (!integer.empty()) integer.resize(lower.size());
     return {.a = a,
             .row_lower = row_lower,
             .row_upper = row_upper,
             .lower = lower,
             .upper = upper,
-            .weights = weights};
+            .weights = weights,
+            .integer = integer};
   }
 
   std::vector<Triplet> entries;
-  Vector row_lower, row_upper, lower, upper, weights;
+  std::vector<double> row_lower, row_upper, lower, upper, weights;
+  std::vector<bool> integer;
   Matrix a;
 };
-
-inline std::vector<std::size_t> rows_of(const std::vector<ViolatedRow>& entries) {
-  std::vector<std::size_t> rows(entries.size());
-  std::ranges::transform(entries, rows.begin(), &ViolatedRow::row);
-  return rows;
-}
 
 }  // namespace feasor::test

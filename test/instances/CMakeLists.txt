@@ -1,0 +1,5 @@
+add_library(feasor_instances OBJECT ablation.cpp data.cpp integer.cpp structured.cpp)
+feasor_configure(feasor_instances)
+feasor_compile_in_groups(feasor_instances)
+feasor_limit_optimization(feasor_instances 1)
+target_link_libraries(feasor_instances PRIVATE feasor_objects)
