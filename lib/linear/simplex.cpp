@@ -22,6 +22,9 @@ constexpr HighsInt spare_pivots = 1000;
 constexpr double pivot_entry_work = 8;
 constexpr double pivot_row_work = 12;
 constexpr double pivot_column_work = 4;
+// Each solve scales and factors anew, which takes this work and as long as so many pivots.
+constexpr double base_start_work = 2e5;
+constexpr double pivots_to_start = 30;
 
 class HighsSimplex final : public Simplex {
  public:
@@ -78,6 +81,7 @@ class HighsSimplex final : public Simplex {
   }
 
   double pivot_work() const override { return pivot_entry_work * factor_entries_ + pricing_work_; }
+  double start_work() const override { return base_start_work + pivots_to_start * pricing_work_; }
 
   std::span<const double> solution() const override { return x_; }
   std::span<const double> row_prices() const override { return prices_; }

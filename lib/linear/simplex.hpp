@@ -29,6 +29,8 @@ class Simplex {
 
   /// The multiply-adds of a pivot at the last basis, roughly.
   virtual double pivot_work() const = 0;
+  /// Those of a solve before its first pivot.
+  virtual double start_work() const = 0;
 
   virtual std::span<const double> solution() const = 0;
   /// How the optimum changes as each row's active bound rises.

@@ -140,7 +140,8 @@ class Decision {
   void solve_by_simplex(double work) {
     for (const RowUnits units : {RowUnits::scaled, RowUnits::given}) {
       if (state_.finished()) return;
-      if (auto conflict = find_vertex(state_, units, work)) state_.ledger.record(*conflict);
+      if (auto conflict = ChebyshevProgram(state_, units).solve(work))
+        state_.ledger.record(*conflict);
     }
   }
 

@@ -18,12 +18,20 @@ constexpr Budget brief_filter{1e6, 100};
 constexpr Budget patient_reduction{1e10, 0};
 // Of the conflicts detected, this many of the smallest are reduced.
 constexpr std::size_t most_reduced = 2;
-// A reader can follow this many rows. A longer conflict is worth a further search, if it
-// leaves out most of the rows.
+// A reader can follow this many rows. A longer conflict is worth a further search.
 constexpr std::size_t readable_rows = 12;
+// Among n columns in general position, every conflict has n + 1 rows. From this share of n on,
+// others will be no shorter.
+constexpr double generic_share = 0.9;
 // That search is for systems up to this size, where it takes about a second at most.
 constexpr double most_size_for_further_search = 3e5;
 constexpr double further_search_work = 1e9;
+// It gets only this much if the conflict has most of the rows.
+constexpr double brief_search_work = 2e7;
+// It ends after this many LPs in a row without a gain.
+constexpr int most_idle_lps = 6;
+// A vertex with more than this many times the best conflict's rows is not worth reducing.
+constexpr double promising_length = 1.2;
 
 // Of two conflicts, the one with the lower rank is the better to show.
 auto rank(const LinearSystem& system, const Certificate& conflict) {
@@ -142,7 +150,8 @@ class Reduction {
 
   void find_vertices(double work) {
     for (const RowUnits units : {RowUnits::scaled, RowUnits::given}) {
-      if (is_open()) improve([&](State& part) { return find_vertex(part, units, work); });
+      if (is_open())
+        improve([&](State& part) { return ChebyshevProgram(part, units).solve(work); });
     }
     if (!is_open()) filter(brief_filter.work(state_));
   }
@@ -162,6 +171,31 @@ class Reduction {
   State& state_;
   Certificate conflict_;
 };
+
+void keep_better(State& state, Certificate& best, const Certificate& conflict) {
+  if (state.smallest_conflict) state.smallest_conflict = best.multipliers.size();
+  Certificate reduced = reduce(state, conflict);
+  if (rank(state.system(), reduced) <= rank(state.system(), best)) best = std::move(reduced);
+}
+
+// Iterated local search among the vertices: each LP must do without one row of the best conflict.
+void shorten(State& state, Certificate& best) {
+  const bool has_most_rows = 2 * best.multipliers.size() > state.system().rows();
+  const double until = state.work() + (has_most_rows ? brief_search_work : further_search_work);
+  ChebyshevProgram program(state, RowUnits::scaled);
+  std::optional<std::size_t> left_out;
+  for (int idle = 0; idle < most_idle_lps && state.work() < until && state.monitor.running();) {
+    const std::size_t size = best.multipliers.size();
+    const std::optional<Certificate> vertex = program.solve(until - state.work(), left_out);
+    if (!vertex && !left_out) return;
+    if (vertex && static_cast<double>(vertex->multipliers.size()) <=
+                      promising_length * static_cast<double>(size))
+      keep_better(state, best, *vertex);
+    if (best.multipliers.size() <= readable_rows) return;
+    idle = best.multipliers.size() < size ? 0 : idle + 1;
+    left_out = best.multipliers[state.random.index(best.multipliers.size())].index;
+  }
+}
 
 }  // namespace
 
@@ -187,17 +221,14 @@ void publish_smallest(State& state) {
   const std::vector<Certificate> found = take_by_rank(state);
   if (found.empty()) return;
   Certificate best = found[0];
-  const auto consider = [&](const Certificate& conflict) {
-    if (state.smallest_conflict) state.smallest_conflict = best.multipliers.size();
-    Certificate reduced = reduce(state, conflict);
-    if (rank(system, reduced) <= rank(system, best)) best = std::move(reduced);
-  };
-  for (std::size_t k = 0; k < std::min(found.size(), most_reduced); ++k) consider(found[k]);
+  for (std::size_t k = 0; k < std::min(found.size(), most_reduced); ++k)
+    keep_better(state, best, found[k]);
   const std::size_t size = best.multipliers.size();
-  if (size > readable_rows && 2 * size <= system.rows() &&
-      system.pass_work() <= most_size_for_further_search && state.runs("smallest vertex")) {
-    if (auto vertex = find_vertex(state, RowUnits::scaled, further_search_work)) consider(*vertex);
-  }
+  const bool is_generic =
+      static_cast<double>(size) >= generic_share * static_cast<double>(system.cols());
+  if (size > readable_rows && !is_generic && system.pass_work() <= most_size_for_further_search &&
+      state.runs("shorter conflicts"))
+    shorten(state, best);
   publish(state, best);
 }
 

@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "lib/linear/simplex.hpp"
-
 namespace feasor::detail::diagnosis {
 namespace {
 
@@ -12,11 +10,10 @@ constexpr double largest_row_unit = 1e12;
 
 }  // namespace
 
-std::optional<linear::Certificate> find_vertex(State& state, RowUnits units, double most_work) {
+ChebyshevProgram::ChebyshevProgram(State& state, RowUnits units) : state_(state) {
   const LinearSystem& system = state.system();
   // Each side of a row is a row here, sign·a·x − unit·t ≤ sign·bound, and t is the last column.
   linear::Polyhedron program{Csr(system.cols() + 1), {}, system.bounds};
-  std::vector<Entry> origins;
   for (std::size_t i = 0; i < system.rows(); ++i) {
     for (const double sign : {1, -1}) {
       const double bound = linear::bound_met(system.row_bounds, i, sign);
@@ -27,30 +24,40 @@ std::optional<linear::Certificate> find_vertex(State& state, RowUnits units, dou
       program.a.end_row();
       program.row_bounds.lower.push_back(-infinity);
       program.row_bounds.upper.push_back(sign * bound);
-      origins.push_back({i, sign});
+      sides_.push_back({i, sign});
     }
   }
   program.bounds.lower.push_back(0);
   program.bounds.upper.push_back(infinity);
-  const std::unique_ptr<Simplex> simplex =
-      Simplex::create(program.a.transposed(), program.row_bounds, program.bounds);
-  if (!simplex) return std::nullopt;
-  simplex->set_cost(system.cols(), 1);
-  const double until = state.work() + most_work;
+  simplex_ = Simplex::create(program.a.transposed(), program.row_bounds, program.bounds);
+  if (simplex_) simplex_->set_cost(system.cols(), 1);
+}
+
+std::optional<linear::Certificate> ChebyshevProgram::solve(double most_work,
+                                                           std::optional<std::size_t> left_out) {
+  if (!simplex_) return std::nullopt;
+  const LinearSystem& system = state_.system();
+  for (std::size_t k = 0; k < sides_.size(); ++k) {
+    const auto [i, sign] = sides_[k];
+    const double bound = sign * linear::bound_met(system.row_bounds, i, sign);
+    simplex_->set_row_bounds(k, -infinity, i == left_out ? infinity : bound);
+  }
+  const double until = state_.work() + most_work;
   const auto go_on = [&] {
-    state.step_after(simplex->pivot_work(), "simplex");
-    return state.monitor.running() && state.work() < until;
+    state_.step_after(simplex_->pivot_work(), "simplex");
+    return state_.monitor.running() && state_.work() < until;
   };
-  if (!simplex->solve(go_on)) return std::nullopt;
-  state.best.consider(simplex->solution().first(system.cols()));
+  state_.step_after(simplex_->start_work(), "simplex");
+  if (!simplex_->solve(go_on)) return std::nullopt;
+  state_.best.consider(simplex_->solution().first(system.cols()));
 
   std::vector<Entry> multipliers;
-  for (std::size_t k = 0; k < origins.size(); ++k) {
-    const double price = simplex->row_prices()[k];
-    if (price < 0) multipliers.push_back({origins[k].index, -price * origins[k].value});
+  for (std::size_t k = 0; k < sides_.size(); ++k) {
+    const double price = simplex_->row_prices()[k];
+    if (price < 0) multipliers.push_back({sides_[k].index, -price * sides_[k].value});
   }
   linear::Certificate certificate =
-      linear::CertificateChecker(system, system.tolerance).refine(multipliers, state.effort());
+      linear::CertificateChecker(system, system.tolerance).refine(multipliers, state_.effort());
   certificate.irreducible = true;
   return certificate.proven() ? std::optional(std::move(certificate)) : std::nullopt;
 }

@@ -7,6 +7,7 @@
 // infeasible subsystems of inequalities".
 #pragma once
 
+#include "lib/linear/simplex.hpp"
 #include "solvers/diagnosis/state.hpp"
 
 namespace feasor::detail::diagnosis {
@@ -16,8 +17,19 @@ enum class RowUnits {
   given,   ///< The proof is the one that most exceeds the tolerance.
 };
 
-/// For the hard rows. Its point is offered to the best one. It returns nothing without HiGHS, or
-/// unless a conflict is proven within the work.
-std::optional<linear::Certificate> find_vertex(State& state, RowUnits units, double most_work);
+/// For the hard rows. Each solve starts from the last basis, and offers its point to the best one.
+class ChebyshevProgram {
+ public:
+  ChebyshevProgram(State& state, RowUnits units);
+
+  /// It returns nothing without HiGHS, or unless a conflict is proven within the work.
+  std::optional<linear::Certificate> solve(double most_work,
+                                           std::optional<std::size_t> left_out = {});
+
+ private:
+  State& state_;
+  std::vector<Entry> sides_;  // The row and the sign of each of its inequalities.
+  std::unique_ptr<Simplex> simplex_;
+};
 
 }  // namespace feasor::detail::diagnosis

@@ -10,10 +10,9 @@ namespace {
 constexpr double patience_per_relaxation = 0.5;
 constexpr double most_patient_lps = 4;
 // With a gap of this many typical rows a proof is in reach. The conflict search then gets this many
-// times the patience, and this many times its share of the turns.
+// times its share of the turns, and as many times the patience for a gap of one row.
 constexpr double small_gap = 2;
-constexpr double small_gap_patience = 4;
-constexpr double small_gap_share = 8;
+constexpr double small_gap_factor = 8;
 // A round of it takes at least this work. Later ones grow, so that large conflicts get their turn.
 constexpr double least_round_work = 1e8;
 // Greedy runs get this work without a gain. One is begun only if that covers an LP for each dropped
@@ -40,8 +39,9 @@ void run_turns(State& state, const TurnTools& tools, double patience, int effort
   conflicts.gained();
   while (!state.finished()) {
     const double weight = state.best.weight();
-    const bool is_near = weight - state.ledger.bound() <= small_gap * system.typical_weight;
-    if (is_near) proof.raise_base(effort * small_gap_patience * patience);
+    const double gap = std::max(1.0, (weight - state.ledger.bound()) / system.typical_weight);
+    const bool is_near = gap <= small_gap;
+    if (is_near) proof.raise_base(effort * patience * small_gap_factor / gap);
     const double run_work =
         solver.solve_work() * std::min(weight / system.typical_weight, most_greedy_lps);
     const bool may_walk = walks.worth_a_round() && state.runs("walks");
@@ -49,7 +49,7 @@ void run_turns(State& state, const TurnTools& tools, double patience, int effort
     const bool may_drop = run_work > 0 && greedy.left() > run_work && state.runs("greedy runs");
     const double walk_turn = may_walk ? walks.work() / walk_work_ratio : infinity;
     const double proof_turn =
-        may_prove ? proof.spent() / (is_near ? small_gap_share : 1) : infinity;
+        may_prove ? proof.spent() / (is_near ? small_gap_factor : 1) : infinity;
     const double greedy_turn =
         may_drop ? (greedy.spent() + run_work) / greedy_work_ratio : infinity;
     const double first = std::min({walk_turn, proof_turn, greedy_turn});

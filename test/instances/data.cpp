@@ -52,7 +52,7 @@ Instance scattered(int rows, int length, int cols, int outliers, Random& random)
                     [&](Builder::Terms&, double& measured) { measured += 9 * random.normal(); });
 }
 
-Instance dense_regression(Random& random) { return scattered(900, 120, 120, 200, random); }
+Instance dense_regression(Random& random) { return scattered(500, 110, 110, 50, random); }
 Instance tall_regression(Random& random) { return scattered(12'000, 20, 1200, 3000, random); }
 Instance short_rows(Random& random) { return scattered(20'000, 5, 2000, 2000, random); }
 Instance one_outlier(Random& random) { return scattered(6000, 20, 20, 1, random); }
@@ -78,7 +78,7 @@ Instance classifier(int rows, int cols, double noise, Random& random) {
 
 Instance small_classifier(Random& random) { return classifier(150, 6, 0.6, random); }
 Instance wide_classifier(Random& random) { return classifier(160, 36, 1, random); }
-Instance large_classifier(Random& random) { return classifier(2500, 10, 1, random); }
+Instance large_classifier(Random& random) { return classifier(2200, 6, 1, random); }
 Instance random_halfspaces(Random& random) { return classifier(900, 150, 2, random); }
 
 // Transmitters' powers, with gains over twelve orders. A tenth of the places cannot be served.

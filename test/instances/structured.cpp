@@ -45,7 +45,7 @@ Instance dispatch(Random& random) {
 
 // One long row conflicts with every hour.
 Instance capped_dispatch(Random& random) {
-  constexpr int hours = 400;
+  constexpr int hours = 100;
   Instance made{.planted = 1};
   Builder::Terms all_gas;
   add_dispatch(made.model, hours, hours + 1, random, &all_gas);

@@ -16,9 +16,6 @@ constexpr double precision = 1e-9;
 constexpr double cost_range = 1e3;
 // A price of its own may give a row a larger cost, but none that it would take for infinite.
 constexpr double largest_cost = 1e15;
-// Each solve scales and factors anew, before any pivot.
-constexpr double passes_per_solve = 100;
-constexpr double base_solve_work = 2e5;
 
 }  // namespace
 
@@ -60,7 +57,7 @@ void ElasticSimplex::set_price(std::size_t row, double price) {
 }
 
 bool ElasticSimplex::solve() {
-  work_ += passes_per_solve * system_.pass_work() + base_solve_work;
+  work_ += simplex_->start_work();
   paused_ = false;
   return simplex_->solve([&] {
     work_ += simplex_->pivot_work();

@@ -10,7 +10,7 @@ using Role = ElasticSimplex::Role;
 // For a trial, the simplex method gets the work of this many interior-point solves, or a floor.
 constexpr double solves_for_simplex = 2;
 constexpr double least_simplex_work = 3e8;
-// After this many pauses in a row it has lost.
+// After this many pauses in a row it has lost, and after one if it has not even a first basis.
 constexpr int most_pauses = 3;
 // A pivot costs about a pass over the system, and a first basis this many for each row.
 constexpr double passes_per_row = 3;
@@ -97,6 +97,7 @@ bool WholeTrials::run_by_simplex(const Trial& trial, double most_work) {
   const auto before = known();
   simplex_->pause_at(simplex_->work() + most_work);
   if (keep_satisfied_rows(trial)) {
+    has_basis_ = true;
     const auto try_all = [&](std::span<const std::size_t> rows) {
       return std::ranges::count_if(rows, [&](std::size_t row) {
         return !simplex_->paused() && !state_.finished() && put_back(row);
@@ -105,6 +106,7 @@ bool WholeTrials::run_by_simplex(const Trial& trial, double most_work) {
     if (try_all(trial.insert) > 0) try_all(trial.release);
   }
   simplex_pauses_ = simplex_->paused() ? simplex_pauses_ + 1 : 0;
+  if (simplex_->paused() && !has_basis_ && solver_.available()) simplex_pauses_ = most_pauses;
   return before != known();
 }
 

@@ -40,6 +40,7 @@ class WholeTrials {
   double trial_work_ = infinity;  // A running mean.
   double interior_trial_work_ = 0;
   int simplex_pauses_ = 0;  // In a row.
+  bool has_basis_ = false;
 };
 
 }  // namespace feasor::detail::maxfs
