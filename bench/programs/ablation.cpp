@@ -20,10 +20,12 @@ namespace {
 using feasor::test::Outcome;
 using feasor::test::Question;
 
-void ablate(std::string_view model, const feasor::MaxfsProblem& problem, double most_work) {
+void ablate(std::string_view model, const feasor::MaxfsProblem& problem, double most_work,
+            bool is_only_counted = false) {
   for (const auto& [question, name] : {std::pair{Question::conflict, "conflict"},
                                        {Question::count, "count"},
                                        {Question::violation, "violation"}}) {
+    if (is_only_counted && question != Question::count) continue;
     const Outcome whole = solve(problem, question, most_work);
     for (const std::string& stage : whole.stages) {
       const Outcome without = whole.work < most_work
@@ -40,14 +42,16 @@ void ablate(std::string_view model, const feasor::MaxfsProblem& problem, double 
 void ablate_file(const std::filesystem::path& path, double most_work) {
   const feasor::MpsModel model = feasor::read_model(path);
   std::string name = path.filename().string();
-  ablate(name.substr(0, name.find_first_of(".,\"\n")),
-         {.a = model.a,
-          .row_lower = model.row_lower,
-          .row_upper = model.row_upper,
-          .lower = model.lower,
-          .upper = model.upper,
-          .allow_crossed_bounds = true},
-         most_work);
+  ablate(
+      name.substr(0, name.find_first_of(".,\"\n")),
+      {.a = model.a,
+       .row_lower = model.row_lower,
+       .row_upper = model.row_upper,
+       .lower = model.lower,
+       .upper = model.upper,
+       .integer = std::ranges::count(model.integer, true) > 0 ? model.integer : std::vector<bool>(),
+       .allow_crossed_bounds = true},
+      most_work);
 }
 
 }  // namespace
@@ -62,8 +66,9 @@ int main(int count, char** words) try {
       "model,question,stage,lost,gained,answer,answer without,gap,gap without,work,work without\n");
   for (const std::string_view model : models) {
     const auto kind = std::ranges::find(kinds, model, &feasor::test::Kind::name);
-    kind == kinds.end() ? ablate_file(model, most_work)
-                        : ablate(model, kind->instance().model.problem(), most_work);
+    kind == kinds.end()
+        ? ablate_file(model, most_work)
+        : ablate(model, kind->instance().model.problem(), most_work, kind->is_only_counted);
   }
   return 0;
 } catch (const std::exception& error) {

@@ -8,7 +8,7 @@ namespace {
 
 // The conflict search may also spend this share of the LPs' work so far, up to that of so many LPs.
 constexpr double patience_per_relaxation = 0.5;
-constexpr double most_patient_lps = 4;
+constexpr double most_patient_lps = 1.5;
 // With a gap of this many typical rows a proof is in reach. The conflict search then gets this many
 // times its share of the turns, and as many times the patience for a gap of one row.
 constexpr double small_gap = 2;

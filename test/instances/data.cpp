@@ -127,15 +127,15 @@ Instance narrow_band(Random& random) {
 }  // namespace
 
 std::vector<Kind> data_kinds() {
-  return {{"dense regression", dense_regression},
-          {"tall regression", tall_regression},
-          {"short rows", short_rows},
+  return {{"dense regression", dense_regression, true},
+          {"tall regression", tall_regression, true},
+          {"short rows", short_rows, true},
           {"one outlier", one_outlier},
           {"rival regression", rival_regression},
           {"small classifier", small_classifier},
           {"wide classifier", wide_classifier},
           {"large classifier", large_classifier},
-          {"random halfspaces", random_halfspaces},
+          {"random halfspaces", random_halfspaces, true},
           {"coverage", coverage},
           {"narrow band", narrow_band}};
 }

@@ -24,6 +24,7 @@ struct Kind {
 
   std::string_view name;
   Instance (*generate)(detail::Random& random);
+  bool is_only_counted = false;  ///< Its conflicts and its least violation take long.
 };
 
 std::vector<Kind> structured_kinds();
