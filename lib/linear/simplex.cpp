@@ -30,7 +30,6 @@ class HighsSimplex final : public Simplex {
  public:
   HighsSimplex(const Csr& columns, const Bounds& row_bounds, const Bounds& bounds)
       : costs_(columns.rows()),
-        bounds_(bounds),
         row_bounds_(row_bounds),
         x_(columns.rows()),
         prices_(columns.cols),
@@ -55,7 +54,6 @@ class HighsSimplex final : public Simplex {
   }
 
   void set_cost(std::size_t column, double cost) override { costs_[column] = cost; }
-  void set_upper(std::size_t column, double upper) override { bounds_.upper[column] = upper; }
   void set_row_bounds(std::size_t row, double lower, double upper) override {
     row_bounds_.lower[row] = lower;
     row_bounds_.upper[row] = upper;
@@ -104,9 +102,7 @@ class HighsSimplex final : public Simplex {
 
   // Each change has a fixed cost in HiGHS, so they go over together.
   void pass_changes() {
-    const HighsInt last_column = highs_.getNumCol() - 1;
-    highs_.changeColsCost(0, last_column, costs_.data());
-    highs_.changeColsBounds(0, last_column, bounds_.lower.data(), bounds_.upper.data());
+    highs_.changeColsCost(0, highs_.getNumCol() - 1, costs_.data());
     highs_.changeRowsBounds(0, highs_.getNumRow() - 1, row_bounds_.lower.data(),
                             row_bounds_.upper.data());
   }
@@ -135,7 +131,7 @@ class HighsSimplex final : public Simplex {
 
   Highs highs_;
   std::vector<double> costs_;
-  Bounds bounds_, row_bounds_;
+  Bounds row_bounds_;
   std::vector<double> x_, prices_;
   double pricing_work_;
   double factor_entries_ = 0;  // After the last solve.

@@ -20,7 +20,6 @@ class Simplex {
   virtual ~Simplex() = default;
 
   virtual void set_cost(std::size_t column, double cost) = 0;
-  virtual void set_upper(std::size_t column, double upper) = 0;
   virtual void set_row_bounds(std::size_t row, double lower, double upper) = 0;
 
   /// Minimizes by the simplex method. `go_on` is asked after each pivot. Returns whether the

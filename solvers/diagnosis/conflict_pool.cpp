@@ -148,9 +148,13 @@ bool ConflictPool::add(const linear::Certificate& certificate) {
     conflict.members.push_back(
         {static_cast<std::uint32_t>(y.index), static_cast<float>(size(y) / largest)});
   }
+  return add(std::move(conflict), certificate.radius);
+}
+
+bool ConflictPool::add(Conflict conflict, double radius) {
   if (!hashes_.insert(hash_of(conflict)).second) return false;
   conflicts_.push_back(std::move(conflict));
-  radius_ = std::min(radius_, certificate.radius);
+  radius_ = std::min(radius_, radius);
   ++added_;
   return true;
 }
@@ -211,11 +215,14 @@ ConflictPool::Review ConflictPool::review(const Incumbent& best, double branchin
   Review result{Proof(groups.size()), {}};
   kernels::for_each_task(groups.size(), threads, [&](std::size_t g) {
     double known_bound = 0;
-    for (const std::size_t k : groups[g]) known_bound += std::exchange(conflicts_[k].bound, 0);
+    Claim::Source source = Claim::Source::certificates;
+    for (const std::size_t k : groups[g]) {
+      known_bound += std::exchange(conflicts_[k].bound, 0);
+      if (!conflicts_[k].is_checked) source = Claim::Source::outside_solver;
+    }
     ClusterProblem cluster(system_, conflicts_, groups[g], best);
     reviews[g] = review_cluster(system_, cluster, known_bound, branching_work, go_on);
-    result.proof[g] = {Claim::Source::certificates, std::move(cluster.all_rows), reviews[g].bound,
-                       radius_};
+    result.proof[g] = {source, std::move(cluster.all_rows), reviews[g].bound, radius_};
     conflicts_[groups[g].front()].bound = reviews[g].bound;
   });
   for (std::size_t g = 0; g < groups.size(); ++g) {

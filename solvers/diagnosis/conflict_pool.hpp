@@ -38,6 +38,7 @@ class ConflictPool {
     std::vector<Member> members{};  ///< By rising row.
     /// A cluster's bound is kept with one of its conflicts, so merged clusters start from the sum.
     double bound = 0;
+    bool is_checked = true;  ///< Otherwise it rests on the outside solver's word.
   };
   /// A cluster that the best point may yet improve on.
   struct OpenCluster {
@@ -53,6 +54,7 @@ class ConflictPool {
 
   /// Returns false if the same rows are known. The bound rises at the next review.
   bool add(const linear::Certificate& certificate);
+  bool add(Conflict conflict, double radius);
 
   /// Goes before a review. It forgets the idle conflicts, and withdraws each whose rows all hold at
   /// the best point, which then lies beyond that proof's radius. Returns whether there was such a

@@ -116,16 +116,7 @@ class Decision {
     for (linear::Certificate& conflict : found) state_.ledger.record(std::move(conflict));
   }
 
-  // At the least sum of squares, the excesses are a certificate unless they are zero.
-  void descend(double work) {
-    ViolationDescent descent(system_, MaxfsGoal::squares, state_.best.x(), state_.threads);
-    descent.run(state_, work);
-    if (state_.finished()) return;
-    linear::CertificateChecker::Effort effort = state_.effort();
-    effort.most_flops = 0;
-    state_.ledger.record(linear::CertificateChecker(system_, system_.tolerance)
-                             .refine(weighted_excesses(system_, descent.x()), effort));
-  }
+  void descend(double work) { refute_by_least_squares(state_, work); }
 
   void solve_elastic_lp(double least_insertion_work) {
     std::vector<double> prices;

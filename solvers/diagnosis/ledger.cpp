@@ -44,6 +44,13 @@ bool Ledger::record(linear::Certificate certificate) {
   return true;
 }
 
+void Ledger::record(const Refutation& found) {
+  ConflictPool::Conflict conflict{.is_checked = !found.conflict.needs_integers};
+  for (const std::size_t i : found.conflict.rows)
+    conflict.members.push_back({static_cast<std::uint32_t>(i)});
+  pool_->add(std::move(conflict), found.radius);
+}
+
 void Ledger::raise(Proof proof) {
   double bound = 0;
   for (const Claim& claim : proof) bound += claim.bound;

@@ -23,6 +23,8 @@ class Ledger {
 
   /// Files a checked certificate by what it proves. Returns whether that is a new conflict.
   bool record(linear::Certificate certificate);
+  /// Files a sub-search's conflict, of which some row may be dropped here.
+  void record(const Refutation& found);
   /// Rows that cannot all hold exactly, though they may within the tolerance.
   void record_slight(std::vector<std::size_t> rows) { slight_.push_back(std::move(rows)); }
   /// Keeps the proof if its bound is the highest.

@@ -14,7 +14,7 @@ using linear::Certificate;
 // Each step of the filter pivots from nothing, so a conflict of thousands of rows would take far
 // longer than this.
 constexpr Budget brief_filter{1e6, 100};
-// What each further method gets to make a conflict irreducible, some seconds.
+// What the simplex method gets to make a conflict irreducible, some seconds.
 constexpr Budget patient_reduction{1e10, 0};
 // Of the conflicts detected, this many of the smallest are reduced.
 constexpr std::size_t most_reduced = 2;
@@ -67,12 +67,6 @@ class Filter {
     return best_;
   }
 
-  // The same without the deletions.
-  std::optional<Certificate> find_one() {
-    find_violated();
-    return best_;
-  }
-
  private:
   using Outcome = linear::LocalSimplex::Outcome;
 
@@ -114,11 +108,10 @@ class Reduction {
 
   Certificate run() {
     using R = Reduction;
-    static constexpr std::array<Stage<R>, 5> stages{{
+    static constexpr std::array<Stage<R>, 4> stages{{
         {"deletion filter", nullptr, brief_filter, &R::filter},
         {"rank test", &R::is_open, {1e8, 1000}, &R::test_rank},
         {"vertex", &R::is_open, patient_reduction, &R::find_vertices},
-        {"patient insertion", &R::is_open, patient_reduction, &R::insert_all},
         {"purification", &R::is_open, {}, &R::purify},
     }};
     if (conflict_.multipliers.size() == 1) conflict_.irreducible = true;
@@ -154,10 +147,6 @@ class Reduction {
         improve([&](State& part) { return ChebyshevProgram(part, units).solve(work); });
     }
     if (!is_open()) filter(brief_filter.work(state_));
-  }
-
-  void insert_all(double work) {
-    improve([&](State& part) { return Filter(part, work).find_one(); });
   }
 
   void purify(double /*work*/) {

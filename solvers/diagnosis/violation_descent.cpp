@@ -111,4 +111,15 @@ std::vector<Entry> weighted_excesses(const LinearSystem& system, std::span<const
   return excesses;
 }
 
+bool refute_by_least_squares(State& state, double work) {
+  const LinearSystem& system = state.system();
+  ViolationDescent descent(system, MaxfsGoal::squares, state.best.x(), state.threads);
+  descent.run(state, work);
+  if (state.finished()) return false;
+  linear::CertificateChecker::Effort effort = state.effort();
+  effort.most_flops = 0;
+  return state.ledger.record(linear::CertificateChecker(system, system.tolerance)
+                                 .refine(weighted_excesses(system, descent.x()), effort));
+}
+
 }  // namespace feasor::detail::diagnosis

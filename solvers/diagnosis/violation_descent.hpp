@@ -38,4 +38,8 @@ class ViolationDescent : private SmoothFunction {
 /// is tight, these are the multipliers.
 std::vector<Entry> weighted_excesses(const LinearSystem& system, std::span<const double> x);
 
+/// At the least sum of squares, the excesses are a certificate unless they are zero. It is refined
+/// without a factorization. Returns whether that proves a new conflict.
+bool refute_by_least_squares(State& state, double work);
+
 }  // namespace feasor::detail::diagnosis

@@ -5,6 +5,7 @@
 #include "solvers/diagnosis/decide.hpp"
 #include "solvers/diagnosis/reduce.hpp"
 #include "solvers/diagnosis/stages.hpp"
+#include "solvers/diagnosis/violation_descent.hpp"
 #include "solvers/maxfs/components.hpp"
 #include "solvers/maxfs/local_search/sweep.hpp"
 #include "solvers/maxfs/local_search/walks.hpp"
@@ -13,7 +14,6 @@
 #include "solvers/maxfs/relaxation/least_excess.hpp"
 #include "solvers/maxfs/relaxation/least_violation.hpp"
 #include "solvers/maxfs/relaxation/reweighting.hpp"
-#include "solvers/maxfs/smoothing/ray.hpp"
 #include "solvers/maxfs/smoothing/smoothing.hpp"
 #include "solvers/maxfs/turns.hpp"
 
@@ -34,6 +34,8 @@ constexpr double most_passes_for_factor = 200;
 // this work to show that there are small ones.
 constexpr double few_columns = 100;
 constexpr double probing_work = 1e7;
+// The descent toward least squares. Refinement does the rest, so it can be rough.
+constexpr diagnosis::Budget least_squares{0, 300};
 // From this many dropped rows, the walks go before the LPs. With fewer, an LP may well end the run.
 constexpr double many_dropped_rows = 500;
 // After smoothing, reweighting ends after this many rounds that do not improve the best point.
@@ -77,7 +79,7 @@ class CountPipeline {
         {"proof by least squares", &P::may_be_like_random, {probing_work, 0}, &P::test_likeness},
         {"components", &P::has_structure, {}, &P::split},
     }};
-    static constexpr std::array<Stage, 9> connected{{
+    static constexpr std::array<Stage, 7> connected{{
         {"hard rows", &P::violates_hard_rows, {}, &P::settle_hard_rows},
         {"smoothing before slow LPs", &P::has_slow_lps, {}, &P::run_smoothing},
         {"proof by least squares", &P::may_be_like_random, {probing_work, 0}, &P::test_likeness},
@@ -85,11 +87,8 @@ class CountPipeline {
         {"reweighting", &P::has_structure, brief, &P::reweight},
         {"smoothing after LPs", &P::has_few_equations, {}, &P::run_smoothing},
         {"turns", nullptr, patient, &P::take_turns},
-        {"last smoothing", &P::is_unsmoothed, {}, &P::run_smoothing},
-        {"turns", &P::has_gained_since_turns, patient, &P::take_turns},
     }};
-    static constexpr std::array<Stage, 3> closing{{
-        {"ray search", &P::may_lie_far_out, {}, &P::search_ray},
+    static constexpr std::array<Stage, 2> closing{{
         {"least excess", &P::has_structure, {}, &P::lower_excess},
         {"borderline rows", &P::has_structure, {}, &P::find_borderline_rows},
     }};
@@ -105,21 +104,17 @@ class CountPipeline {
 
  private:
   bool is_structured() { return !is_data_; }
-  bool is_unsmoothed() { return !is_smoothed_; }
   bool is_unsmoothed_data() { return is_data_ && !is_smoothed_; }
   bool is_swept() { return is_swept_; }
   bool has_structure() { return !is_like_random_; }
   bool is_structured_data() { return is_data_ && !is_like_random_; }
   bool violates_hard_rows() { return state_.best.weight() >= system_.hard_weight; }
   bool has_slow_lps() { return !is_smoothed_ && solver_.is_slow(); }
-  bool has_gained_since_turns() { return state_.best.weight() < weight_after_turns_; }
-  // Smoothing brings its own point back, but the walks may have left one far out.
-  bool may_lie_far_out() { return is_smoothed_ && state_.best.weight() < first_weight_; }
   bool drops_many_data() {
     return is_data_ && state_.best.weight() >= many_dropped_rows * system_.typical_weight;
   }
 
-  // Equations seldom let smoothing gain, so with many it is only the last resort.
+  // Equations seldom let smoothing gain, so with many it is left out.
   bool has_few_equations() {
     const auto is_equation = [&](std::size_t i) {
       return system_.row_bounds.lower[i] == system_.row_bounds.upper[i];
@@ -154,7 +149,6 @@ class CountPipeline {
   void run_sweep(double /*work*/) { is_swept_ = sweep(state_, runner_); }
   void search_locally(double work) { conflicts_.run_briefly(work); }
   void settle_hard_rows(double /*work*/) { diagnosis::settle_hard_rows(state_); }
-  void search_ray(double /*work*/) { pull_in_best(packed()); }
   void lower_excess(double /*work*/) { minimize_excess(state_); }
   void find_borderline_rows(double /*work*/) { find_borderline(state_); }
 
@@ -180,19 +174,13 @@ class CountPipeline {
     has_tested_likeness_ = true;
     conflicts_.run_briefly(work);
     if (state_.ledger.bound() > 0 || state_.finished()) return;
-    const std::vector<double> all = least_squares_multipliers(packed());
-    std::vector<Entry> multipliers;
-    for (std::size_t i = 0; i < all.size(); ++i) multipliers.push_back({i, all[i]});
-    const auto has_time = [&] { return state_.has_time(); };
-    linear::CertificateChecker checker(system_, system_.tolerance);
-    is_like_random_ =
-        state_.ledger.record(checker.refine(multipliers, {0, state_.threads, has_time}));
+    is_like_random_ = refute_by_least_squares(state_, least_squares.work(state_));
     state_.review_quickly();
   }
 
   // Where smoothing went first, it has set a mark that reweighting must soon beat.
   void reweight(double work_between) {
-    Reweighting reweighting(state_, solver_, whole_, first_x_);
+    Reweighting reweighting(state_, solver_, first_x_);
     for (int idle = 0; !is_smoothed_ || idle < most_idle_rounds; ++idle) {
       const double weight = state_.best.weight();
       if (!reweighting.run_round()) break;
@@ -202,8 +190,7 @@ class CountPipeline {
   }
 
   void take_turns(double work) {
-    run_turns(state_, {conflicts_, solver_, whole_}, is_like_random_ ? 0 : work, effort_);
-    weight_after_turns_ = state_.best.weight();
+    run_turns(state_, conflicts_, solver_, is_like_random_ ? 0 : work, effort_);
   }
 
   State& state_;
@@ -219,12 +206,9 @@ class CountPipeline {
   bool has_tested_likeness_ = false;
   bool is_like_random_ = false;
   const std::vector<double> first_x_ = state_.best.copy();
-  double first_weight_ = state_.best.weight();
-  double weight_after_turns_ = 0;
   TrialRunner runner_{state_};
   ElasticSolver solver_{state_};
-  WholeTrials whole_{state_, solver_};
-  ConflictSearch conflicts_{state_, runner_, whole_};
+  ConflictSearch conflicts_{state_, runner_, solver_};
 };
 
 }  // namespace

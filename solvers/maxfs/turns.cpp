@@ -27,11 +27,11 @@ constexpr double greedy_work_ratio = 1;
 
 }  // namespace
 
-void run_turns(State& state, const TurnTools& tools, double patience, int effort) {
+void run_turns(State& state, ConflictSearch& conflicts, ElasticSolver& solver, double patience,
+               int effort) {
   const LinearSystem& system = state.system();
-  const auto& [conflicts, solver, whole] = tools;
   const double by_lps =
-      std::min(patience_per_relaxation * whole.work(), most_patient_lps * solver.solve_work());
+      std::min(patience_per_relaxation * solver.work(), most_patient_lps * solver.solve_work());
   Walks walks(state, effort);
   Patience proof(patience > 0 ? effort * std::max(patience, by_lps) : 0);
   Patience greedy(effort * greedy_work);
@@ -63,9 +63,9 @@ void run_turns(State& state, const TurnTools& tools, double patience, int effort
     } else if (first == walk_turn) {
       walks.run_round();
     } else {
-      const double before = whole.work();
+      const double before = solver.work();
       drop_greedily(state, solver, greedy.spent() > 0);
-      greedy.spend(std::max({whole.work() - before, system.pass_work(), least_greedy_run_work}));
+      greedy.spend(std::max({solver.work() - before, system.pass_work(), least_greedy_run_work}));
       if (state.best.weight() < weight) greedy.note_gain();
     }
     has_trials = has_trials || state.best.weight() < weight;

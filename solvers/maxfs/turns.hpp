@@ -6,15 +6,9 @@
 
 namespace feasor::detail::maxfs {
 
-/// They keep what earlier stages have learnt.
-struct TurnTools {
-  ConflictSearch& conflicts;
-  ElasticSolver& solver;
-  WholeTrials& whole;
-};
-
 /// The conflict search may spend at least `patience` without a gain, and is left out if that is 0.
 /// `effort` multiplies every patience.
-void run_turns(State& state, const TurnTools& tools, double patience, int effort);
+void run_turns(State& state, ConflictSearch& conflicts, ElasticSolver& solver, double patience,
+               int effort);
 
 }  // namespace feasor::detail::maxfs

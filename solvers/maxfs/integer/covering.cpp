@@ -1,9 +1,6 @@
 #include "solvers/maxfs/integer/covering.hpp"
 
-#include <utility>
-
 #include "solvers/diagnosis/decide.hpp"
-#include "solvers/diagnosis/part.hpp"
 
 namespace feasor::detail::maxfs {
 namespace {
@@ -11,75 +8,65 @@ namespace {
 // The search for a hitting set cannot be interrupted, so it gets a fraction of a second.
 constexpr double most_hitting_set_work = 3e8;
 
-}  // namespace
-
-IntegerCovering::IntegerCovering(State& state)
-    : state_(state),
-      system_(state.system()),
-      cover_{.weights = system_.weights, .tie_break = std::vector(system_.rows(), 0.0)},
-      appearances_(system_.rows()) {}
-
-// Returns false if the conflict has no row that may be dropped.
-bool IntegerCovering::add(const diagnosis::Refutation& found, std::vector<char>& dropped) {
-  std::vector<std::size_t> soft = found.conflict.rows;
-  std::erase_if(soft, [&](std::size_t i) { return system_.is_hard(i); });
-  if (soft.empty()) return false;
-  for (const std::size_t i : soft) {
-    if (appearances_[i]++ == 0) claim_.rows.push_back(i);
-  }
-  const auto commonness = [&](std::size_t i) { return appearances_[i] / system_.weights[i]; };
-  dropped[std::ranges::max(soft, {}, commonness)] = 1;
-  cover_.sets.push_back(std::move(soft));
-  claim_.radius = std::min(claim_.radius, found.radius);
-  if (found.conflict.needs_integers) claim_.source = Claim::Source::outside_solver;
-  return true;
-}
-
-void IntegerCovering::raise_bound(double bound) {
-  claim_.bound = std::max(claim_.bound, bound);
-  state_.ledger.raise({claim_});
-}
-
 // Returns whether the rest has come to hold.
-bool IntegerCovering::drop_until_feasible(std::vector<char> dropped, double until) {
-  while (state_.work() < until && !state_.finished()) {
-    diagnosis::Demands demands = system_.demands();
+bool drop_until_feasible(State& state, std::vector<char> dropped, std::vector<double> appearances,
+                         double until) {
+  const LinearSystem& system = state.system();
+  while (state.work() < until && !state.finished()) {
+    diagnosis::Demands demands = system.demands();
     demands.weights.clear();
-    linear::Polyhedron kept{system_.a, system_.row_bounds, system_.unrounded};
+    State rest(state, {.most_work = until - state.work()});
+    rest.attach(
+        {{system.a, system.row_bounds, system.unrounded}, std::move(demands), state.threads},
+        state.best.copy());
     for (std::size_t i = 0; i < dropped.size(); ++i) {
-      if (dropped[i] == 0) continue;
-      kept.row_bounds.lower[i] = -infinity;
-      kept.row_bounds.upper[i] = infinity;
+      if (dropped[i] != 0) rest.free_row(i);
     }
-    State rest(state_, {.most_work = until - state_.work()});
-    rest.attach({std::move(kept), std::move(demands), state_.threads}, state_.best.copy());
+    rest.best.refresh();
     find_conflicts(rest, diagnosis::Wanted::all);
-    state_.best.consider(rest.best.x());
+    state.best.consider(rest.best.x());
     if (rest.ledger.published().empty()) return rest.best.weight() == 0;
     for (const diagnosis::Refutation& found : rest.ledger.published()) {
-      if (!add(found, dropped)) return false;
+      std::vector<std::size_t> soft = found.conflict.rows;
+      std::erase_if(soft, [&](std::size_t i) { return system.is_hard(i); });
+      if (soft.empty()) return false;
+      state.ledger.record(found);
+      for (const std::size_t i : soft) ++appearances[i];
+      const auto commonness = [&](std::size_t i) { return appearances[i] / system.weights[i]; };
+      dropped[std::ranges::max(soft, {}, commonness)] = 1;
     }
   }
   return false;
 }
 
-void IntegerCovering::run(double most_work) {
-  const double until = state_.work() + most_work;
-  for (bool has_news = true; has_news && !state_.finished();) {
-    const std::pair before(state_.best.weight(), cover_.sets.size());
-    std::vector<char> dropped(system_.rows());
-    if (!cover_.sets.empty()) {
-      const diagnosis::HittingSet lightest =
-          lightest_hitting_set(cover_, claim_.bound, state_.best.weight(),
-                               std::min(until - state_.work(), most_hitting_set_work));
-      raise_bound(lightest.complete ? lightest.weight : packing_bound(cover_));
-      if (!state_.step("integer conflicts", lightest.work) || lightest.elements.empty()) return;
-      for (const std::size_t row : lightest.elements) dropped[row] = 1;
+}  // namespace
+
+void cover_integer_conflicts(State& state, double most_work) {
+  const double until = state.work() + most_work;
+  const diagnosis::ConflictPool& pool = state.ledger.pool();
+  for (bool has_news = true;;) {
+    const double reviewed = pool.work();
+    const auto open =
+        state.ledger.review(state.best, std::min(until - state.work(), most_hitting_set_work),
+                            state.threads, [&] { return state.has_time(); });
+    if (!state.step("integer conflicts", pool.work() - reviewed) || !has_news) return;
+    // The best point's rows hit every conflict, and stay where no lighter ones are known.
+    std::vector<char> dropped(state.system().rows());
+    std::vector<double> appearances(dropped.size());
+    for (const auto& conflict : pool.conflicts()) {
+      for (const auto& member : conflict.members) {
+        dropped[member.row] = state.best.violates(member.row) ? 1 : 0;
+        ++appearances[member.row];
+      }
     }
-    has_news = drop_until_feasible(std::move(dropped), until) &&
-               before != std::pair(state_.best.weight(), cover_.sets.size());
+    for (const auto& cluster : open) {
+      for (const std::size_t row : cluster.violated) dropped[row] = cluster.lighter.empty() ? 1 : 0;
+      for (const std::size_t row : cluster.lighter) dropped[row] = 1;
+    }
+    const std::pair before(state.best.weight(), pool.added());
+    has_news = drop_until_feasible(state, std::move(dropped), std::move(appearances), until) &&
+               before != std::pair(state.best.weight(), pool.added());
   }
-  raise_bound(packing_bound(cover_));
 }
 
 }  // namespace feasor::detail::maxfs

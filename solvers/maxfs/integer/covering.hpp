@@ -5,28 +5,11 @@
 // each to the set until the rest holds, which yields a point too.
 #pragma once
 
-#include "solvers/diagnosis/hitting_set.hpp"
 #include "solvers/maxfs/model/core.hpp"
 
 namespace feasor::detail::maxfs {
 
-class IntegerCovering {
- public:
-  explicit IntegerCovering(State& state);
-
-  /// Runs rounds until one brings no news, or the work is spent. A later call goes on from there.
-  void run(double most_work);
-
- private:
-  bool add(const diagnosis::Refutation& found, std::vector<char>& dropped);
-  bool drop_until_feasible(std::vector<char> dropped, double until);
-  void raise_bound(double bound);
-
-  State& state_;
-  const LinearSystem& system_;
-  diagnosis::CoverProblem cover_;
-  std::vector<int> appearances_;
-  Claim claim_;
-};
+/// Runs rounds until one brings no news, or the work is spent. The conflicts go to the ledger.
+void cover_integer_conflicts(State& state, double most_work);
 
 }  // namespace feasor::detail::maxfs

@@ -33,15 +33,14 @@ constexpr double scaled_best_cost = 1e3;
 class IntegerPipeline {
  public:
   IntegerPipeline(State& state, int effort)
-      : state_(state), system_(state.system()), effort_(effort), covering_(state) {}
+      : state_(state), system_(state.system()), effort_(effort) {}
 
   void run() {
     using P = IntegerPipeline;
-    static constexpr std::array<diagnosis::Stage<P>, 9> stages{{
+    static constexpr std::array<diagnosis::Stage<P>, 8> stages{{
         {"rounded relaxation", nullptr, {}, &P::relax},
         {"dives", nullptr, {3e7, 2000}, &P::dive},
         {"hard rows", &P::violates_hard_rows, {}, &P::settle_hard_rows},
-        {"the relaxation's rows", &P::counts_soft_rows, brief_branching, &P::decide_kept_rows},
         {"hitting sets", &P::may_cover, brief_branching, &P::cover},
         {"integer walk", &P::counts, {}, &P::walk},
         {"branching with big Ms", &P::has_big_ms, last_branching, &P::branch_on_count},
@@ -59,11 +58,9 @@ class IntegerPipeline {
   double cost() const { return state_.best.weight(); }
   bool counts() { return system_.counts(); }
   bool violates_hard_rows() { return cost() >= (counts() ? system_.hard_weight : infinity); }
-  bool counts_soft_rows() {
-    return counts() &&
-           !system_.rows_where([&](std::size_t i) { return !system_.is_hard(i); }).empty();
+  bool may_cover() {
+    return counts() && system_.hard_rows().size() < system_.rows() && !violates_hard_rows();
   }
-  bool may_cover() { return counts_soft_rows() && !violates_hard_rows(); }
   bool has_big_ms() {
     if (may_cover() && linear::can_branch()) count_program_ = count_program(system_);
     return count_program_.has_value();
@@ -108,17 +105,8 @@ class IntegerPipeline {
       state_.best.consider(x);
   }
 
-  // Often the relaxation's choice of rows has an integer point too.
-  void decide_kept_rows(double work) {
-    const std::vector<std::size_t> kept = system_.rows_where(
-        [&](std::size_t i) { return !system_.violates(i, system_.a.row_times(i, relaxed_)); });
-    linear::IntegerDecision decision = linear::decide_integers(
-        system_, kept, system_.integer, system_.tolerance, branching_limits(state_, work));
-    if (decision.satisfied) take(std::move(decision.x));
-  }
-
-  void cover(double work) { covering_.run(work); }
-  void cover_to_the_end(double work) { covering_.run(until_the_limit(work)); }
+  void cover(double work) { cover_integer_conflicts(state_, work); }
+  void cover_to_the_end(double work) { cover_integer_conflicts(state_, until_the_limit(work)); }
 
   void walk(double /*work*/) {
     for (Walks walks(state_, effort_); walks.worth_a_round() && !state_.finished();)
@@ -167,7 +155,6 @@ class IntegerPipeline {
   State& state_;
   const LinearSystem& system_;
   int effort_;
-  IntegerCovering covering_;
   std::vector<double> relaxed_ = state_.best.copy();
   std::optional<linear::IntegerProgram> count_program_;
 };

@@ -57,10 +57,10 @@ std::uint64_t hash_of(const Trial& trial) {
 
 }  // namespace
 
-ConflictSearch::ConflictSearch(State& state, TrialRunner& runner, WholeTrials& whole)
+ConflictSearch::ConflictSearch(State& state, TrialRunner& runner, ElasticSolver& solver)
     : state_(state),
       runner_(runner),
-      whole_(whole),
+      solver_(solver),
       weight_gain_(least_weight_gain, -state.best.weight()),
       bound_gain_(least_bound_gain, 0) {}
 
@@ -316,9 +316,9 @@ void ConflictSearch::run_on_whole(double until) {
                           levels_[hash] == hopeless_level))
       continue;
     cover_dives += is_cover_dive ? 1 : 0;
-    const double before = whole_.work();
-    if (!whole_.run(trial)) levels_[hash] = hopeless_level;
-    trial_work_ += whole_.work() - before;
+    const double before = solver_.work();
+    if (!run_on_whole_system(state_, solver_, trial)) levels_[hash] = hopeless_level;
+    trial_work_ += solver_.work() - before;
     review();
   }
 }
@@ -342,7 +342,8 @@ bool ConflictSearch::run_round(double work_allowed, Reach reach) {
                                           static_cast<std::size_t>(cover_dives) / open_.size()));
   }
   const double before = trial_work_;
-  const double whole_work = whole_.trial_work();
+  // A trial starts near its solution, and takes about half as long as a first LP.
+  const double whole_work = solver_.solve_work() > 0 ? solver_.solve_work() / 2 : infinity;
   for (std::size_t level = 0; level < whole_level && !state_.finished(); ++level) {
     if (level < first_costly_level || large_basis_cost * level_work[level] < whole_work) {
       run_level(level, until);

@@ -23,7 +23,7 @@ namespace feasor::detail::maxfs {
 
 class ConflictSearch {
  public:
-  ConflictSearch(State& state, TrialRunner& runner, WholeTrials& whole);
+  ConflictSearch(State& state, TrialRunner& runner, ElasticSolver& solver);
 
   enum class Reach { local, whole };
 
@@ -64,7 +64,7 @@ class ConflictSearch {
 
   State& state_;
   TrialRunner& runner_;
-  WholeTrials& whole_;
+  ElasticSolver& solver_;
   std::vector<OpenCluster> open_;
   std::vector<double> fractional_;
   std::vector<char> packed_, kept_out_;  // For each row.

@@ -17,14 +17,16 @@ constexpr int most_allowances = 30;
 bool minimize_total(State& state) {
   const LinearSystem& system = state.system();
   if (static_cast<double>(system.rows()) * system.pass_work() > simplex_work) return false;
-  ElasticSimplex lp(system, [&](double /*work*/) { return has_grace(state.monitor); });
-  if (!lp.available()) return false;
-  lp.pause_at(simplex_work);
-  for (std::size_t i = 0; i < system.rows(); ++i)
-    lp.set_role(i,
-                state.best.violates(i) ? ElasticSimplex::Role::soft : ElasticSimplex::Role::kept);
-  if (!lp.solve() && (lp.paused() || !lp.widen() || !lp.solve())) return false;
-  return state.best.consider(lp.x(), Incumbent::Accept::no_heavier);
+  std::vector<double> prices(system.rows(), infinity);
+  for (const std::size_t i : state.best.violated_rows())
+    prices[i] = system.row_scale[i] * system.weights[i] / system.typical_weight;
+  double work_left = simplex_work;
+  const auto go_on = [&](double work) {
+    return (work_left -= work) > 0 && has_grace(state.monitor);
+  };
+  std::optional<ElasticVertex> vertex = solve_elastic_simplex(system, prices, 0, go_on);
+  if (!vertex) vertex = solve_elastic_simplex(system, prices, system.slack(), go_on);
+  return vertex && state.best.consider(vertex->x, Incumbent::Accept::no_heavier);
 }
 
 // A conflict shows how far the row must be allowed to miss, at least. With that allowance it is

@@ -120,15 +120,13 @@ class LeastViolation {
   }
 
   void solve_by_simplex(double /*work*/) {
-    ElasticSimplex lp(system_, [&](double work) { return state_.step_after(work, "simplex"); });
-    if (!lp.available()) return;
-    for (std::size_t i = 0; i < system_.rows(); ++i) {
-      lp.set_role(i, ElasticSimplex::Role::kept);
-      if (!system_.is_hard(i)) lp.set_price(i, system_.weights[i] / system_.typical_weight);
-    }
-    if (!lp.solve()) return;
-    state_.best.consider(lp.x());
-    raise_bound(lp.multipliers());
+    std::vector<double> prices = system_.demands().weights;
+    for (double& price : prices) price /= system_.typical_weight;
+    std::optional<ElasticVertex> vertex = solve_elastic_simplex(
+        system_, prices, 0, [&](double work) { return state_.step_after(work, "simplex"); });
+    if (!vertex) return;
+    state_.best.consider(vertex->x);
+    raise_bound(std::move(vertex->multipliers));
   }
 
   Solution solve(std::span<const double> centre, std::span<const double> prices, bool with_proof) {

@@ -50,13 +50,8 @@ double first_delta(const LinearSystem& system, const RunStart& start, const Viol
 
 }  // namespace
 
-Reweighting::Reweighting(State& state, ElasticSolver& solver, WholeTrials& trials,
-                         std::vector<double> start)
-    : state_(state),
-      system_(state.system()),
-      solver_(solver),
-      trials_(trials),
-      start_(std::move(start)) {}
+Reweighting::Reweighting(State& state, ElasticSolver& solver, std::vector<double> start)
+    : state_(state), system_(state.system()), solver_(solver), start_(std::move(start)) {}
 
 void Reweighting::solve_for_run(std::span<const double> centre, std::span<const double> prices) {
   ElasticSolver::Solution solution = solver_.solve(centre, prices, state_.ledger.bound() == 0);
@@ -133,7 +128,7 @@ bool Reweighting::put_back_group(std::span<const std::size_t> open) {
   if (trial.insert.empty() || open.size() <= few_open_rows || idle_groups_ == most_idle_groups)
     return false;
   const double weight = state_.best.weight();
-  trials_.run_by_interior_point(trial);
+  run_on_whole_system(state_, solver_, trial);
   idle_groups_ = state_.best.weight() < weight ? 0 : idle_groups_ + 1;
   return true;
 }
@@ -156,7 +151,7 @@ bool Reweighting::run_round() {
     continue_run(kept_out);
   } else if (few_open && state_.best.weight() < weight_at_put_backs_) {
     for (const std::size_t row : open) {
-      if (state_.best.violates(row)) trials_.run({.insert = {row}});
+      if (state_.best.violates(row)) run_on_whole_system(state_, solver_, {.insert = {row}});
     }
     weight_at_put_backs_ = state_.best.weight();
   } else if (widely_spread_ && !is_uniform()) {

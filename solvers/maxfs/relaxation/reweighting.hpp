@@ -23,7 +23,7 @@ namespace feasor::detail::maxfs {
 class Reweighting {
  public:
   /// `start` is the first point, before any repair has moved it toward a mistyped row.
-  Reweighting(State& state, ElasticSolver& solver, WholeTrials& trials, std::vector<double> start);
+  Reweighting(State& state, ElasticSolver& solver, std::vector<double> start);
 
   /// One LP, or one for each of a few rows that may yet fit. Returns false, and does nothing, once
   /// the rounds have ceased to gain.
@@ -47,7 +47,6 @@ class Reweighting {
   State& state_;
   const LinearSystem& system_;
   ElasticSolver& solver_;
-  WholeTrials& trials_;
   const std::vector<double> start_;
   double first_median_ = 0;  // Of the scaled violations there.
   int rounds_ = 0;

@@ -20,9 +20,6 @@ constexpr double largest_scale = 0x1p200;
 // Gathering is not expected to win back more than this share of the violated weight, so a point
 // that is further behind the best gets none.
 constexpr double most_gathered_share = 0.15;
-// The descent toward least squares. Refinement does the rest, so it can be rough.
-constexpr int least_squares_steps = 300;
-constexpr double least_squares_gain = 1e-3;
 
 // Scales the columns by powers of two until, with rows of norm 1, their norms are alike.
 void equilibrate(Search& search, RowSets& rows) {
@@ -118,28 +115,6 @@ void smooth(Search& search, const VectorView& start, int starts) {
   if (model.plain() && search.state.runs("relative scaling")) anneal_relatively(search, descent);
   // Only open sides can have led the point far out.
   if (open_share(search) > 0) pull_in_best(search);
-}
-
-std::vector<double> least_squares_multipliers(Search& search) {
-  std::vector<double> z = search.objective.to_scaled(search.best.x());
-  search.visit(z);
-  const double length = rms_violation(search);
-  if (length > 0) {
-    Descent(search).run({.name = "least squares",
-                         .loss = {RowLoss::Kind::quadratic, length * length},
-                         .weights = search.model.loss_weights,
-                         .length = length,
-                         .max_steps = least_squares_steps,
-                         .least_gain = least_squares_gain},
-                        z);
-  }
-  const RowSets::Piece& piece = search.model.row_sets->pieces()[0];
-  std::vector<double> multipliers(search.model.rows());
-  for (std::size_t i = 0; i < multipliers.size(); ++i) {
-    multipliers[i] =
-        search.model.loss_weights[i] * search.objective.excess(i) * piece.scale[i] * piece.scale[i];
-  }
-  return multipliers;
 }
 
 }  // namespace feasor::detail::maxfs

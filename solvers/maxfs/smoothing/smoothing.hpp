@@ -15,8 +15,4 @@ namespace feasor::detail::maxfs {
 /// Runs the stages of this folder from the given start, and then from random ones.
 void smooth(Search& search, const VectorView& start, int starts);
 
-/// The multipliers of the point that violates plain rows least in squares, as far as a short
-/// descent from the best point finds it. If the rows conflict, they are nearly a certificate.
-std::vector<double> least_squares_multipliers(Search& search);
-
 }  // namespace feasor::detail::maxfs
