@@ -17,8 +17,8 @@
 
 namespace {
 
-using feasor::test::Outcome;
 using feasor::test::Question;
+using feasor::test::Score;
 
 void ablate(std::string_view model, const feasor::MaxfsProblem& problem, double most_work,
             bool is_only_counted = false) {
@@ -26,11 +26,10 @@ void ablate(std::string_view model, const feasor::MaxfsProblem& problem, double 
                                        {Question::count, "count"},
                                        {Question::violation, "violation"}}) {
     if (is_only_counted && question != Question::count) continue;
-    const Outcome whole = solve(problem, question, most_work);
+    const feasor::test::Trial trial(problem, question, most_work);
+    const Score& whole = trial.whole();
     for (const std::string& stage : whole.stages) {
-      const Outcome without = whole.work < most_work
-                                  ? solve_without(stage, problem, question, whole)
-                                  : solve(problem, question, most_work, stage);
+      const Score without = trial.without(stage);
       fmt::print("{},{},{},{},{},{:g},{:g},{:g},{:g},{:.3g},{:.3g}\n", model, name, stage,
                  loss(without, whole), loss(whole, without), whole.answer, without.answer,
                  whole.gap, without.gap, whole.work, without.work);

@@ -142,22 +142,6 @@ Polyhedron extract(const Polyhedron& whole, const Component& component,
   return part;
 }
 
-std::vector<std::size_t> rows_around(const System& system, std::size_t row, std::size_t count,
-                                     const std::function<bool(std::size_t)>& eligible) {
-  std::vector<std::size_t> rows{row};
-  std::unordered_set<std::size_t> rows_seen{row}, columns_seen;
-  for (std::size_t k = 0; k < rows.size() && rows.size() < count; ++k) {
-    system.a.for_each_in_row(rows[k], [&](std::size_t j, double /*value*/) {
-      if (is_fixed(system, j) || rows.size() >= count || !columns_seen.insert(j).second) return;
-      system.by_columns.for_each_in_row(j, [&](std::size_t i, double /*value*/) {
-        if (rows.size() < count && eligible(i) && rows_seen.insert(i).second) rows.push_back(i);
-      });
-    });
-  }
-  std::ranges::sort(rows);
-  return rows;
-}
-
 Polyhedron restrict_to(const Polyhedron& whole, std::span<const std::size_t> rows,
                        std::vector<std::size_t>& columns) {
   Component component{{rows.begin(), rows.end()}};

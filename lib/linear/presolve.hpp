@@ -36,11 +36,6 @@ Polyhedron extract(const Polyhedron& whole, const Component& component,
 Polyhedron restrict_to(const Polyhedron& whole, std::span<const std::size_t> rows,
                        std::vector<std::size_t>& columns);
 
-/// Up to `count` of the `eligible` rows, breadth first from one of them through shared columns,
-/// rising.
-std::vector<std::size_t> rows_around(const System& system, std::size_t row, std::size_t count,
-                                     const std::function<bool(std::size_t)>& eligible);
-
 /// What becomes of a row that takes part in a conflict: it is set aside, or it may serve again.
 enum class RowUse : char { ignored, once, reusable };
 

@@ -1,7 +1,6 @@
 #include "solvers/diagnosis/integers.hpp"
 
 #include "lib/linear/integers.hpp"
-#include "lib/linear/presolve.hpp"
 #include "solvers/diagnosis/dive.hpp"
 #include "solvers/diagnosis/stages.hpp"
 
@@ -13,11 +12,6 @@ constexpr int most_idle_dives = 20;
 // A conflict's trials each get this multiple of the work of its proof, and at least this much.
 constexpr double trial_to_proof = 10;
 constexpr double least_trial_work = 1e8;
-// Conflicts are sought around this many rows, in neighbourhoods that grow from this size by this
-// factor.
-constexpr std::size_t most_neighbourhoods = 8;
-constexpr std::size_t least_neighbourhood = 30;
-constexpr std::size_t neighbourhood_growth = 4;
 // A completion first aims this far inside the tolerance, at whose edge a solver leaves its points.
 constexpr double completion_tolerance_share = 1e-2;
 // It gives up the rows that its start misses by this many tolerances.
@@ -60,11 +54,10 @@ class IntegerDecision {
 
   void run() {
     using D = IntegerDecision;
-    static constexpr std::array<Stage<D>, 5> stages{{
+    static constexpr std::array<Stage<D>, 4> stages{{
         {"relaxation", nullptr, {}, &D::relax},
         {"rounded relaxation", nullptr, {}, &D::relax_rounded},
         {"dives", nullptr, {3e7, 2000}, &D::dive},
-        {"neighbourhoods", nullptr, {least_trial_work, 0}, &D::refute_neighbourhoods},
         {"branching on the rows", nullptr, {2e10, 0}, &D::branch},
     }};
     run_stages(stages, *this, state_);
@@ -92,34 +85,14 @@ class IntegerDecision {
 
   void dive(double work) { dive_repeatedly(state_, relaxed_, work); }
 
-  // Returns whether the rows can hold.
-  bool ask_solver(std::vector<std::size_t> rows, double work) {
-    linear::IntegerDecision decision = linear::decide_integers(
-        system_, rows, system_.integer, system_.tolerance, branching_limits(state_, work));
-    if (decision.satisfied && rows.size() == system_.rows())
-      complete(state_, std::move(decision.x));
-    if (decision.refuted) publish_integer_conflict(state_, std::move(rows), decision.work);
-    return decision.satisfied;
+  void branch(double work) {
+    const std::vector<std::size_t> rows = system_.hard_rows();
+    linear::IntegerDecision decision =
+        linear::decide_integers(system_, rows, system_.integer, system_.tolerance,
+                                branching_limits(state_, last_branching_work(state_, work)));
+    if (decision.satisfied) complete(state_, std::move(decision.x));
+    if (decision.refuted) publish_integer_conflict(state_, rows, decision.work);
   }
-
-  // Most conflicts are local, and lie where the best point fails. A neighbourhood is refuted far
-  // sooner than the whole, and leaves less to delete.
-  void refute_neighbourhoods(double work) {
-    std::vector<std::size_t> failing = state_.best.violated_rows();
-    state_.random.shuffle(std::span(failing));
-    failing.resize(std::min(failing.size(), most_neighbourhoods));
-    const auto any_row = [](std::size_t) { return true; };
-    for (std::size_t size = least_neighbourhood; neighbourhood_growth * size <= system_.rows();
-         size *= neighbourhood_growth) {
-      for (const std::size_t row : failing) {
-        if (state_.finished() ||
-            !ask_solver(linear::rows_around(system_, row, size, any_row), work))
-          return;
-      }
-    }
-  }
-
-  void branch(double work) { ask_solver(system_.hard_rows(), last_branching_work(state_, work)); }
 
   State& state_;
   const LinearSystem& system_;

@@ -19,54 +19,62 @@ constexpr double least_counted_work = 1e5;
 constexpr double work_allowance = 3;
 constexpr double further_work = 1e7;
 
-Outcome find_conflict(const MaxfsProblem& problem, detail::diagnosis::Ablation& ablation) {
+Score find_conflict(const MaxfsProblem& problem, detail::diagnosis::Ablation& ablation) {
   const ConflictResult result =
       detail::conflict::solve({problem.a, problem.row_lower, problem.row_upper, problem.lower,
                                problem.upper, problem.integer},
                               {.threads = 1}, &ablation);
   if (result.conflicts.empty()) return {.answer = result.rest_holds ? 0 : infinity};
   const Conflict& found = result.conflicts[0];
-  return {.answer =
-              static_cast<double>(found.rows.size() + (found.irreducible ? 0 : problem.a.rows()))};
+  return {
+      .answer = static_cast<double>(found.rows.size() + (found.irreducible ? 0 : problem.a.rows())),
+      .gap = found.needs_integers ? 1.0 : 0.0};
 }
 
-Outcome find_point(const MaxfsProblem& problem, MaxfsGoal goal,
-                   detail::diagnosis::Ablation& ablation) {
+Score find_point(const MaxfsProblem& problem, MaxfsGoal goal,
+                 detail::diagnosis::Ablation& ablation) {
   detail::Team alone;
   MaxfsOptions options{.threads = 1};
   options.minimize = goal;
   const MaxfsResult result = detail::maxfs::solve(problem, options, alone, &ablation);
   if (result.status == Status::infeasible) return {};
   const bool counts = goal == MaxfsGoal::count;
-  Outcome outcome{.answer = counts ? result.violated_weight : result.total_violation,
-                  .excess = result.total_violation,
-                  .borderline_rows = result.borderline.size()};
+  Score score{.answer = counts ? result.violated_weight : result.total_violation,
+              .excess = result.total_violation,
+              .borderline_rows = result.borderline.size()};
   if (result.status != Status::optimal)
-    outcome.gap = outcome.answer - (counts ? result.lower_bound : result.total_violation_bound);
-  for (const double entry : result.x) outcome.reach = std::max(outcome.reach, std::abs(entry));
-  return outcome;
+    score.gap = score.answer - (counts ? result.lower_bound : result.total_violation_bound);
+  for (const double entry : result.x) score.reach = std::max(score.reach, std::abs(entry));
+  return score;
 }
 
 }  // namespace
 
-Outcome solve(const MaxfsProblem& problem, Question question, double most_work,
-              std::string_view skipped) {
+Trial::Trial(MaxfsProblem problem, Question question, double most_work, Stages skipped)
+    : problem_(std::move(problem)),
+      question_(question),
+      most_work_(most_work),
+      skipped_(std::move(skipped)) {}
+
+Score Trial::solve(double most_work, Stages skipped) const {
   const kernels::DefaultArithmetic arithmetic;
-  detail::diagnosis::Ablation ablation{.skipped = {std::string(skipped)}, .most_work = most_work};
-  const MaxfsGoal goal = question == Question::count ? MaxfsGoal::count : MaxfsGoal::violation;
-  Outcome outcome = question == Question::conflict ? find_conflict(problem, ablation)
-                                                   : find_point(problem, goal, ablation);
-  outcome.work = std::max(ablation.work, least_counted_work);
-  outcome.stages = std::move(ablation.entered);
-  return outcome;
+  detail::diagnosis::Ablation ablation{.skipped = std::move(skipped), .most_work = most_work};
+  const MaxfsGoal goal = question_ == Question::count ? MaxfsGoal::count : MaxfsGoal::violation;
+  Score score = question_ == Question::conflict ? find_conflict(problem_, ablation)
+                                                : find_point(problem_, goal, ablation);
+  score.work = std::max(ablation.work, least_counted_work);
+  score.stages = std::move(ablation.entered);
+  return score;
 }
 
-Outcome solve_without(std::string_view stage, const MaxfsProblem& problem, Question question,
-                      const Outcome& whole) {
-  return solve(problem, question, work_allowance * whole.work + further_work, stage);
+Score Trial::without(const std::string& stage) const {
+  Stages skipped = skipped_;
+  skipped.insert(stage);
+  return solve(std::min(most_work_, work_allowance * whole_.work + further_work),
+               std::move(skipped));
 }
 
-std::string_view loss(const Outcome& a, const Outcome& b) {
+std::string_view loss(const Score& a, const Score& b) {
   struct Measure {
     std::string_view name;
     double of_a, of_b, factor;

@@ -8,28 +8,42 @@
 
 namespace feasor::test {
 
+using Stages = std::set<std::string, std::less<>>;
+
 enum class Question { conflict, count, violation };
 
-struct Outcome {
+struct Score {
   /// Less is better in each of these.
   double answer = 0;  ///< The weight, the total violation, or the rows of an irreducible conflict.
-  double gap = 0;     ///< From the answer to its bound.
+  double gap = 0;     ///< From the answer to its bound. 1 for a conflict without multipliers.
   double excess = 0;  ///< The total violation.
   double reach = 0;   ///< ‖x‖∞.
   double work = 0;
   std::size_t borderline_rows = 0;
-  std::set<std::string, std::less<>> stages{};  ///< Those that were entered.
+  Stages stages{};  ///< Those that were entered.
 };
 
-Outcome solve(const MaxfsProblem& problem, Question question, double most_work = infinity,
-              std::string_view skipped = {});
+/// Runs with all stages but the skipped ones, and then with one more left out.
+class Trial {
+ public:
+  Trial(MaxfsProblem problem, Question question, double most_work, Stages skipped = {});
 
-/// The run without a stage gets a few times the work of the whole one.
-Outcome solve_without(std::string_view stage, const MaxfsProblem& problem, Question question,
-                      const Outcome& whole);
+  const Score& whole() const { return whole_; }
+  /// It gets a few times the work of the whole run, within the same limit.
+  Score without(const std::string& stage) const;
+
+ private:
+  Score solve(double most_work, Stages skipped) const;
+
+  MaxfsProblem problem_;
+  Question question_;
+  double most_work_;
+  Stages skipped_;
+  Score whole_ = solve(most_work_, skipped_);
+};
 
 /// The first respect in which `a` is clearly worse than `b`: "answer", "bound", "point" or "work".
 /// It is empty if there is none, or if `a` is better in an earlier one.
-std::string_view loss(const Outcome& a, const Outcome& b);
+std::string_view loss(const Score& a, const Score& b);
 
 }  // namespace feasor::test

@@ -40,6 +40,7 @@ struct Builder {
             .row_upper = row_upper,
             .lower = lower,
             .upper = upper,
+            .sparsity = sparsity,
             .weights = weights,
             .integer = integer};
   }
@@ -47,6 +48,7 @@ struct Builder {
   std::vector<Triplet> entries;
   std::vector<double> row_lower, row_upper, lower, upper, weights;
   std::vector<bool> integer;
+  std::optional<std::size_t> sparsity;
   Matrix a;
 };
 

@@ -1,6 +1,5 @@
 // Models made of measurements: many rows to a variable, and conflicts that overlap.
 #include <cmath>
-#include <numeric>
 
 #include "test/instances/instances.hpp"
 
@@ -54,6 +53,8 @@ Instance scattered(int rows, int length, int cols, int outliers, Random& random)
 
 Instance dense_regression(Random& random) { return scattered(500, 110, 110, 50, random); }
 Instance tall_regression(Random& random) { return scattered(12'000, 20, 1200, 3000, random); }
+Instance vast_regression(Random& random) { return scattered(14'000, 20, 2100, 1500, random); }
+Instance tangled_rows(Random& random) { return scattered(12'000, 4, 6000, 1000, random); }
 Instance short_rows(Random& random) { return scattered(20'000, 5, 2000, 2000, random); }
 Instance one_outlier(Random& random) { return scattered(6000, 20, 20, 1, random); }
 
@@ -77,15 +78,53 @@ Instance classifier(int rows, int cols, double noise, Random& random) {
 }
 
 Instance small_classifier(Random& random) { return classifier(150, 6, 0.6, random); }
+Instance noisy_classifier(Random& random) { return classifier(300, 8, 2, random); }
 Instance wide_classifier(Random& random) { return classifier(160, 36, 1, random); }
 Instance large_classifier(Random& random) { return classifier(2200, 6, 1, random); }
 Instance random_halfspaces(Random& random) { return classifier(900, 150, 2, random); }
 
-// Transmitters' powers, with gains over twelve orders. A tenth of the places cannot be served.
+// As in Ye and Pong's experiment, a sparse point satisfies half of the rows.
+Instance sparse_halfspaces(Random& random) {
+  constexpr int rows = 600;
+  constexpr int cols = 120;
+  constexpr std::size_t support = 24;
+  Instance made = with_columns(cols, 1e8);
+  made.model.sparsity = support;
+  made.planted = rows / 2.0;
+  for (int i = 0; i < rows; ++i) {
+    const Builder::Terms terms = gaussian_terms(cols, cols, random);
+    const double value = at_planted({terms.begin(), terms.begin() + support});
+    made.model.row(terms, -infinity, value + (i % 2 == 0 ? 0.01 : -50) * random.uniform());
+  }
+  return made;
+}
+
+// Two models in one file, which need different methods.
+Instance classifier_and_dispatch(Random& random) {
+  Instance made = noisy_classifier(random);
+  made.planted += add_dispatch(made.model, 600, 20, random);
+  return made;
+}
+
+// The noise is as wide as the ranges. A sparsity leaves the problem to smoothing alone.
+Instance noisy_ranges(Random& random) {
+  constexpr int cols = 40;
+  Instance made = with_columns(cols + 1);
+  made.model.sparsity = cols;
+  for (int i = 0; i < 800; ++i) {
+    const Builder::Terms terms = gaussian_terms(cols, cols, random);
+    const double error = random.normal();
+    made.model.row(terms, at_planted(terms) + error - 1, at_planted(terms) + error + 1);
+    made.planted += std::abs(error) > 1 ? 1 : 0;
+  }
+  return made;
+}
+
+// Transmitters' powers, with gains over twelve orders. A third of the places are not served.
 Instance coverage(Random& random) {
   constexpr int transmitters = 200;
-  constexpr int places = 600;
-  Instance made{.planted = 60, .is_least = false};
+  constexpr int places = 1200;
+  Instance made{.planted = places / 3.0, .is_least = false};
   std::vector<double> power(transmitters);
   for (double& entry : power) {
     entry = std::pow(10, random.uniform(-4, 0));
@@ -95,9 +134,10 @@ Instance coverage(Random& random) {
     const int server = static_cast<int>(random.index(transmitters));
     const double signal = std::pow(10, random.uniform(0, 12));
     Builder::Terms terms{{server, signal / power[server]}};
-    for (int k = 1; k <= 5; ++k) {
-      const int other = (server + k * 17) % transmitters;
-      const double share = random.uniform(0, i < made.planted ? 30 : 0.15);
+    for (int k = 0; k < 5; ++k) {
+      const int other = (server + 1 + static_cast<int>(random.index(30))) % transmitters;
+      const double share =
+          std::pow(10, i < made.planted ? random.uniform(-2, 2) : random.uniform(-3, -0.8));
       terms.emplace_back(other, -signal * share / power[other]);
     }
     made.model.row(terms, 0.1 * signal, infinity);
@@ -129,13 +169,19 @@ Instance narrow_band(Random& random) {
 std::vector<Kind> data_kinds() {
   return {{"dense regression", dense_regression, true},
           {"tall regression", tall_regression, true},
+          {"vast regression", vast_regression, true},
+          {"tangled rows", tangled_rows},
           {"short rows", short_rows, true},
           {"one outlier", one_outlier},
           {"rival regression", rival_regression},
           {"small classifier", small_classifier},
+          {"noisy classifier", noisy_classifier},
           {"wide classifier", wide_classifier},
           {"large classifier", large_classifier},
           {"random halfspaces", random_halfspaces, true},
+          {"sparse halfspaces", sparse_halfspaces, true},
+          {"classifier and dispatch", classifier_and_dispatch},
+          {"noisy ranges", noisy_ranges, true},
           {"coverage", coverage},
           {"narrow band", narrow_band}};
 }

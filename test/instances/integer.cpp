@@ -70,7 +70,7 @@ Instance hard_market_split(Random& random) {
 Instance overbooked(Random& random) {
   Instance made{.planted = 1};
   add_assignment(made.model, 300, random);
-  made.model.row({{0, 1}, {1, 1}}, 2, infinity);
+  made.model.row({{0, 1}, {1, 1}}, 1.5, infinity);
   return made;
 }
 
@@ -89,7 +89,7 @@ Instance odd_totals(Random& random) {
 
 Instance cycle_in_assignment(Random& random) {
   Instance made{.planted = 1};
-  add_assignment(made.model, 300, random);
+  add_assignment(made.model, 60, random);
   made.model.row({{add_odd_cycle(made.model, 5)[0], 1}, {0, 1}}, 0, 2);
   return made;
 }
@@ -115,6 +115,7 @@ Instance noisy_cut(int nodes, int edges, double reach, Random& random) {
 }
 
 Instance small_cut(Random& random) { return noisy_cut(20, 90, 0, random); }
+Instance large_cut(Random& random) { return noisy_cut(200, 900, 0, random); }
 Instance unbounded_cut(Random& random) { return noisy_cut(20, 90, infinity, random); }
 
 }  // namespace
@@ -128,6 +129,7 @@ std::vector<Kind> integer_kinds() {
           {"cycle in an assignment", cycle_in_assignment},
           {"odd cycles", odd_cycles},
           {"small cut", small_cut},
+          {"large cut", large_cut},
           {"unbounded cut", unbounded_cut}};
 }
 

@@ -9,7 +9,7 @@ using detail::Random;
 
 int add_dispatch(Builder& model, int hours, int spacing, Random& random, Builder::Terms* all_gas) {
   int faults = 0;
-  int last_gas = model.variable(70, 70);
+  int last_gas = model.variable(100, 100);
   std::vector<int> stored{model.variable(0, 0)};
   for (int hour = 1; hour <= hours; ++hour) {
     const int fault = hour % spacing == 0 ? faults++ % 4 : -1;
@@ -49,7 +49,7 @@ Instance capped_dispatch(Random& random) {
   Instance made{.planted = 1};
   Builder::Terms all_gas;
   add_dispatch(made.model, hours, hours + 1, random, &all_gas);
-  made.model.row(all_gas, -infinity, hours * 55);
+  made.model.row(all_gas, -infinity, hours * 65);
   return made;
 }
 
@@ -105,6 +105,23 @@ Instance long_cycle(Random& random) {
   return made;
 }
 
+// Each of three chains of pipes bounds the rise in pressure between the same two points, and one
+// row asks for more. The longer a chain is, the tighter its bound.
+Instance parallel_chains(Random& random) {
+  Instance made{.planted = 1};
+  const int start = made.model.variable(-infinity, infinity);
+  const int end = made.model.variable(-infinity, infinity);
+  made.model.row({{end, 1}, {start, -1}}, 1, infinity);
+  for (const int length : {80, 40, 20}) {
+    for (int k = 1, last = start; k <= length; ++k) {
+      const int next = k < length ? made.model.variable(-infinity, infinity) : end;
+      made.model.row({{next, 1}, {last, -1}}, -infinity, random.uniform(10, 20) / length / length);
+      last = next;
+    }
+  }
+  return made;
+}
+
 // Small conflicts that one column ties together.
 Instance long_column(Random& random) {
   Instance made{.planted = 500};
@@ -142,13 +159,13 @@ Instance mistyped(int cols, int faults, Random& random) {
 Instance few_mistyped(Random& random) { return mistyped(300, 4, random); }
 Instance many_mistyped(Random& random) { return mistyped(120, 30, random); }
 
-// x ≤ 10⁶·y with y ≤ 0 lets x reach ½, within the tolerance alone.
+// A row in tiny units holds within the tolerance alone.
 Instance borderline(Random& /*random*/) {
   Instance made;
-  const int x = made.model.variable(0.5, 1);
+  const int x = made.model.variable(-infinity, infinity);
   const int y = made.model.variable(-infinity, infinity);
-  made.model.row({{x, 1}, {y, -1e6}}, -infinity, 0);
-  made.model.row({{y, 1}}, -infinity, 0);
+  made.model.row({{x, 1e-7}, {y, 1e-7}}, 5e-7, infinity);
+  made.model.row({{x, 1}, {y, 1}}, -infinity, 1);
   return made;
 }
 
@@ -161,6 +178,7 @@ std::vector<Kind> structured_kinds() {
           {"hard transport", hard_transport},
           {"separate transports", separate_transports},
           {"long cycle", long_cycle},
+          {"parallel chains", parallel_chains},
           {"long column", long_column},
           {"few mistyped", few_mistyped},
           {"many mistyped", many_mistyped},
