@@ -11,6 +11,7 @@ from pathlib import Path
 
 from harness import BUILD, Bench, Size, SuiteError, machine, manual
 from suites import (
+    ablation,
     build_time,
     conflicts,
     conic,
@@ -40,6 +41,7 @@ SUITES = {
     "maxfs": maxfs.run,
     "models": models.run,
     "conflicts": conflicts.run,
+    "ablation": ablation.run,
     "dispatch": dispatch.run,
     "polyhedra": polyhedra.run,
     "loops": loops.run,
@@ -54,7 +56,7 @@ SUITES = {
     "earlier": earlier.run,
     "build": build_time.run,
 }
-ONLY_BY_NAME = {"table1", "earlier", "build"}
+ONLY_BY_NAME = {"ablation", "table1", "earlier", "build"}
 
 
 def succeeds(suite: str, bench: Bench) -> bool:

@@ -40,7 +40,8 @@ def update(out: Path, since: float) -> None:
             lines[2:] = by_peer.values()
         return found[1] + "".join(lines)
 
-    PAGE.write_text(MARKED_TABLE.sub(replace, PAGE.read_text()))
+    for page in (PAGE, PAGE.with_name("architecture.md")):
+        page.write_text(MARKED_TABLE.sub(replace, page.read_text()))
     tables = {found[2]: found[3] for found in MARKED_TABLE.finditer(PAGE.read_text())}
     headlines = (line.strip("| ").split(" | ") for line in tables["headline"].splitlines()[2:])
     speeds = {f"{task}\nagainst {peer}": float(speed) for task, peer, speed in headlines}

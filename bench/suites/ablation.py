@@ -1,0 +1,32 @@
+"""What each stage of conflict and maxfs gains, on test/instances and on any given models."""
+
+import csv
+import io
+from collections import Counter, defaultdict
+
+from harness import Bench, Row, pinned
+
+# From the most to the least important, as test/instances/ablation.hpp has them.
+LOSSES = ("answer", "bound", "point", "work")
+
+
+def summary(stage: str, runs: list[Row]) -> Row:
+    lost = Counter(run["lost"] for run in runs)
+    needing = [run for run in runs if run["lost"]]
+    worst = min(needing, key=lambda run: LOSSES.index(run["lost"]), default=None)
+    return (
+        {"stage": stage, "runs": len(runs)}
+        | {f"worse {loss}": lost[loss] for loss in LOSSES}
+        | {"better": sum(bool(run["gained"]) for run in runs), "for one": worst and worst["model"]}
+    )
+
+
+def run(bench: Bench) -> None:
+    most_work = bench.pick(2e9, 3e8, 1e7)
+    runs: list[Row] = []
+    for models in (bench.pick([], [], ["dispatch", "odd totals"]), *([m] for m in bench.models)):
+        runs += csv.DictReader(io.StringIO(pinned("feasor_ablation_bench", most_work, *models)))
+    by_stage = defaultdict(list)
+    for one in bench.table("ablation", runs):
+        by_stage[one["stage"]].append(one)
+    bench.table("ablation-summary", (summary(*pair) for pair in sorted(by_stage.items())))
