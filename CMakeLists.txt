@@ -76,7 +76,7 @@ feasor_add_feature(FEASOR_WITH_GEOGRAPHICLIB FeasorGeographicLib feasor::geograp
 feasor_add_feature(FEASOR_WITH_UTF8PROC FeasorUtf8proc feasor::utf8proc)
 feasor_add_feature(FEASOR_WITH_HIGHS FeasorHighs feasor::highs)
 
-# The library has two parts with compiler options of their own: feasor_io reads and writes files, and
+# The library has two parts with compiler options of their own: feasor_io has files and text, and
 # feasor_objects is the rest. The tests and benchmarks link the second, which brings the first along,
 # since the library hides its private names.
 foreach(part feasor_objects feasor_io)
@@ -92,14 +92,14 @@ foreach(part feasor_objects feasor_io)
 endforeach()
 target_link_libraries(feasor_objects INTERFACE $<TARGET_OBJECTS:feasor_io>)
 feasor_limit_optimization(feasor_io 2)
-feasor_describe_build(lib/control/build_info.cpp)
+feasor_describe_build(lib/report/build_info.cpp)
 add_subdirectory(kernels)
 add_subdirectory(lib)
 add_subdirectory(solvers)
 add_subdirectory(bindings/c)
 # The sources that an option changes stand apart, so that ccache can keep the others.
-feasor_compile_in_groups(feasor_io "lib/io/(gunzip|unicode|network/geodesy)")
-feasor_compile_in_groups(feasor_objects "lib/linear/(simplex|branch_and_cut)" lib/linear lib/newton lib|kernels
+feasor_compile_in_groups(feasor_io "lib/io/(gunzip|unicode|network/geodesy)" "lib/(fields|report)" bindings)
+feasor_compile_in_groups(feasor_objects "lib/linear/(simplex|branch_and_cut)" lib/linear "lib/(dense|newton)" lib|kernels
                          solvers/localize "solvers/maxfs/(model|published|smoothing|proof|relaxation)"
                          solvers/maxfs "solvers/(diagnosis|conflict)" "solvers/project/(exact|sparse)" solvers/project)
 
@@ -130,9 +130,6 @@ if(FEASOR_WITH_PETSC)
   find_package(FeasorPetsc REQUIRED)
   add_subdirectory(bindings/petsc)
 endif()
-if(FEASOR_BUILD_CLI OR FEASOR_BUILD_PYTHON)
-  add_subdirectory(summary)
-endif()
 if(FEASOR_BUILD_CLI)
   add_subdirectory(cli)
 endif()
@@ -141,7 +138,7 @@ if(FEASOR_BUILD_PYTHON)
 endif()
 # All that `cmake --install` needs, without the tests.
 add_custom_target(feasor_installable)
-foreach(target feasor feasor_cli feasor_fortran feasor_petsc feasor_petsc_fortran feasor_python)
+foreach(target feasor feasor_cli feasor_fortran feasor_mpi_fortran feasor_petsc feasor_petsc_fortran feasor_python)
   if(TARGET ${target})
     add_dependencies(feasor_installable ${target})
   endif()

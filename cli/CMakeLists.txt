@@ -1,5 +1,5 @@
 add_library(feasor_commands OBJECT
-  command.cpp
+  run/command.cpp
   commands/conflict.cpp
   commands/feasible.cpp
   commands/generate.cpp
@@ -9,15 +9,15 @@ add_library(feasor_commands OBJECT
   commands/minimize.cpp
   commands/project.cpp
   input/inputs.cpp
-  input/system.cpp
+  run/system.cpp
   main.cpp
   output/chart.cpp
-  output/conflict_report.cpp
+  reports/conflict_report.cpp
   output/csv.cpp
   output/json.cpp
-  output/localize_report.cpp
-  output/maxfs_report.cpp
-  output/network_plot.cpp
+  reports/localize_report.cpp
+  reports/maxfs_report.cpp
+  reports/network_plot.cpp
   output/reference.cpp
   output/standard_output.cpp
   output/svg.cpp
@@ -34,7 +34,7 @@ function(feasor_add_command target name ranks_source)
   add_executable(${target} ${ranks_source})
   feasor_configure(${target})
   feasor_limit_optimization(${target} 1)
-  target_link_libraries(${target} PRIVATE feasor_commands feasor_summary)
+  target_link_libraries(${target} PRIVATE feasor_commands)
   file(RELATIVE_PATH bin_to_lib "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
   set_target_properties(${target} PROPERTIES
     OUTPUT_NAME ${name} RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}"
@@ -46,9 +46,9 @@ function(feasor_add_command target name ranks_source)
   endif()
 endfunction()
 
-feasor_add_command(feasor_cli feasor run/ranks_alone.cpp)
+feasor_add_command(feasor_cli feasor ranks/ranks_alone.cpp)
 if(FEASOR_WITH_MPI)
-  feasor_add_command(feasor_mpi_cli feasor-mpi run/ranks_mpi.cpp)
+  feasor_add_command(feasor_mpi_cli feasor-mpi ranks/ranks_mpi.cpp)
   target_link_libraries(feasor_mpi_cli PRIVATE feasor::mpi)
   add_dependencies(feasor_cli feasor_mpi_cli)
 endif()

@@ -3,9 +3,9 @@
 #include <exception>
 #include <new>
 
-#include "cli/command.hpp"
+#include "cli/ranks/ranks.hpp"
+#include "cli/run/command.hpp"
 #include "cli/run/memory_guard.hpp"
-#include "cli/run/ranks.hpp"
 
 namespace {
 

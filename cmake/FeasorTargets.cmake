@@ -32,7 +32,7 @@ function(feasor_configure_fortran target modules)
   if(CMAKE_Fortran_COMPILER_ID STREQUAL "GNU")
     # -frecursive keeps local variables on the stack, so that threads can solve at once.
     target_compile_options(${target} PRIVATE
-      -std=f2018 -frecursive -Wall -Wextra $<$<BOOL:${FEASOR_WARNINGS_AS_ERRORS}>:-Werror>)
+      "$<$<COMPILE_LANGUAGE:Fortran>:-std=f2018;-frecursive>" -Wall -Wextra $<$<BOOL:${FEASOR_WARNINGS_AS_ERRORS}>:-Werror>)
   endif()
   install(DIRECTORY "${modules}/" DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/feasor/fortran")
 endfunction()

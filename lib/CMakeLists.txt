@@ -1,5 +1,4 @@
 target_sources(feasor_objects PRIVATE
-  control/build_info.cpp
   control/checks.cpp
   control/machine.cpp
   control/monitor.cpp
@@ -8,6 +7,9 @@ target_sources(feasor_objects PRIVATE
   convex/envelope.cpp
   convex/of_sets.cpp
   convex/separable.cpp
+  dense/blas.cpp
+  dense/lapack.cpp
+  dense/library_threads.cpp
   linear/basis_inverse.cpp
   linear/big_m.cpp
   linear/branch_and_cut.cpp
@@ -41,14 +43,11 @@ target_sources(feasor_objects PRIVATE
   newton/aggregation.cpp
   newton/analysis.cpp
   newton/augmented_system.cpp
-  newton/blas.cpp
   newton/changing_system.cpp
   newton/cholesky.cpp
   newton/coarse_space.cpp
   newton/dissection.cpp
   newton/grid_level.cpp
-  newton/lapack.cpp
-  newton/library_threads.cpp
   newton/multigrid.cpp
   newton/newton_system.cpp
   newton/normal_matrix.cpp
@@ -58,6 +57,7 @@ target_sources(feasor_objects PRIVATE
   optimize/anderson.cpp
   optimize/lbfgs.cpp
   optimize/ordering.cpp
+  report/build_info.cpp
   sets/box.cpp
   sets/cones.cpp
   sets/few_above.cpp
@@ -75,9 +75,25 @@ target_sources(feasor_objects PRIVATE
   sets/union.cpp)
 
 target_sources(feasor_io PRIVATE
+  fields/composite.cpp
+  fields/conflict.cpp
+  fields/feasible.cpp
+  fields/field.cpp
+  fields/localize.cpp
+  fields/maxfs.cpp
+  fields/minimize.cpp
+  fields/project.cpp
+  report/conflict.cpp
+  report/labels.cpp
+  report/localize.cpp
+  report/maxfs.cpp
+  report/points.cpp
+  report/report.cpp
+  report/system.cpp
+  report/text.cpp
   io/byte_source.cpp
   io/csv_reader.cpp
-  io/file_format.cpp
+  io/model/file_format.cpp
   io/gunzip.cpp
   io/line_reader.cpp
   io/matrix_market.cpp

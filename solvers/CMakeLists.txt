@@ -30,8 +30,8 @@ target_sources(feasor_objects PRIVATE
   feasible/lpa.cpp
   feasible/quadratics.cpp
   feasible/system.cpp
-  localize/adjustment.cpp
-  localize/assessment/anchor_faults.cpp
+  localize/model/adjustment.cpp
+  localize/anchor_faults.cpp
   localize/assessment/assessment.cpp
   localize/assessment/common_bias.cpp
   localize/assessment/frame.cpp
@@ -65,7 +65,10 @@ target_sources(feasor_objects PRIVATE
   localize/model/patch_cover.cpp
   localize/model/rigid_modes.cpp
   localize/model/truss.cpp
-  localize/network.cpp
+  localize/network/exact.cpp
+  localize/network/network.cpp
+  localize/network/noisy.cpp
+  localize/network/workspace.cpp
   localize/pipeline.cpp
   localize/published/lpa.cpp
   localize/repair/fusion.cpp

@@ -7,6 +7,8 @@ function(feasor_add_settings target)
   feasor_configure(${target})
   target_link_libraries(${target} PRIVATE feasor_objects doctest::doctest)
   target_compile_definitions(${target} PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+  # C structs grow at their end, and a program that leaves the new fields out must still build.
+  target_compile_options(${target} PRIVATE -Wno-missing-field-initializers)
   feasor_limit_optimization(${target} 0)
 endfunction()
 
@@ -17,6 +19,7 @@ feasor_add_settings(feasor_test_main)
 
 add_executable(feasor_tests
   bindings/c.cpp
+  bindings/c_records.cpp
   cli/conflict.cpp
   cli/limits.cpp
   cli/localize.cpp
@@ -27,6 +30,7 @@ add_executable(feasor_tests
   cli/project.cpp
   cli/ranks.cpp
   cli/shell.cpp
+  cli/tables.cpp
   kernels/power.cpp
   kernels/products.cpp
   kernels/row_loss.cpp
@@ -47,6 +51,7 @@ add_executable(feasor_tests
   lib/ordering.cpp
   lib/output_file.cpp
   lib/problem_file.cpp
+  lib/report.cpp
   lib/sets.cpp
   lib/simplex.cpp
   lib/sparse_set.cpp
@@ -102,6 +107,10 @@ if(FEASOR_WITH_FORTRAN)
   add_executable(feasor_fortran_tests bindings/fortran.f90)
   target_link_libraries(feasor_fortran_tests PRIVATE feasor::fortran)
   add_test(NAME "the fortran module reaches every family" COMMAND feasor_fortran_tests)
+  add_executable(feasor_fortran_record_tests bindings/fortran_records.f90)
+  target_link_libraries(feasor_fortran_record_tests PRIVATE feasor::fortran)
+  add_test(NAME "the fortran module reaches options, results and files by name"
+           COMMAND feasor_fortran_record_tests)
 endif()
 
 if(FEASOR_WITH_MPI)
@@ -117,6 +126,13 @@ if(FEASOR_WITH_MPI)
   add_test(NAME "the command runs under mpirun" COMMAND feasor_tests --test-suite=ranks --no-skip)
   set_tests_properties("the command runs under mpirun" PROPERTIES PROCESSORS 2 ENVIRONMENT
     "${mpi_test_environment};FEASOR_MPIRUN=${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG};ASAN_OPTIONS=detect_leaks=0")
+endif()
+
+if(TARGET feasor_mpi_fortran)
+  find_package(MPI REQUIRED COMPONENTS CXX Fortran)
+  add_executable(feasor_mpi_fortran_tests bindings/mpi.f90)
+  target_link_libraries(feasor_mpi_fortran_tests PRIVATE feasor::mpi_fortran MPI::MPI_Fortran)
+  add_mpi_test(mpi_from_fortran feasor_mpi_fortran_tests 2)
 endif()
 
 if(FEASOR_WITH_PETSC)

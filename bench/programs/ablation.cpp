@@ -14,28 +14,31 @@
 #include <feasor/model.hpp>
 
 #include "test/instances/instances.hpp"
+#include "test/instances/networks.hpp"
 
 namespace {
 
 using feasor::test::Question;
 using feasor::test::Score;
+using feasor::test::Trial;
+
+void print_losses(std::string_view model, std::string_view question, const Trial& trial) {
+  const Score& whole = trial.whole();
+  for (const std::string& stage : whole.stages) {
+    const Score without = trial.without(stage);
+    fmt::print("{},{},{},{},{},{:g},{:g},{:g},{:g},{:.3g},{:.3g}\n", model, question, stage,
+               loss(without, whole), loss(whole, without), whole.answer, without.answer, whole.gap,
+               without.gap, whole.work, without.work);
+  }
+  static_cast<void>(std::fflush(stdout));
+}
 
 void ablate(std::string_view model, const feasor::MaxfsProblem& problem, double most_work,
             bool is_only_counted = false) {
-  for (const auto& [question, name] : {std::pair{Question::conflict, "conflict"},
-                                       {Question::count, "count"},
-                                       {Question::violation, "violation"}}) {
-    if (is_only_counted && question != Question::count) continue;
-    const feasor::test::Trial trial(problem, question, most_work);
-    const Score& whole = trial.whole();
-    for (const std::string& stage : whole.stages) {
-      const Score without = trial.without(stage);
-      fmt::print("{},{},{},{},{},{:g},{:g},{:g},{:g},{:.3g},{:.3g}\n", model, name, stage,
-                 loss(without, whole), loss(whole, without), whole.answer, without.answer,
-                 whole.gap, without.gap, whole.work, without.work);
-      static_cast<void>(std::fflush(stdout));
-    }
-  }
+  print_losses(model, "count", Trial(problem, Question::count, most_work));
+  if (is_only_counted) return;
+  print_losses(model, "conflict", Trial(problem, Question::conflict, most_work));
+  print_losses(model, "violation", Trial(problem, Question::violation, most_work));
 }
 
 void ablate_file(const std::filesystem::path& path, double most_work) {
@@ -59,16 +62,21 @@ int main(int count, char** words) try {
   if (count < 2) throw feasor::Error("usage: feasor_ablation_bench MOST_WORK [KIND | FILE]...");
   const double most_work = std::stod(words[1]);
   const std::vector<feasor::test::Kind> kinds = feasor::test::all_kinds();
-  std::vector<std::string_view> models(words + 2, words + count);
-  for (std::size_t k = 0; count == 2 && k < kinds.size(); ++k) models.push_back(kinds[k].name);
+  const std::vector<feasor::test::NetworkKind> networks = feasor::test::network_kinds();
+  std::vector<std::string_view> files(words + 2, words + count);
+  const auto is_wanted = [&](std::string_view kind) {
+    return count == 2 || std::erase(files, kind) > 0;
+  };
   fmt::print(
       "model,question,stage,lost,gained,answer,answer without,gap,gap without,work,work without\n");
-  for (const std::string_view model : models) {
-    const auto kind = std::ranges::find(kinds, model, &feasor::test::Kind::name);
-    kind == kinds.end()
-        ? ablate_file(model, most_work)
-        : ablate(model, kind->instance().model.problem(), most_work, kind->is_only_counted);
+  for (const feasor::test::Kind& kind : kinds) {
+    if (is_wanted(kind.name))
+      ablate(kind.name, kind.instance().model.problem(), most_work, kind.is_only_counted);
   }
+  for (const feasor::test::NetworkKind& kind : networks) {
+    if (is_wanted(kind.name)) print_losses(kind.name, "localize", Trial(kind));
+  }
+  for (const std::string_view file : files) ablate_file(file, most_work);
   return 0;
 } catch (const std::exception& error) {
   static_cast<void>(std::fputs(error.what(), stderr));

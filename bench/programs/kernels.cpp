@@ -10,7 +10,7 @@
 #include "bench/programs/mkl_peer.hpp"
 #include "bench/programs/system.hpp"
 #include "kernels/vector.hpp"
-#include "lib/newton/library_threads.hpp"
+#include "lib/dense/library_threads.hpp"
 #include "lib/newton/newton_system.hpp"
 #include "lib/sets/row_sets.hpp"
 

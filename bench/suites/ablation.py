@@ -1,4 +1,4 @@
-"""What each stage of conflict and maxfs gains, on test/instances and on any given models."""
+"""What each stage of conflict, maxfs and localize gains, on test/instances and on any given models."""
 
 import csv
 import io
@@ -24,9 +24,12 @@ def summary(stage: str, runs: list[Row]) -> Row:
 def run(bench: Bench) -> None:
     most_work = bench.pick(2e9, 3e8, 1e7)
     runs: list[Row] = []
-    for models in (bench.pick([], [], ["dispatch", "odd totals"]), *([m] for m in bench.models)):
+    for models in (bench.pick([], [], ["dispatch", "odd totals", "four anchors"]), *([m] for m in bench.models)):
         runs += csv.DictReader(io.StringIO(pinned("feasor_ablation_bench", most_work, *models)))
-    by_stage = defaultdict(list)
-    for one in bench.table("ablation", runs):
-        by_stage[one["stage"]].append(one)
-    bench.table("ablation-summary", (summary(*pair) for pair in sorted(by_stage.items())))
+    bench.table("ablation", runs)
+    for name, localizes in (("ablation-linear", False), ("ablation-localize", True)):
+        by_stage = defaultdict(list)
+        for one in runs:
+            if (one["question"] == "localize") == localizes:
+                by_stage[one["stage"]].append(one)
+        bench.table(name, (summary(*pair) for pair in sorted(by_stage.items())))

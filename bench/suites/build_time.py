@@ -7,7 +7,7 @@ from pathlib import Path
 from harness import ROOT, Bench, Row, Size
 from suites.earlier import extract
 
-SMALLEST_TARGET = "CMakeFiles/feasor_objects.dir/lib/control/build_info.cpp.o"
+SMALLEST_TARGET = "CMakeFiles/feasor_objects.dir/lib/report/build_info.cpp.o"
 
 
 def children_seconds() -> float:

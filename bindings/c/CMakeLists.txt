@@ -1,5 +1,10 @@
-target_sources(feasor_objects PRIVATE
+target_sources(feasor_io PRIVATE
   arguments.cpp
   call.cpp
+  continuous.cpp
+  files.cpp
+  linear.cpp
+  localize.cpp
+  named_options.cpp
   project.cpp
-  solvers.cpp)
+  record.cpp)

@@ -20,6 +20,34 @@ class OwnSet final : public Set {
   feasor_constraint given_;
 };
 
+class OwnOperator final : public Operator {
+ public:
+  OwnOperator(const feasor_matrix& given, const std::string& field)
+      : given_(given),
+        rows_(count_of(given.rows, field + ".rows")),
+        cols_(count_of(given.cols, field + ".cols")) {
+    if (given.multiply == nullptr || given.multiply_transposed == nullptr)
+      throw Error(field + " needs both multiply and multiply_transposed");
+  }
+  std::size_t rows() const override { return rows_; }
+  std::size_t cols() const override { return cols_; }
+  void multiply(std::span<const double> x, std::span<double> out) const override {
+    check_callback(given_.multiply(given_.user, x.data(), out.data()), "multiply");
+  }
+  void multiply_transposed(std::span<const double> y, std::span<double> out) const override {
+    check_callback(given_.multiply_transposed(given_.user, y.data(), out.data()),
+                   "multiply_transposed");
+  }
+
+ private:
+  feasor_matrix given_;
+  std::size_t rows_, cols_;
+};
+
+bool is_operator(const feasor_matrix& a) {
+  return a.multiply != nullptr || a.multiply_transposed != nullptr;
+}
+
 IndexView indices_of(const feasor_matrix& a, const void* array, std::size_t size) {
   if (a.index_bytes == 8) return std::span(static_cast<const std::int64_t*>(array), size);
   return std::span(static_cast<const std::int32_t*>(array), size);
@@ -47,6 +75,7 @@ std::size_t stored_entries(const feasor_matrix& a, const std::string& field) {
 }
 
 MatrixView view_of(const feasor_matrix& a, const std::string& field) {
+  if (is_operator(a)) throw Error(field + " must be given by its entries, and not by its products");
   const std::size_t entries = stored_entries(a, field);
   require_array(a.values, entries, field + ".values");
   const std::span values(a.values, entries);
@@ -113,6 +142,8 @@ SetPtr set_of(const feasor_constraint& given, std::size_t size) {
     case FEASOR_SET_OWN:
       if (given.project == nullptr) throw Error("project is null");
       return std::make_shared<OwnSet>(given);
+    case FEASOR_SET_QUADRATIC:
+      throw Error("only feasible takes a quadratic");
     default:
       throw Error(fmt::format("set is {}, but must be a FEASOR_SET_ constant", given.set));
   }
@@ -156,26 +187,47 @@ MatrixView matrix_of(const feasor_matrix* given, const std::string& field) {
   return given == nullptr ? MatrixView() : view_of(read_struct(given, field), field);
 }
 
-std::vector<Constraint> constraints_of(const feasor_constraint* given, std::int64_t count,
-                                       std::size_t variables) {
-  std::vector<Constraint> constraints;
-  for (std::size_t k = 0; k < count_of(count, "constraint_count"); ++k) {
-    const std::string field = fmt::format("constraints[{}]", k);
-    const feasor_constraint one = read_struct(given, field);
-    const MatrixView matrix = matrix_of(one.matrix, field + ".matrix");
+OperatorPtr operator_of(const feasor_matrix* given, const std::string& field) {
+  if (given == nullptr) return nullptr;
+  const feasor_matrix a = read_struct(given, field);
+  return is_operator(a) ? std::make_shared<OwnOperator>(a, field) : nullptr;
+}
+
+std::vector<bool> flags_of(const std::int32_t* flags, std::size_t size) {
+  return flags != nullptr ? std::vector<bool>(flags, flags + size) : std::vector<bool>();
+}
+
+std::string_view text_of(const char* text, const std::string& field) {
+  if (text == nullptr) throw Error(field + " is null");
+  return text;
+}
+
+void for_each_constraint(const feasor_constraint* given, std::int64_t count,
+                         const std::string& field,
+                         const std::function<void(const feasor_constraint&)>& visit) {
+  for (std::size_t k = 0; k < count_of(count, field.substr(0, field.size() - 1) + "_count"); ++k) {
+    const std::string name = fmt::format("{}[{}]", field, k);
+    const feasor_constraint one = read_struct(given, name);
     try {
-      const std::size_t each = count_of(one.member_size, "member_size");
-      const std::size_t size = one.matrix != nullptr ? matrix.rows() : variables;
-      constraints.push_back(
-          {matrix, each > 0 ? sets::product(set_of(one, each), each) : set_of(one, size)});
+      visit(one);
     } catch (const Error& error) {
-      throw Error(field + ": " + error.what());
+      const std::string_view cause = error.what();
+      throw Error(name + (cause.starts_with("matrix") ? "." : ": ") + error.what());
     }
     // The array's stride is the size that the caller was compiled with.
     given = reinterpret_cast<const feasor_constraint*>(reinterpret_cast<const char*>(given) +
                                                        one.struct_size);
   }
-  return constraints;
+}
+
+Constraint constraint_of(const feasor_constraint& given, std::size_t variables) {
+  Constraint constraint{.matrix_free = operator_of(given.matrix, "matrix")};
+  if (!constraint.matrix_free) constraint.matrix = matrix_of(given.matrix, "matrix");
+  const std::size_t each = count_of(given.member_size, "member_size");
+  const std::size_t size =
+      given.matrix != nullptr ? static_cast<std::size_t>(given.matrix->rows) : variables;
+  constraint.set = each > 0 ? sets::product(set_of(given, each), each) : set_of(given, size);
+  return constraint;
 }
 
 std::size_t variables_of(std::int64_t given, const MatrixView& a) {
@@ -188,6 +240,8 @@ Map::Map(const feasor_map* given, const std::string& field) : map_(read_struct(g
   if (map_.function == nullptr || map_.jacobian == nullptr) {
     throw Error(field + " needs both function and jacobian");
   }
+  operator_ = operator_of(map_.pattern, field + ".pattern");
+  if (operator_) return;
   feasor_matrix pattern = read_struct(map_.pattern, field + ".pattern");
   entries_.resize(stored_entries(pattern, field + ".pattern"));
   pattern.values = entries_.data();

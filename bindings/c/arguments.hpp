@@ -4,6 +4,7 @@
 #include <feasor/feasor.h>
 
 #include <cstring>
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -36,10 +37,17 @@ void require_array(const void* array, std::size_t size, const std::string& field
 
 /// Null gives the empty view, which stands for a default.
 VectorView vector_of(const double* values, std::size_t size);
+std::vector<bool> flags_of(const std::int32_t* flags, std::size_t size);
+std::string_view text_of(const char* text, const std::string& field);
+/// It refuses a matrix that is known by its products, and `operator_of` gives null for any other.
 MatrixView matrix_of(const feasor_matrix* given, const std::string& field);
+OperatorPtr operator_of(const feasor_matrix* given, const std::string& field);
 
-std::vector<Constraint> constraints_of(const feasor_constraint* given, std::int64_t count,
-                                       std::size_t variables);
+/// Calls `visit` for each of an array. An error that it throws is given the entry's name.
+void for_each_constraint(const feasor_constraint* given, std::int64_t count,
+                         const std::string& field,
+                         const std::function<void(const feasor_constraint&)>& visit);
+Constraint constraint_of(const feasor_constraint& given, std::size_t variables);
 
 /// The length of x is the caller's word for every array, so nothing may contradict it.
 std::size_t variables_of(std::int64_t given, const MatrixView& a);
@@ -61,15 +69,26 @@ class Map {
  public:
   Map(const feasor_map* given, const std::string& field);
 
-  std::size_t cols() const { return jacobian_.cols(); }
+  std::size_t cols() const { return operator_ ? operator_->cols() : jacobian_.cols(); }
 
   /// Sets the problem's two callbacks, which refer to this object.
   template <class Problem>
   void attach_to(Problem& problem) {
     problem.function = [this](std::span<const double> x, std::vector<double>& values) {
-      values.resize(jacobian_.rows());
+      values.resize(operator_ ? operator_->rows() : jacobian_.rows());
       check_callback(map_.function(map_.user, x.data(), values.data()), "function");
     };
+    if constexpr (requires { problem.jacobian_operator; }) {
+      if (operator_) {
+        problem.jacobian_operator = [this](std::span<const double> x) {
+          check_callback(map_.jacobian(map_.user, x.data(), nullptr), "jacobian");
+          return operator_;
+        };
+        return;
+      }
+    }
+    if (operator_)
+      throw Error("this solver needs the entries of the Jacobian, and not its products");
     problem.jacobian = [this](std::span<const double> x) {
       check_callback(map_.jacobian(map_.user, x.data(), entries_.data()), "jacobian");
       return jacobian_;
@@ -80,6 +99,7 @@ class Map {
   feasor_map map_;
   std::vector<double> entries_;
   MatrixView jacobian_;
+  OperatorPtr operator_;
 };
 
 }  // namespace feasor::c

@@ -2,24 +2,61 @@
 
 #include <fmt/format.h>
 
+#include <array>
+
 #include <feasor/version.hpp>
 
 #include "kernels/floating_point.hpp"
 
 namespace feasor::c {
+namespace {
 
-static_assert(static_cast<int>(Status::not_finite) + FEASOR_SOLVED == FEASOR_NOT_FINITE);
+constexpr std::array<std::pair<Status, std::int32_t>, 8> status_codes{{
+    {Status::solved, FEASOR_SOLVED},
+    {Status::optimal, FEASOR_OPTIMAL},
+    {Status::infeasible, FEASOR_INFEASIBLE},
+    {Status::stalled, FEASOR_STALLED},
+    {Status::time_limit, FEASOR_TIME_LIMIT},
+    {Status::iteration_limit, FEASOR_ITERATION_LIMIT},
+    {Status::interrupted, FEASOR_INTERRUPTED},
+    {Status::not_finite, FEASOR_NOT_FINITE},
+}};
 
-int Call::method(std::initializer_list<std::string_view> names) const {
-  if (given.method == nullptr) return 0;
-  const auto* found = std::ranges::find(names, given.method);
-  if (found == names.end()) {
-    std::string choices;
-    for (const std::string_view name : names)
-      choices.append(choices.empty() ? "" : ", ").append(name);
-    throw Error(fmt::format("method is '{}', but must be one of {}", given.method, choices));
+// How many processes have failed before the solve. Each must ask, or the others would wait for
+// ever.
+double count_failures(Call& call, bool has_failed) {
+  double failures = has_failed ? 1 : 0;
+  call.team.emplace(call.given).sum({&failures, 1});
+  return failures;
+}
+
+void solve_or_tell_team(Call& call, const std::function<void(Call&)>& solve) {
+  try {
+    solve(call);
+  } catch (...) {
+    if (call.given.sum != nullptr && !call.team) count_failures(call, true);
+    throw;
   }
-  return static_cast<int>(found - names.begin());
+}
+
+}  // namespace
+
+std::int32_t code_of(Status status) {
+  return std::ranges::find(status_codes, status, [](auto pair) { return pair.first; })->second;
+}
+
+Reduction* Call::join_team() {
+  if (given.sum == nullptr) return nullptr;
+  if (given.rank < 0 || given.rank >= given.ranks || given.ranks > INT32_MAX)
+    throw Error(fmt::format("rank is {}, but must be from 0 and below ranks, which is {}",
+                            given.rank, given.ranks));
+  if (count_failures(*this, false) > 0) throw Error("another process was given bad input");
+  return team ? &*team : nullptr;
+}
+
+void Call::refuse_team(const char* solver) const {
+  if (given.sum != nullptr)
+    throw Error(fmt::format("{} needs all of its problem in one process", solver));
 }
 
 Callback Call::callback() const {
@@ -51,7 +88,9 @@ int guarded(const feasor_options* options, double* x, feasor_result* result,
     call.result.proof_radius = 0;
     call.result.borderline = call.result.exact = 0;
     if (options != nullptr) call.given = read_struct(options, "options");
-    solve(call);
+    solve_or_tell_team(call, solve);
+    if (call.details && call.result.details != nullptr)
+      *call.result.details = call.details.release();
     return finish(FEASOR_OK, "");
   } catch (const Error& error) {
     return finish(FEASOR_ERROR_INPUT, error.what());
@@ -68,12 +107,25 @@ int guarded(const feasor_options* options, double* x, feasor_result* result,
   }
 }
 
+int new_record(feasor_record** made, feasor_result* result,
+               const std::function<void(feasor_record&)>& make) noexcept {
+  if (made != nullptr) *made = nullptr;
+  return guarded(nullptr, nullptr, result, [&](Call& /*call*/) {
+    if (made == nullptr) throw Error("the place for the new record is null");
+    auto record = std::make_unique<feasor_record>();
+    make(*record);
+    *made = record.release();
+  });
+}
+
 }  // namespace feasor::c
 
 // Both views are of string literals, so they end in a zero.
 const char* feasor_status_name(std::int64_t status) {
-  if (status < FEASOR_SOLVED || status > FEASOR_NOT_FINITE) return "none";
-  return feasor::to_string(static_cast<feasor::Status>(status - FEASOR_SOLVED)).data();
+  for (const auto& [known, code] : feasor::c::status_codes) {
+    if (code == status) return feasor::to_string(known).data();
+  }
+  return "none";
 }
 
 const char* feasor_version() { return feasor::version().data(); }

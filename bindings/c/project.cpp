@@ -1,6 +1,8 @@
 // feasor_project, the projector and batches.
 #include "bindings/c/project.hpp"
 
+#include <feasor/report.hpp>
+
 struct feasor_projector {
   feasor::Projector projector;
   std::size_t rows, values;  // Of `a`.
@@ -12,7 +14,10 @@ namespace {
 ProjectProblem project_problem_of(const feasor_project_problem& given) {
   auto problem = linear_part<ProjectProblem>(given, given.variables);
   const std::size_t size = *problem.variables;
-  problem.constraints = constraints_of(given.constraints, given.constraint_count, size);
+  for_each_constraint(given.constraints, given.constraint_count, "constraints",
+                      [&](const feasor_constraint& one) {
+                        problem.constraints.push_back(constraint_of(one, size));
+                      });
   problem.point = vector_of(given.point, size);
   problem.weights = vector_of(given.weights, size);
   return problem;
@@ -20,8 +25,10 @@ ProjectProblem project_problem_of(const feasor_project_problem& given) {
 
 std::size_t count_multipliers(const ProjectProblem& problem) {
   std::size_t count = problem.a.rows() + *problem.variables;
-  for (const Constraint& constraint : problem.constraints)
-    count += constraint.matrix.cols() > 0 ? constraint.matrix.rows() : *problem.variables;
+  for (const auto& [matrix, set, matrix_free] : problem.constraints) {
+    const std::size_t stored = matrix.cols() > 0 ? matrix.rows() : *problem.variables;
+    count += matrix_free ? matrix_free->rows() : stored;
+  }
   return count;
 }
 
@@ -48,6 +55,7 @@ ProjectBatch batch_of(const feasor_project_batch_problem& given) {
 }
 
 void solve_batch(const feasor_project_batch_problem& given, std::int32_t* codes, Call& call) {
+  call.refuse_team("a batch");
   const ProjectBatch batch = batch_of(given);
   require_array(call.x, batch.count, "x");
   require_array(codes, batch.count, "statuses");
@@ -68,8 +76,7 @@ void solve_batch(const feasor_project_batch_problem& given, std::int32_t* codes,
 }  // namespace
 
 ProjectOptions project_options_of(const Call& call, std::size_t size) {
-  auto options =
-      call.settings<ProjectOptions>(size, {"auto", "dykstra", "accelerated", "interior-point"});
+  auto options = call.options<ProjectOptions>(size);
   if (call.given.preconditioner == nullptr) return options;
   options.preconditioner = [apply = call.given.preconditioner, user = call.given.user](
                                std::span<const double> r, std::span<double> z) {
@@ -98,7 +105,12 @@ int feasor_project(const feasor_project_problem* problem, const feasor_options* 
     require_array(x, *own.variables, "x");
     feasor::ProjectOptions settings = project_options_of(call, *own.variables);
     settings.start_multipliers = vector_of(given.start_multipliers, count_multipliers(own));
-    report_projection(project(own, settings), call);
+    feasor::Reduction* team = call.join_team();
+    const feasor::ProjectResult found = team != nullptr
+                                            ? feasor::distributed::project(*team, own, settings)
+                                            : project(own, settings);
+    call.keep_details(found, [&] { return summarize(found); });
+    report_projection(found, call);
   });
 }
 
@@ -108,6 +120,7 @@ int feasor_projector_create(const feasor_project_problem* problem, const feasor_
   return guarded(options, nullptr, result, [&](Call& call) {
     require_array(static_cast<const void*>(projector), 1, "projector");
     *projector = nullptr;
+    call.refuse_team("a projector");
     const feasor::ProjectProblem own = project_problem_of(read_struct(problem, "problem"));
     *projector = new feasor_projector{feasor::Projector(own, project_options_of(call, 0)),
                                       own.a.rows(), own.a.values().size()};

@@ -9,7 +9,9 @@
       method = options%method
       method(len_trim(method) + 1:) = c_null_char
       settings = c_options(0, c_loc(method), options%tolerance, options%time_limit, &
-        options%max_iterations, options%threads, options%seed, options%starts, user=options%user)
+        options%max_iterations, options%threads, options%seed, options%starts, user=options%user, &
+        named=options%named, team=options%team)
+      if (options%method == "auto") settings%method = c_null_ptr
       if (associated(options%callback)) settings%callback = c_funloc(options%callback)
       if (associated(options%should_stop)) settings%should_stop = c_funloc(options%should_stop)
       if (associated(options%preconditioner)) &

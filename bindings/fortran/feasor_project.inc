@@ -1,4 +1,32 @@
-! The procedures of the module feasor for projections in a loop: a projector, and batches.
+! The procedures of the module feasor for projections: one, a projector, and batches.
+
+  subroutine feasor_project(point, x, result, a, row_lower, row_upper, lower, upper, constraints, &
+      multipliers, contacts, options, weights, start_multipliers, details)
+    real(c_double), intent(in), contiguous, target :: point(:)
+    real(c_double), intent(inout), contiguous, target :: x(:)
+    type(feasor_result), intent(out) :: result
+    type(feasor_matrix), intent(in), target, optional :: a
+    real(c_double), intent(in), contiguous, target, optional :: row_lower(:), row_upper(:), &
+      lower(:), upper(:)
+    type(feasor_constraint), intent(in), target, optional :: constraints(:)
+    real(c_double), intent(inout), contiguous, target, optional :: multipliers(:), contacts(:)
+    type(feasor_options), intent(in), optional :: options
+    real(c_double), intent(in), contiguous, target, optional :: weights(:), start_multipliers(:)
+    type(c_project_problem), target :: problem
+    type(c_constraint), allocatable, target :: list(:)
+    type(feasor_record), intent(out), optional :: details
+    type(c_result) :: raw
+    integer :: rows
+    call take(problem%shared%point_or_inequalities, point, size(x), "point", result)
+    call take_constrained(problem%shared, list, rows, size(x), result, a, row_lower, row_upper, &
+      lower, upper, constraints, options)
+    problem%shared%struct_size = c_sizeof(problem)
+    call take(problem%weights, weights, size(x), "weights", result)
+    call take(problem%start_multipliers, start_multipliers, rows, "start_multipliers", result)
+    call take_output(raw%multipliers, multipliers, rows, "multipliers", result)
+    call take_output(raw%contacts, contacts, rows, "contacts", result)
+    call run(c_project, c_loc(problem), options, x, raw, result, details)
+  end subroutine
 
   ! It copies its arguments, and releases any projector that was there.
   subroutine feasor_projector_create(projector, variables, result, a, row_lower, row_upper, lower, &

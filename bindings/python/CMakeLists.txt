@@ -21,7 +21,7 @@ nanobind_add_module(feasor_python NB_SUPPRESS_WARNINGS NOMINSIZE
 feasor_configure(feasor_python)
 feasor_compile_in_groups(feasor_python)
 feasor_limit_optimization(feasor_python 2)
-target_link_libraries(feasor_python PRIVATE feasor_summary OpenMP::OpenMP_CXX)
+target_link_libraries(feasor_python PRIVATE feasor::feasor fmt::fmt OpenMP::OpenMP_CXX)
 # Another copy of feasor in the process must not answer this one's calls.
 target_link_options(feasor_python PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:--exclude-libs,ALL>)
 

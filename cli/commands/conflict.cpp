@@ -1,7 +1,7 @@
 #include <memory>
 
-#include "cli/output/conflict_report.hpp"
-#include "summary/conflict.hpp"
+#include "cli/reports/conflict_report.hpp"
+#include "lib/report/conflict.hpp"
 
 namespace feasor::cli {
 namespace {
@@ -9,8 +9,8 @@ namespace {
 struct ConflictArguments {
   SystemArguments system;
   RunArguments run;
+  ConflictOptions options;
   std::vector<std::string> hard;
-  bool all = false;
 };
 
 // A conflict is for reading, so it is an LP file unless the name asks for MPS.
@@ -23,18 +23,17 @@ std::vector<std::string> write_conflicts(const std::filesystem::path& path,
                                                     : write_lp(path, part);
 }
 
-void print_conflicts_json(const Run& run, const System& system, const ConflictResult& result) {
+void print_conflicts_json(Run& run, const System& system, const ConflictResult& result) {
   Json json = run.json();
   json.number("rows", system.a.rows()).list("conflicts");
   for (const Conflict& conflict : result.conflicts)
     json.append("conflicts", conflict_json(system, conflict));
-  json.boolean("rest_holds", result.rest_holds).number("proof_radius", result.proof_radius);
   system.describe_relaxations(json);
   json.print();
 }
 
 int solve(const ConflictArguments& arguments) {
-  Inputs inputs(arguments.run.threads);
+  Inputs inputs(arguments.options.threads);
   const System system = arguments.system.load(inputs, arguments.run, {arguments.run.start}, {});
   auto problem = system.as<ConflictProblem>();
   problem.integer = system.integer;
@@ -42,8 +41,8 @@ int solve(const ConflictArguments& arguments) {
   for (const std::string& pattern : arguments.hard) {
     for (const std::size_t row : system.rows.matching(pattern, "--hard")) problem.hard[row] = true;
   }
-  const ConflictOptions options{.all = arguments.all,
-                                .start = inputs.vector("start", arguments.run.start, "--start")};
+  ConflictOptions options = arguments.options;
+  options.start = inputs.vector("start", arguments.run.start, "--start");
   Run run(arguments.run, inputs, "conflict_rows");
   const ConflictResult result =
       run.solve(options, [&](const auto& all) { return conflict(problem, all); });
@@ -59,7 +58,7 @@ int solve(const ConflictArguments& arguments) {
   if (arguments.run.json) {
     print_conflicts_json(run, system, result);
   } else if (!arguments.run.quiet) {
-    run.print(summary::of_conflicts(summary::Reader::shell, system, result, arguments.all));
+    run.print(summary::of_conflicts(summary::Reader::shell, system, result, options.all));
   }
   return result.conflicts.empty() ? exit_no_answer : exit_answer;
 }
@@ -70,9 +69,8 @@ void define_conflict(Command& program) {
   const auto arguments = std::make_shared<ConflictArguments>();
   Command command = program.subcommand("conflict", "Show a few rows that cannot hold together");
   arguments->system.define(command, SystemArguments::Forms::linear);
-  command.list("--hard", arguments->hard, 1, "PATTERN", "Rows that you trust, as in 'balance*'")
-      .flag("--all", arguments->all, "Go on with disjoint conflicts until the rest is feasible");
-  arguments->run.define(command, "The violation at which a row still holds (default 1e-6)",
+  command.list("--hard", arguments->hard, 1, "PATTERN", "Rows that you trust, as in 'balance*'");
+  arguments->run.define(command, fields::options_of(arguments->options),
                         "Write the conflict as a model, FILE.lp or FILE.mps");
   command.on_run([arguments] { return solve(*arguments); });
 }

@@ -1,38 +1,30 @@
-#include <map>
 #include <memory>
 
 #include <feasor/feasible.hpp>
 
-#include "cli/input/system.hpp"
 #include "cli/output/chart.hpp"
 #include "cli/run/run.hpp"
-#include "summary/points.hpp"
+#include "cli/run/system.hpp"
+#include "lib/report/points.hpp"
 
 namespace feasor::cli {
 namespace {
 
-const std::map<std::string, FeasibleMethod> feasible_methods{
-    {"auto", FeasibleMethod::automatic},
-    {"lpa", FeasibleMethod::lpa},
-    {"finite", FeasibleMethod::finite},
-    {"averaged", FeasibleMethod::averaged}};
-
 struct FeasibleArguments {
   SystemArguments system;
   RunArguments run;
-  std::string point, multipliers, cuts;
-  std::string method = "auto";
-  std::optional<int> starts;
+  FeasibleOptions options;
+  std::string point, multipliers;
 };
 
 int solve(const FeasibleArguments& arguments) {
   if (!arguments.point.empty() && !arguments.run.start.empty())
     throw Error("--point and --start both give the start: give one");
-  if (!arguments.cuts.empty() && arguments.method != "finite")
-    throw Error("--cuts applies to --method finite alone");
-  if (arguments.method == "lpa" || arguments.method == "finite")
-    solve_on_first_rank(arguments.method, arguments.run.quiet);
-  Inputs inputs(arguments.run.threads);
+  arguments.run.check_flags();
+  FeasibleOptions options = arguments.options;
+  if (options.method == FeasibleMethod::lpa) solve_on_first_rank("lpa", arguments.run.quiet);
+  if (options.method == FeasibleMethod::finite) solve_on_first_rank("finite", arguments.run.quiet);
+  Inputs inputs(arguments.options.threads);
   const System system =
       arguments.system.load(inputs, arguments.run, {arguments.point}, {arguments.multipliers});
   auto problem = system.as<FeasibleProblem>();
@@ -40,12 +32,7 @@ int solve(const FeasibleArguments& arguments) {
   problem.inequalities = system.json.inequalities;
   problem.variables = system.json.point.size();
   const std::string start = arguments.point + arguments.run.start;
-  const FeasibleOptions options{
-      .method = feasible_methods.at(arguments.method),
-      .start = start.empty() ? system.json.point : inputs.vector("start", start, "the start"),
-      .starts = arguments.starts,
-      .finite = {.cuts = arguments.cuts == "worst" ? Cuts::worst : Cuts::all}};
-  inputs.note("starts", "--starts");
+  options.start = start.empty() ? system.json.point : inputs.vector("start", start, "the start");
   Run run(arguments.run, inputs, "violation");
   const FeasibleResult result = run.solve(options, [&](const auto& all) {
     return ranks() != nullptr ? distributed::feasible(*ranks(), problem, all)
@@ -62,11 +49,7 @@ int solve(const FeasibleArguments& arguments) {
   run.write_charts(arguments.system.file,
                    {convergence_chart(run.history(), &Progress::violation, "violation")});
   if (arguments.run.json) {
-    run.json()
-        .number("violation", result.violation)
-        .text("method", result.method)
-        .number("max_violation", result.max_violation)
-        .print();
+    run.json().print();
   } else if (!arguments.run.quiet) {
     run.print(summary::of_feasible(summary::Reader::shell, result));
   }
@@ -79,16 +62,9 @@ void define_feasible(Command& program) {
   const auto arguments = std::make_shared<FeasibleArguments>();
   Command command = program.subcommand("feasible", "Find any point of a system, convex or not");
   arguments->system.define(command, SystemArguments::Forms::linear_or_json);
-  command
-      .option("--point", arguments->point, "V", "Where to start (default: the file's point, or 0)")
-      .group("Solver")
-      .choice("--method", arguments->method, {"auto", "lpa", "finite", "averaged"},
-              "finite satisfies inequalities exactly")
-      .choice("--cuts", arguments->cuts, {"all", "worst"},
-              "Which inequalities finite cuts with (default all)")
-      .option("--starts", arguments->starts, "N",
-              "The most starting points to try (default 20 for auto, else 1)");
-  arguments->run.define(command, "The violation allowed, in its own units (default 1e-6)");
+  command.option("--point", arguments->point, "V",
+                 "Where to start (default: the file's point, or 0)");
+  arguments->run.define(command, fields::options_of(arguments->options));
   command.output("--multipliers", arguments->multipliers, "FILE",
                  "Write the certificate, if there is one");
   command.on_run([arguments] { return solve(*arguments); });

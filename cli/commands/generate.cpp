@@ -5,7 +5,7 @@
 
 #include <feasor/generate.hpp>
 
-#include "cli/command.hpp"
+#include "cli/run/command.hpp"
 
 namespace feasor::cli {
 namespace {

@@ -5,8 +5,8 @@
 
 #include <feasor/io.hpp>
 
-#include "cli/input/system.hpp"
 #include "cli/run/run.hpp"
+#include "cli/run/system.hpp"
 
 namespace feasor::cli {
 namespace {

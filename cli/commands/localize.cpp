@@ -3,25 +3,19 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
-#include <map>
 #include <memory>
 #include <utility>
 
 #include <feasor/io.hpp>
 #include <feasor/network_files.hpp>
 
-#include "cli/input/system.hpp"
-#include "cli/output/localize_report.hpp"
-#include "cli/output/network_plot.hpp"
+#include "cli/reports/localize_report.hpp"
+#include "cli/reports/network_plot.hpp"
 #include "cli/run/run.hpp"
+#include "cli/run/system.hpp"
 
 namespace feasor::cli {
 namespace {
-
-const std::map<std::string, LocalizeMethod> localize_methods{{"auto", LocalizeMethod::automatic},
-                                                             {"lpa-i", LocalizeMethod::lpa_i},
-                                                             {"lpa-ii", LocalizeMethod::lpa_ii},
-                                                             {"lpa-sn", LocalizeMethod::lpa_sn}};
 
 struct LocalizeArguments {
   RunArguments run;
@@ -30,9 +24,6 @@ struct LocalizeArguments {
   bool track = false;
   std::vector<std::string> bounds;
   std::optional<double> radio_range;
-  std::string noise = "absolute";
-  std::string method = "auto";
-  std::optional<double> step;
   LocalizeOptions options;
 };
 
@@ -74,8 +65,7 @@ std::array<AxisBounds, 3> parse_bounds(const std::vector<std::string>& given, in
 }
 
 int solve(const LocalizeArguments& arguments) {
-  if (arguments.step && arguments.method == "auto")
-    throw Error("--step applies to the lpa methods alone");
+  arguments.run.check_flags();
   if (!arguments.rejected.empty() && !arguments.options.robust)
     throw Error("--rejected needs --robust");
   if (arguments.dimensions != 2 && arguments.dimensions != 3 &&
@@ -91,7 +81,7 @@ int solve(const LocalizeArguments& arguments) {
                               {arguments.rejected});
   const Network network =
       read_network_files({arguments.ranges, arguments.anchors, arguments.dimensions,
-                          arguments.track, arguments.run.threads});
+                          arguments.track, arguments.options.threads});
   if (!arguments.run.quiet) print_warnings(network.warnings);
   const auto positions = [&](const std::string& path) {
     return path.empty() ? std::vector<double>() : read_positions(path, network);
@@ -104,19 +94,12 @@ int solve(const LocalizeArguments& arguments) {
   LocalizeOptions options = arguments.options;
   if (!arguments.run.plot.empty() && network.ids.size() <= most_ellipses)
     options.standard_errors = true;
-  options.method = localize_methods.at(arguments.method);
-  options.noise = arguments.noise == "relative" ? RangeNoise::relative : RangeNoise::absolute;
-  options.step = arguments.step.value_or(options.step);
   if (!start.empty()) options.start = start;
-  Inputs inputs(arguments.run.threads);
+  Inputs inputs(arguments.options.threads);
   inputs.note("ranges", arguments.ranges);
   inputs.note("anchors", arguments.anchors);
   inputs.note("intervals", arguments.ranges);
   inputs.note("bounds", "--bounds");
-  inputs.note("rescale_sigma", "--rescale-sigma");
-  inputs.note("estimate_bias", "--estimate-bias");
-  inputs.note("estimate_scale", "--estimate-scale");
-  inputs.note("step", "--step");
   inputs.note("radio_range", "--range");
   Run run(arguments.run, inputs, "misfit");
   const LocalizeResult result =
@@ -153,24 +136,10 @@ void define_localize(Command& program) {
             "Where the sensors lie, such as z=0:3, or z=1.2")
       .flag("--track", arguments->track, "Place each sensor anew at each value of the time column")
       .option("--range", arguments->radio_range, "R", "Unlisted pairs are further apart than R")
-      .choice("--noise", arguments->noise, {"absolute", "relative"},
-              "How errors grow with the range")
-      .flag("--robust", arguments->options.robust, "Reject outliers among the ranges")
-      .flag("--rescale-sigma", arguments->options.rescale_sigma,
-            "Scale the stated sigmas by what the fit shows")
-      .flag("--estimate-bias", arguments->options.estimate_bias, "Fit one offset for all ranges")
-      .flag("--estimate-scale", arguments->options.estimate_scale, "Fit one factor for all ranges")
-      .option("--truth", arguments->truth, "FILE", "True positions, to measure the error")
-      .group("Solver")
-      .choice("--method", arguments->method, {"auto", "lpa-i", "lpa-ii", "lpa-sn"},
-              "The lpa methods are Hu, Li and Yang's")
-      .option("--step", arguments->step, "NUMBER", "The step v of the lpa methods (default 100)");
-  arguments->run.define(command, "On exact ranges, as a share of the median (default 1e-10)");
-  command
-      .flag("--standard-errors", arguments->options.standard_errors,
-            "Add each node's standard errors and error ellipse to the output")
-      .output("--rejected", arguments->rejected, "FILE.csv",
-              "Write the ranges that --robust rejected");
+      .option("--truth", arguments->truth, "FILE", "True positions, to measure the error");
+  arguments->run.define(command, fields::options_of(arguments->options));
+  command.output("--rejected", arguments->rejected, "FILE.csv",
+                 "Write the ranges that --robust rejected");
   command.on_run([arguments] { return solve(*arguments); });
 }
 

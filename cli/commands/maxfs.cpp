@@ -6,7 +6,7 @@
 
 #include <feasor/repair.hpp>
 
-#include "cli/output/maxfs_report.hpp"
+#include "cli/reports/maxfs_report.hpp"
 
 namespace feasor::cli {
 namespace {
@@ -17,12 +17,10 @@ using summary::Labels;
 struct MaxfsArguments {
   SystemArguments system;
   RunArguments run;
+  MaxfsOptions options;
   std::vector<std::string> alternatives, hard, priorities, explain;
   std::optional<std::size_t> sparsity;
-  std::string weights, bound_weights, violations, repaired, repair, loss;
-  std::string method = "auto";
-  std::string minimize = "count";
-  std::optional<int> starts;
+  std::string weights, bound_weights, violations, repaired, repair;
 };
 
 VectorView load_weights(const MaxfsArguments& arguments, const Labels& rows, Inputs& inputs) {
@@ -63,8 +61,6 @@ MaxfsProblem load_problem(const MaxfsArguments& arguments, const System& system,
              inputs.own_entries(prefix + "row_upper", arguments.alternatives[2 * k + 1], "--or")});
   }
   inputs.note("sparsity", "--sparsity");
-  inputs.note("starts", "--starts");
-  inputs.note("minimize", "--minimize");
   return problem;
 }
 
@@ -106,11 +102,6 @@ std::vector<Explanation> explain(const MaxfsProblem& problem, const MaxfsResult&
   return explanations;
 }
 
-MaxfsGoal goal_named(const std::string& name) {
-  if (name == "violation") return MaxfsGoal::violation;
-  return name == "squares" ? MaxfsGoal::squares : MaxfsGoal::count;
-}
-
 // One who asks for the least violation wants to see the bounds moved by just that.
 void write_repaired(const MaxfsArguments& arguments, const System& system, MaxfsReport& report) {
   const bool relax =
@@ -127,8 +118,7 @@ void write_repaired(const MaxfsArguments& arguments, const System& system, Maxfs
 }
 
 void check_flags(const MaxfsArguments& arguments) {
-  if (!arguments.loss.empty() && arguments.method != "eas")
-    throw Error("--loss applies to --method eas alone");
+  arguments.run.check_flags();
   if (!arguments.repair.empty() && arguments.repaired.empty())
     throw Error("--repair needs --repaired");
   if ((arguments.sparsity || !arguments.alternatives.empty()) &&
@@ -145,7 +135,7 @@ void leave_exact_work_to_first_rank(const MaxfsArguments& arguments) {
         std::pair("--weight", !arguments.priorities.empty()),
         std::pair("--explain", !arguments.explain.empty()),
         std::pair("--repaired", !arguments.repaired.empty()),
-        std::pair("--minimize", arguments.minimize != "count"),
+        std::pair("--minimize", arguments.options.minimize != MaxfsGoal::count),
         std::pair("--bound-weights", !arguments.bound_weights.empty())}) {
     if (given) solve_on_first_rank(flag, arguments.run.quiet);
   }
@@ -164,23 +154,18 @@ void gather_violated(const Inputs& inputs, std::size_t own_rows, MaxfsResult& re
 int solve(const MaxfsArguments& arguments) {
   check_flags(arguments);
   leave_exact_work_to_first_rank(arguments);
-  Inputs inputs(arguments.run.threads);
+  Inputs inputs(arguments.options.threads);
   std::vector<std::string> files = arguments.alternatives;
   files.insert(files.end(), {arguments.weights, arguments.bound_weights});
   const System system = arguments.system.load(inputs, arguments.run, files,
                                               {arguments.violations, arguments.repaired});
   const MaxfsProblem problem = load_problem(arguments, system, inputs);
   const std::vector<char> wanted = to_explain(arguments, system);
-  MaxfsOptions options{
-      .method = arguments.method == "eas" ? MaxfsMethod::eas : MaxfsMethod::automatic,
-      .start = inputs.vector("start", arguments.run.start, "--start"),
-      .starts = arguments.starts,
-      .eas = {.loss = arguments.loss == "rational" ? MaxfsLoss::rational : MaxfsLoss::logarithmic},
-      .minimize = goal_named(arguments.minimize)};
+  MaxfsOptions options = arguments.options;
+  options.start = inputs.vector("start", arguments.run.start, "--start");
   Run run(arguments.run, inputs, "violated");
   MaxfsResult result = run.solve(options, [&](const auto& all) {
-    options = all;
-    return ranks() != nullptr ? maxfs(*ranks(), problem, all) : maxfs(problem, all);
+    return ranks() != nullptr ? distributed::maxfs(*ranks(), problem, all) : maxfs(problem, all);
   });
   if (ranks() != nullptr) gather_violated(inputs, system.a.rows(), result);
   Run::dismiss_other_ranks();
@@ -221,14 +206,8 @@ void define_maxfs(Command& program) {
       .list("--weight", arguments->priorities, 2, "PATTERN W", "That cost, for rows by name")
       .list("--hard", arguments->hard, 1, "PATTERN", "Rows that must stay, as in 'balance*'")
       .option("--bound-weights", arguments->bound_weights, "V",
-              "Let bounds on x be dropped too, at this cost")
-      .choice("--minimize", arguments->minimize, {"count", "violation", "squares"},
-              "The rows dropped (the default), their total violation, or its squares")
-      .group("Solver")
-      .choice("--method", arguments->method, {"auto", "eas"}, "eas is Ye and Pong's method")
-      .choice("--loss", arguments->loss, {"logarithmic", "rational"}, "The loss of eas")
-      .option("--starts", arguments->starts, "N", "The most starting points to try (default 1)");
-  arguments->run.define(command, "The violation at which a row still holds (default 1e-6)");
+              "Let bounds on x be dropped too, at this cost");
+  arguments->run.define(command, fields::options_of(arguments->options));
   command.output("--violations", arguments->violations, "FILE.csv", "Write the dropped rows")
       .list("--explain", arguments->explain, 1, "PATTERN",
             "Show what these dropped rows or bounds conflict with")

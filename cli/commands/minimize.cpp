@@ -6,18 +6,17 @@
 
 #include "cli/output/chart.hpp"
 #include "cli/run/run.hpp"
-#include "summary/points.hpp"
+#include "lib/report/points.hpp"
 
 namespace feasor::cli {
 namespace {
 
 struct MinimizeArguments {
   RunArguments run;
+  MinimizeOptions options;
   std::string a, b, lower, upper, constraints, row_lower, row_upper, multipliers;
   std::optional<double> sum;
   std::string l1 = "0";
-  std::string method = "auto";
-  double relaxation = 1;
 };
 
 void add_constraints(const MinimizeArguments& arguments, Inputs& inputs, MinimizeProblem& problem) {
@@ -44,7 +43,7 @@ int solve(const MinimizeArguments& arguments) {
       {arguments.a, arguments.b, arguments.l1, arguments.lower, arguments.upper,
        arguments.constraints, arguments.row_lower, arguments.row_upper},
       {arguments.multipliers});
-  Inputs inputs(arguments.run.threads);
+  Inputs inputs(arguments.options.threads);
   MinimizeProblem problem{.a = inputs.own_rows("a", arguments.a),
                           .b = inputs.own_entries("b", arguments.b, "b")};
   const VectorView weights = inputs.vector("weights", arguments.l1, "--l1");
@@ -54,11 +53,8 @@ int solve(const MinimizeArguments& arguments) {
   inputs.note("penalty",
               weights.size() ? arguments.l1 : (lower.size() ? arguments.lower : arguments.upper));
   add_constraints(arguments, inputs, problem);
-  MinimizeOptions options{.start = inputs.vector("start", arguments.run.start, "--start"),
-                          .relaxation = arguments.relaxation};
-  if (arguments.method == "scalar") options.method = MinimizeMethod::scalar;
-  if (arguments.method == "diagonal") options.method = MinimizeMethod::diagonal;
-  if (arguments.method == "quasi-newton") options.method = MinimizeMethod::quasi_newton;
+  MinimizeOptions options = arguments.options;
+  options.start = inputs.vector("start", arguments.run.start, "--start");
   Run run(arguments.run, inputs, "objective");
   const MinimizeResult result = run.solve(options, [&](const auto& all) {
     return ranks() != nullptr ? distributed::minimize(*ranks(), problem, all)
@@ -77,12 +73,7 @@ int solve(const MinimizeArguments& arguments) {
         .y_label = "objective",
         .series = {history_series(run.history(), &Progress::objective, "", colour::blue)}}});
   if (arguments.run.json) {
-    run.json()
-        .number("objective", result.objective)
-        .number("criticality", result.criticality)
-        .number("violation", result.violation)
-        .number("max_violation", result.max_violation)
-        .print();
+    run.json().print();
   } else if (!arguments.run.quiet) {
     run.print(summary::of_minimize(summary::Reader::shell, result));
   }
@@ -107,14 +98,8 @@ void define_minimize(Command& program) {
       .option("--sum", arguments->sum, "NUMBER", "The entries of x add up to this")
       .option("--constraints", arguments->constraints, "FILE", "A matrix C, with bounds on Cx")
       .option("--row-lower", arguments->row_lower, "V", "Lower bounds on Cx")
-      .option("--row-upper", arguments->row_upper, "V", "Upper bounds on Cx")
-      .group("Solver")
-      .choice("--method", arguments->method, {"auto", "scalar", "diagonal", "quasi-newton"},
-              "auto chooses by shape; the others name a metric")
-      .option("--relaxation", arguments->relaxation, "NUMBER",
-              "The share of each step taken (default 1)");
-  arguments->run.define(command,
-                        "On the criticality and the objective, both relative (default 1e-6)");
+      .option("--row-upper", arguments->row_upper, "V", "Upper bounds on Cx");
+  arguments->run.define(command, fields::options_of(arguments->options));
   command.output("--multipliers", arguments->multipliers, "FILE",
                  "Write those of the constraints, or the certificate");
   command.on_run([arguments] { return solve(*arguments); });

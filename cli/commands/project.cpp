@@ -2,10 +2,10 @@
 
 #include <feasor/project.hpp>
 
-#include "cli/input/system.hpp"
 #include "cli/output/chart.hpp"
 #include "cli/run/run.hpp"
-#include "summary/points.hpp"
+#include "cli/run/system.hpp"
+#include "lib/report/points.hpp"
 
 namespace feasor::cli {
 namespace {
@@ -13,8 +13,8 @@ namespace {
 struct ProjectArguments {
   SystemArguments system;
   RunArguments run;
+  ProjectOptions options;
   std::string point, weights, multipliers, start_multipliers;
-  std::string method = "auto";
 };
 
 std::vector<Chart> charts(std::span<const Progress> history) {
@@ -29,13 +29,15 @@ std::vector<Chart> charts(std::span<const Progress> history) {
 }
 
 int solve(const ProjectArguments& arguments) {
-  if (arguments.method == "dykstra" || arguments.method == "interior-point")
-    solve_on_first_rank(arguments.method, arguments.run.quiet);
+  ProjectOptions options = arguments.options;
+  if (options.method == ProjectMethod::dykstra) solve_on_first_rank("dykstra", arguments.run.quiet);
+  if (options.method == ProjectMethod::interior_point)
+    solve_on_first_rank("interior-point", arguments.run.quiet);
   if (!arguments.start_multipliers.empty())
     solve_on_first_rank("--start-multipliers", arguments.run.quiet);
   // A warm start may be replaced by its successor, and by nothing else.
   arguments.run.check_outputs({arguments.start_multipliers});
-  Inputs inputs(arguments.run.threads);
+  Inputs inputs(arguments.options.threads);
   const System system = arguments.system.load(
       inputs, arguments.run, {arguments.point, arguments.weights}, {arguments.multipliers});
   if (!system.json.inequalities.empty()) {
@@ -51,13 +53,9 @@ int solve(const ProjectArguments& arguments) {
                         ? system.json.weights
                         : inputs.vector("weights", arguments.weights, "--weights");
   problem.variables = problem.point.size() ? std::nullopt : system.json.point.size();
-  ProjectOptions options{
-      .start = inputs.vector("start", arguments.run.start, "--start"),
-      .start_multipliers =
-          inputs.vector("start_multipliers", arguments.start_multipliers, "--start-multipliers")};
-  if (arguments.method == "dykstra") options.method = ProjectMethod::dykstra;
-  if (arguments.method == "accelerated") options.method = ProjectMethod::accelerated;
-  if (arguments.method == "interior-point") options.method = ProjectMethod::interior_point;
+  options.start = inputs.vector("start", arguments.run.start, "--start");
+  options.start_multipliers =
+      inputs.vector("start_multipliers", arguments.start_multipliers, "--start-multipliers");
   Run run(arguments.run, inputs, "distance");
   const ProjectResult result = run.solve(options, [&](const auto& all) {
     return ranks() != nullptr ? distributed::project(*ranks(), problem, all)
@@ -72,16 +70,7 @@ int solve(const ProjectArguments& arguments) {
   if (!arguments.multipliers.empty()) write_vector(arguments.multipliers, multipliers);
   run.write_charts(arguments.system.file, charts(run.history()));
   if (arguments.run.json) {
-    run.json()
-        .number("distance", result.distance)
-        .number("lower_bound", result.lower_bound)
-        .number("violation", result.violation)
-        .number("gap", result.gap)
-        .number("local_error", result.local_error)
-        .text("method", result.method)
-        .number("max_violation", result.max_violation)
-        .boolean("exact", result.exact)
-        .print();
+    run.json().print();
   } else if (!arguments.run.quiet) {
     run.print(summary::of_project(summary::Reader::shell, result));
   }
@@ -100,11 +89,9 @@ void define_project(Command& program) {
       .option("--weights", arguments->weights, "V",
               "Minimize the sum of these times the squared moves")
       .group("Solver")
-      .choice("--method", arguments->method, {"auto", "dykstra", "accelerated", "interior-point"},
-              "dykstra is Wang and Pong's method")
       .option("--start-multipliers", arguments->start_multipliers, "FILE",
               "A warm start, from --multipliers");
-  arguments->run.define(command, "On the violation, the gap and the local error (default 1e-6)");
+  arguments->run.define(command, fields::options_of(arguments->options));
   command.output("--multipliers", arguments->multipliers, "FILE",
                  "Write the multipliers, or the certificate");
   command.on_run([arguments] { return solve(*arguments); });

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <charconv>
 
-#include "cli/run/ranks.hpp"
+#include "cli/ranks/ranks.hpp"
 
 namespace feasor::cli {
 

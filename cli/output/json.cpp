@@ -32,6 +32,16 @@ Json& Json::boolean(const char* key, bool value) {
   return *this;
 }
 
+Json& Json::scalars(const fields::Record& record) {
+  for (const auto& [key, value, help] : record) {
+    if (const auto* truth = std::get_if<bool>(&value)) boolean(key, *truth);
+    if (const auto* whole = std::get_if<std::int64_t>(&value)) number(key, *whole);
+    if (const auto* real = std::get_if<double>(&value)) number(key, *real);
+    if (const auto* words = std::get_if<std::string_view>(&value)) text(key, *words);
+  }
+  return *this;
+}
+
 Json& Json::list(const char* key) {
   (*object_)[key] = ordered_json::array();
   return *this;

@@ -6,6 +6,8 @@
 #include <nlohmann/json_fwd.hpp>
 #include <string_view>
 
+#include "lib/fields/field.hpp"
+
 namespace feasor::cli {
 
 /// A JSON object that keeps its keys in order. It keeps nlohmann-json in one file.
@@ -23,6 +25,8 @@ class Json {
   }
   Json& text(const char* key, std::string_view value);
   Json& boolean(const char* key, bool value);
+  /// The numbers, truth values and texts of a record. Its lists need names, or go to files.
+  Json& scalars(const fields::Record& record);
   /// Starts an empty list.
   Json& list(const char* key);
   /// Moves `item` to the end of a list.

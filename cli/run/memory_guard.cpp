@@ -11,7 +11,7 @@
 #include <cstdlib>
 #include <string_view>
 
-#include "cli/command.hpp"
+#include "cli/run/command.hpp"
 
 extern "C" __attribute__((weak)) int openblas_get_parallel();
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <filesystem>
 
 #include <feasor/io.hpp>
@@ -20,23 +21,43 @@ bool same_file(const std::string& first, const std::string& second) {
   return !error && resolved == fs::weakly_canonical(fs::absolute(second), error);
 }
 
+const fields::Option* find_option(const fields::Options& options, std::string_view name) {
+  const auto found = std::ranges::find(options, name, &fields::Option::name);
+  return found != options.end() ? &*found : nullptr;
+}
+
 }  // namespace
 
-void RunArguments::define(Command& command, const std::string& tolerance_help,
-                          const std::string& output_help) {
-  command.group("Solver")
-      .option("--tol", tolerance, "NUMBER", tolerance_help)
-      .option("--time-limit", time_limit, "SECONDS", "Stop then, with the best point so far")
-      .option("--max-iterations", max_iterations, "N", "Stop then, with the best point so far")
-      .option("--threads", threads, "N", "Threads to use (default: OpenMP's number)")
-      .option("--seed", seed, "N", "Seed of all random choices (default 0)")
-      .option("--start", start, "FILE", "A starting point, as a solver's --output writes it")
+void RunArguments::define(Command& command, fields::Options table, const std::string& output_help) {
+  options = std::move(table);
+  for (const fields::Option& option : options) {
+    command.group(option.method == nullptr ? "Solver" : fmt::format("For {}", option.method))
+        .option(option, [this, option] { given.push_back(option); });
+  }
+  command.group("Solver");
+  // Every solving command takes it, so that a script can pass it to any.
+  if (find_option(options, "seed") == nullptr)
+    command.option("--seed", unused_seed, "N", "No effect: nothing here is random");
+  command.option("--start", start, "FILE", "A starting point, as a solver's --output writes it")
       .group("Output")
       .output("-o,--output", output, "FILE", output_help + "; - is standard output")
       .flag("--json", json, "Print one JSON object in place of the summary")
       .flag("-q,--quiet", quiet, "Print no summary, progress or warning")
       .output("--trace", trace, "FILE.csv", "Write a line for each iteration")
       .output("--plot", plot, "FILE.svg", "Draw the run and its result");
+}
+
+void RunArguments::check_flags() const {
+  for (const fields::Option& option : given) {
+    if (option.method == nullptr) continue;
+    const auto& method = std::get<fields::Choice>(find_option(options, "method")->target);
+    if (method.name().starts_with(option.method)) continue;
+    const std::vector<std::string> names = method.names(false);
+    throw Error(
+        std::ranges::count(names, option.method) > 0
+            ? fmt::format("{} applies to --method {} alone", option.flag(), option.method)
+            : fmt::format("{} applies to the {} methods alone", option.flag(), option.method));
+  }
 }
 
 void RunArguments::check_outputs(const std::vector<std::string>& inputs,
@@ -60,9 +81,7 @@ Run::Run(const RunArguments& arguments, Inputs& inputs, const std::string& objec
       inputs_(inputs),
       watcher_(objective_name, !arguments.quiet && is_first_rank(),
                !arguments.trace.empty() || !arguments.plot.empty()) {
-  inputs.note("tolerance", "--tol");
-  inputs.note("time_limit", "--time-limit");
-  inputs.note("max_iterations", "--max-iterations");
+  for (const fields::Option& option : arguments.options) inputs.note(option.name, option.flag());
 }
 
 void Run::write_point(std::span<const double> x) const {
@@ -79,14 +98,9 @@ void Run::write_charts(const std::string& subject, const std::vector<Chart>& cha
              draw_charts(fmt::format("{}: {}", subject, to_string(status_)), charts));
 }
 
-Json Run::json() const {
-  Json json;
-  json.text("status", to_string(status_))
-      .number("iterations", iterations_)
-      .number("seconds", seconds_)
-      .number("threads", threads_);
-  if (ranks() != nullptr) json.number("ranks", ranks()->size());
-  return json;
+Json Run::json() {
+  if (ranks() != nullptr) json_.number("ranks", ranks()->size());
+  return std::move(json_);
 }
 
 void Run::print(summary::Text text) const {

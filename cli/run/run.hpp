@@ -7,20 +7,24 @@
 
 #include <feasor/control.hpp>
 
-#include "cli/command.hpp"
 #include "cli/input/inputs.hpp"
 #include "cli/output/chart.hpp"
 #include "cli/output/json.hpp"
-#include "cli/run/ranks.hpp"
+#include "cli/ranks/ranks.hpp"
+#include "cli/run/command.hpp"
 #include "cli/run/watcher.hpp"
-#include "summary/text.hpp"
+#include "lib/fields/tables.hpp"
+#include "lib/report/text.hpp"
 
 namespace feasor::cli {
 
 struct RunArguments {
-  void define(Command& command, const std::string& tolerance_help,
+  /// Adds a flag for each option of a family's table, and those for the start and the output.
+  void define(Command& command, fields::Options table,
               const std::string& output_help = "Write the point");
 
+  /// Refuses a flag that the chosen method would not read.
+  void check_flags() const;
   /// Refuses, before any work, an output that cannot be written or that would replace an input or
   /// another output. Only the starting point may be replaced.
   void check_outputs(const std::vector<std::string>& inputs,
@@ -29,11 +33,9 @@ struct RunArguments {
   std::string output, start, trace, plot;
   bool json = false;
   bool quiet = false;
-  std::optional<double> tolerance;
-  double time_limit = infinity;
-  std::int64_t max_iterations = no_iteration_limit;
-  int threads = 0;
-  std::uint64_t seed = 0;
+  fields::Options options;
+  std::vector<fields::Option> given;
+  std::uint64_t unused_seed = 0;
 };
 
 /// One solve. Construct it once the files are read: from then on Ctrl-C stops the solver.
@@ -41,19 +43,15 @@ class Run {
  public:
   Run(const RunArguments& arguments, Inputs& inputs, const std::string& objective_name);
 
-  /// Returns `solver(options)`, with the shared flags put into the options.
+  /// Returns `solver(options)`, with callbacks that watch it.
   template <class Options, class Solver>
   auto solve(Options options, Solver solver) {
-    options.tolerance = arguments_.tolerance.value_or(options.tolerance);
-    options.time_limit = Seconds(arguments_.time_limit);
-    options.max_iterations = arguments_.max_iterations;
-    options.threads = arguments_.threads;
-    if constexpr (requires { options.seed; }) options.seed = arguments_.seed;
     options.callback = [this](const Progress& progress) { return watcher_.observe(progress); };
     options.should_stop = Watcher::is_asked_to_stop;
     meet_ranks();
     auto result = inputs_.blaming_sources([&] { return solver(options); });
     watcher_.erase_line();
+    if (arguments_.json) json_.scalars(fields::record_of(result));
     status_ = result.status;
     iterations_ = result.iterations;
     seconds_ = result.seconds;
@@ -73,8 +71,8 @@ class Run {
 
   int exit_code() const { return status_ == Status::solved ? exit_answer : exit_no_answer; }
 
-  /// The keys that every command prints.
-  Json json() const;
+  /// The scalar fields of the result, for one call.
+  Json json();
   /// Prints a summary, with the effort as its last line.
   void print(summary::Text text) const;
 
@@ -82,6 +80,7 @@ class Run {
   const RunArguments& arguments_;
   Inputs& inputs_;
   Watcher watcher_;
+  Json json_;
   Status status_ = Status::stalled;
   std::int64_t iterations_ = 0;
   double seconds_ = 0;

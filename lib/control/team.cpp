@@ -10,7 +10,7 @@
 #include <feasor/error.hpp>
 
 #include "lib/control/checks.hpp"
-#include "lib/optimize/quantile.hpp"
+#include "lib/control/quantile.hpp"
 
 namespace feasor::detail {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "kernels/vector.hpp"
 #include "lib/control/random.hpp"
-#include "lib/sets/scratch.hpp"
+#include "lib/control/scratch.hpp"
 
 namespace feasor::detail {
 namespace {

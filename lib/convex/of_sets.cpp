@@ -2,8 +2,8 @@
 #include <feasor/control.hpp>
 
 #include "kernels/vector.hpp"
+#include "lib/control/scratch.hpp"
 #include "lib/convex/separable.hpp"
-#include "lib/sets/scratch.hpp"
 
 namespace feasor {
 namespace {

@@ -29,8 +29,6 @@ constexpr double least_lp_regularization = 1e-11;
 constexpr double fixing_weight = 1e100;
 // Steps stop this far along the way to the boundary.
 constexpr double step_share = 0.995;
-// Mehrotra's target is μ times the cube of the predictor's gain, but at least this share of μ.
-constexpr double least_centring = 1e-6;
 // Gondzio's correctors run on a step shorter than this.
 constexpr double short_step = 0.8;
 // They aim to lengthen it by this much.
@@ -366,7 +364,7 @@ void CentralPath::start_centred(double mu) {
   refresh();
 }
 
-bool CentralPath::step(double accuracy) {
+bool CentralPath::linearize() {
   const bool far = ++steps_ > long_path && goal_ == Goal::nearest_point;
   const double least = goal_ == Goal::least_price ? least_lp_regularization : least_regularization;
   regularization_ =
@@ -377,14 +375,17 @@ bool CentralPath::step(double accuracy) {
     side_weight_[k] = dual_[k] / (slack_[k] + give * dual_[k]);
   });
   for_each_pair([&](std::size_t k) { wanted_change_[k] = -slack_[k] * dual_[k]; });
-  if (!factor()) return false;
-  const double mean = complementarity();
+  return factor();
+}
+
+ConePath::Prediction CentralPath::predict() {
   find_direction(direction_, infinity);
   const Lengths affine = longest_steps(direction_);
-  const double predicted = complementarity_after(direction_, affine);
-  const double target =
-      mean > 0 ? mean * std::clamp(std::pow(predicted / mean, 3), least_centring, 1.0) : 0;
-  add_corrector(target, std::min(affine.primal, affine.dual));
+  return {std::min(affine.primal, affine.dual), complementarity_after(direction_, affine)};
+}
+
+bool CentralPath::correct(double target, double predicted_length, double accuracy) {
+  add_corrector(target, predicted_length);
   find_direction(direction_, accuracy);
   const Lengths lengths = correct_centrality(longest_steps(direction_), target, accuracy);
   if (!std::isfinite(kernels::norm(direction_.value, threads_) +

@@ -1,5 +1,4 @@
-// A primal-dual interior-point method, with Mehrotra's predictor and corrector ("On the
-// implementation of a primal-dual interior point method") and Gondzio's further correctors
+// The interior-point method on the nonnegative orthant, with Gondzio's further correctors
 // ("Multiple centrality corrections in a primal-dual method for linear programming").
 //
 // The values v are x and then the activities A·x. Each limit on a value is a side,
@@ -24,6 +23,7 @@
 
 #include <feasor/control.hpp>
 
+#include "lib/linear/predictor_corrector.hpp"
 #include "lib/linear/system.hpp"
 #include "lib/newton/saddle_system.hpp"
 
@@ -46,7 +46,7 @@ struct Limits {
   std::vector<Entry> equations{};  ///< Values that are fixed, and have no sides.
 };
 
-class CentralPath {
+class CentralPath final : public ConePath {
  public:
   enum class Goal {
     nearest_point,  ///< min ½‖x − point‖²
@@ -62,8 +62,6 @@ class CentralPath {
   bool start(std::span<const double> point);
   /// For `least_price`: from x = 0, with every product at μ.
   void start_centred(double mu);
-  /// The rows of the Newton system are solved to `accuracy`.
-  bool step(double accuracy);
 
   /// The row multipliers, with zero for a row whose duals are all below their slacks.
   void guess_active_multipliers(std::span<double> y) const;
@@ -73,8 +71,7 @@ class CentralPath {
   /// z and the slack of each side.
   std::span<const double> duals() const { return std::span(dual_).first(sides_.size()); }
   std::span<const double> slacks() const { return std::span(slack_).first(sides_.size()); }
-  /// μ
-  double complementarity() const;
+  double complementarity() const override;
   /// The largest miss of the equation on x.
   double dual_infeasibility() const { return kernels::max_abs(dual_residual_, threads_); }
 
@@ -87,6 +84,10 @@ class CentralPath {
     double primal = 1;
     double dual = 1;
   };
+
+  bool linearize() override;
+  Prediction predict() override;
+  bool correct(double target, double predicted_length, double accuracy) override;
 
   template <class Body>
   void for_each_side(Body body);

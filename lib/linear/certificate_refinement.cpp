@@ -10,9 +10,9 @@
 #include <array>
 #include <memory>
 
+#include "lib/control/quantile.hpp"
 #include "lib/linear/certificate.hpp"
 #include "lib/linear/correction.hpp"
-#include "lib/optimize/quantile.hpp"
 
 namespace feasor::detail::linear {
 namespace {

@@ -4,8 +4,8 @@
 #include <numeric>
 
 #include "lib/control/machine.hpp"
+#include "lib/control/quantile.hpp"
 #include "lib/optimize/ordering.hpp"
-#include "lib/optimize/quantile.hpp"
 #include "lib/optimize/stall.hpp"
 
 namespace feasor::detail::linear {

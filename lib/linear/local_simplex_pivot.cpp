@@ -7,8 +7,8 @@
 #include <cassert>
 #include <utility>
 
+#include "lib/dense/lapack.hpp"
 #include "lib/linear/local_simplex.hpp"
-#include "lib/newton/lapack.hpp"
 
 namespace feasor::detail::linear {
 namespace {

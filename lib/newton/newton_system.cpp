@@ -5,7 +5,7 @@
 
 #include <feasor/control.hpp>
 
-#include "lib/newton/lapack.hpp"
+#include "lib/dense/lapack.hpp"
 
 namespace feasor::detail {
 namespace {

@@ -3,7 +3,7 @@
 #include <atomic>
 #include <cmath>
 
-#include "lib/newton/lapack.hpp"
+#include "lib/dense/lapack.hpp"
 #include "lib/optimize/ordering.hpp"
 
 namespace feasor::detail {

@@ -7,8 +7,8 @@
 
 #include <feasor/control.hpp>
 
-#include "lib/newton/lapack.hpp"
-#include "lib/newton/library_threads.hpp"
+#include "lib/dense/lapack.hpp"
+#include "lib/dense/library_threads.hpp"
 
 namespace feasor::detail {
 namespace {

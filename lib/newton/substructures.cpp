@@ -4,9 +4,9 @@
 
 #include "kernels/stopping.hpp"
 #include "kernels/vector.hpp"
+#include "lib/dense/lapack.hpp"
+#include "lib/dense/library_threads.hpp"
 #include "lib/newton/cholesky.hpp"
-#include "lib/newton/lapack.hpp"
-#include "lib/newton/library_threads.hpp"
 
 namespace feasor::detail {
 namespace {

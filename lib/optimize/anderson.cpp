@@ -7,7 +7,7 @@
 #include "kernels/parallel.hpp"
 #include "kernels/placement.hpp"
 #include "kernels/vector.hpp"
-#include "lib/newton/lapack.hpp"
+#include "lib/dense/lapack.hpp"
 
 namespace feasor::detail {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "kernels/floating_point.hpp"
+#include "lib/control/scratch.hpp"
 #include "lib/sets/box.hpp"
-#include "lib/sets/scratch.hpp"
 
 namespace feasor {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <feasor/set.hpp>
 
-#include "lib/sets/scratch.hpp"
+#include "lib/control/scratch.hpp"
 
 namespace feasor {
 namespace {

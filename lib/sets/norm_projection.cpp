@@ -9,7 +9,7 @@
 #include "kernels/parallel.hpp"
 #include "kernels/power.hpp"
 #include "kernels/vector.hpp"
-#include "lib/sets/scratch.hpp"
+#include "lib/control/scratch.hpp"
 #include "lib/sets/threshold.hpp"
 
 namespace feasor::detail {

@@ -6,9 +6,9 @@
 #include "kernels/floating_point.hpp"
 #include "kernels/vector.hpp"
 #include "lib/control/checks.hpp"
-#include "lib/newton/lapack.hpp"
+#include "lib/control/scratch.hpp"
+#include "lib/dense/lapack.hpp"
 #include "lib/sets/margined.hpp"
-#include "lib/sets/scratch.hpp"
 
 namespace feasor {
 namespace {

@@ -8,8 +8,8 @@
 #include <feasor/control.hpp>
 
 #include "kernels/floating_point.hpp"
+#include "lib/control/scratch.hpp"
 #include "lib/sets/box.hpp"
-#include "lib/sets/scratch.hpp"
 
 namespace feasor {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "kernels/vector.hpp"
 #include "lib/control/checks.hpp"
-#include "lib/sets/scratch.hpp"
+#include "lib/control/scratch.hpp"
 
 namespace feasor {
 namespace {

@@ -61,7 +61,7 @@ ConflictResult judge(State& state, bool all) {
 }  // namespace
 
 ConflictResult solve(const ConflictProblem& problem, const ConflictOptions& options,
-                     diagnosis::Ablation* ablation) {
+                     Ablation* ablation) {
   State state(options, ablation);
   state.smallest_conflict = 0;
   linear::Polyhedron polyhedron = checked_polyhedron(problem, state.threads);

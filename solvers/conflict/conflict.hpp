@@ -8,6 +8,6 @@
 namespace feasor::detail::conflict {
 
 ConflictResult solve(const ConflictProblem& problem, const ConflictOptions& options,
-                     diagnosis::Ablation* ablation);
+                     Ablation* ablation);
 
 }  // namespace feasor::detail::conflict

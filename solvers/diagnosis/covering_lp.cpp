@@ -1,8 +1,8 @@
 #include "solvers/diagnosis/covering_lp.hpp"
 
 #include "lib/control/machine.hpp"
+#include "lib/control/quantile.hpp"
 #include "lib/linear/central_path.hpp"
-#include "lib/optimize/quantile.hpp"
 
 namespace feasor::detail::diagnosis {
 namespace {

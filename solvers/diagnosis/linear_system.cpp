@@ -3,9 +3,9 @@
 #include <cassert>
 #include <numeric>
 
+#include "lib/control/quantile.hpp"
 #include "lib/linear/integers.hpp"
 #include "lib/linear/presolve.hpp"
-#include "lib/optimize/quantile.hpp"
 
 namespace feasor::detail::diagnosis {
 

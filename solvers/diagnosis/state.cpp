@@ -43,13 +43,6 @@ bool State::settled() const {
                                        : closes_gap(best.weight(), ledger.bound());
 }
 
-bool State::runs(std::string_view stage) const {
-  if (ablation_ == nullptr) return true;
-  const std::scoped_lock lock(ablation_->mutex);
-  ablation_->entered.emplace(stage);
-  return !ablation_->skipped.contains(stage);
-}
-
 bool State::step(std::string_view stage, double work) {
   double worst = 0;
   for (std::size_t i = 0; monitor.has_callback() && i < system_->rows(); ++i)

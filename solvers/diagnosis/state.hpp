@@ -5,24 +5,12 @@
 // work. Reports always show the outermost best point, which is the one that the caller knows.
 #pragma once
 
-#include <mutex>
-#include <set>
-#include <string>
-
+#include "lib/control/ablation.hpp"
 #include "lib/control/monitor.hpp"
 #include "lib/control/random.hpp"
 #include "solvers/diagnosis/ledger.hpp"
 
 namespace feasor::detail::diagnosis {
-
-/// For tests and benchmarks: the stages to skip, and what the search then did.
-struct Ablation {
-  std::set<std::string, std::less<>> skipped{};
-  double most_work = infinity;
-  std::set<std::string, std::less<>> entered{};
-  double work = 0;
-  std::mutex mutex{};
-};
 
 /// What a sub-search gets of the outer one.
 struct Share {
@@ -70,7 +58,7 @@ class State {
   /// Any thread may ask this.
   bool has_time() const { return monitor.seconds_left() > 0; }
   /// Whether a stage may run. It is false only in an ablation.
-  bool runs(std::string_view stage) const;
+  bool runs(std::string_view stage) const { return may_run(ablation_, stage); }
 
   /// Counts work, and reports the best point as an iteration. Returns whether to go on.
   bool step(std::string_view stage, double work = 0);

@@ -1,11 +1,10 @@
-// Checks the problem, builds its graph, places the nodes by pipeline.hpp or by a published method,
-// and has assessment/assessment.hpp judge the result.
-#include <algorithm>
+#include "solvers/localize/localize.hpp"
 
-#include <feasor/localize.hpp>
+#include <algorithm>
 
 #include "kernels/floating_point.hpp"
 #include "lib/control/checks.hpp"
+#include "solvers/localize/anchor_faults.hpp"
 #include "solvers/localize/assessment/assessment.hpp"
 #include "solvers/localize/model/checks.hpp"
 #include "solvers/localize/model/cliques.hpp"
@@ -36,32 +35,33 @@ void read_start(Context& context, const LocalizeProblem& problem) {
 }
 
 }  // namespace
-}  // namespace detail::localize
 
-std::string_view to_string(Placement placement) {
-  constexpr std::array names{"anchor",         "determined", "cut_off",   "too_few_anchors",
-                             "too_few_ranges", "misfit",     "ambiguous", "relative"};
-  return names.at(static_cast<std::size_t>(placement));
-}
-
-LocalizeResult localize(const LocalizeProblem& problem, const LocalizeOptions& options) {
-  const kernels::DefaultArithmetic arithmetic;
-  using namespace detail::localize;
-  detail::Monitor monitor(options);
+LocalizeResult solve(const LocalizeProblem& problem, const LocalizeOptions& options,
+                     Ablation* ablation) {
+  Monitor monitor(options);
   check_problem(problem, options);
   Graph graph = make_graph(problem, options, monitor.threads());
   if (options.rescale_sigma && !graph.has_sigmas && !graph.measurements.empty())
     throw Error("rescale_sigma needs ranges with sigmas", {{"rescale_sigma"}});
-  detail::Random random(options.seed);
-  Context context{graph, options, monitor, random, clique_noise(graph, random)};
+  Random random(options.seed);
+  Context context{graph, options, monitor, random, clique_noise(graph, random), ablation};
   read_start(context, problem);
   const bool automatic = options.method == LocalizeMethod::automatic;
   Solution solution{graph.anchor_points, true};
   if (!graph.measurements.empty())
     solution = automatic ? solve_automatically(context) : solve_by_lpa(context);
-  LocalizeResult result = assess(context, problem, solution);
+  LocalizeResult result = assess(context, problem, solution, [&] {
+    return automatic ? diagnose_anchors(context, solution.points) : AnchorDiagnosis();
+  });
   monitor.stamp(result);
   return result;
+}
+
+}  // namespace detail::localize
+
+LocalizeResult localize(const LocalizeProblem& problem, const LocalizeOptions& options) {
+  const kernels::DefaultArithmetic arithmetic;
+  return detail::localize::solve(problem, options, nullptr);
 }
 
 }  // namespace feasor

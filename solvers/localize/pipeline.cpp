@@ -5,12 +5,12 @@
 #include <numeric>
 
 #include "kernels/parallel.hpp"
-#include "solvers/localize/adjustment.hpp"
 #include "solvers/localize/construction/pose.hpp"
 #include "solvers/localize/construction/tags.hpp"
+#include "solvers/localize/model/adjustment.hpp"
 #include "solvers/localize/model/cliques.hpp"
 #include "solvers/localize/model/derived_graphs.hpp"
-#include "solvers/localize/network.hpp"
+#include "solvers/localize/network/network.hpp"
 
 namespace feasor::detail::localize {
 namespace {
@@ -185,7 +185,7 @@ Solution solve_with_fixed_anchors(Context& context) {
   if (lowered.sigma < noise.sigma && noise.robust)
     solution.converged = again.solve(is_tag) && solution.converged;
   if (lowered.sigma < noise.sigma && !noise.robust && !whole &&
-      graph.components().size() > many_components)
+      graph.components().size() > many_components && context.runs("second try of components"))
     again.retry_misfits();
   // The components have seen links, in which repeats count as one.
   if (graph.has_repeats()) adjust(context, solution);

@@ -62,7 +62,7 @@ void require_plain_rows(const Search& search, const MaxfsOptions& options, const
 }  // namespace
 
 MaxfsResult solve(const MaxfsProblem& given, const MaxfsOptions& options, Team& team,
-                  diagnosis::Ablation* ablation) {
+                  Ablation* ablation) {
   require_nonnegative("tolerance", options.tolerance);
   require(options.starts.value_or(1) >= 1, "starts", options.starts.value_or(1), "at least 1");
   MaxfsProblem problem = given;
@@ -85,7 +85,9 @@ MaxfsResult solve(const MaxfsProblem& given, const MaxfsOptions& options, Team& 
   } else if (has_integers(problem) || options.minimize != MaxfsGoal::count) {
     state.attach(search.linear_system(problem.integer, options.minimize),
                  expand_finite(options.start, "start", search.model.variables, 0));
-    (has_integers(problem) ? run_integer : solve_continuous)(state, options.starts.value_or(1));
+    const int effort = options.starts.value_or(1);
+    has_integers(problem) ? run_integer(state, effort, solve_continuous)
+                          : solve_continuous(state, effort);
   } else if (options.method == MaxfsMethod::eas) {
     run_eas(search, options);
   } else {
@@ -108,6 +110,11 @@ MaxfsResult maxfs(const MaxfsProblem& problem, const MaxfsOptions& options) {
 }
 
 MaxfsResult maxfs(Reduction& reduction, const MaxfsProblem& problem, const MaxfsOptions& options) {
+  return distributed::maxfs(reduction, problem, options);
+}
+
+MaxfsResult distributed::maxfs(Reduction& reduction, const MaxfsProblem& problem,
+                               const MaxfsOptions& options) {
   const kernels::DefaultArithmetic arithmetic;
   detail::Team team(reduction);
   MaxfsResult result;

@@ -11,6 +11,6 @@ namespace feasor::detail::maxfs {
 
 /// The problem must have no `bound_weights`.
 MaxfsResult solve(const MaxfsProblem& given, const MaxfsOptions& options, Team& team,
-                  diagnosis::Ablation* ablation);
+                  Ablation* ablation);
 
 }  // namespace feasor::detail::maxfs

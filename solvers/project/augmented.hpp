@@ -9,6 +9,7 @@
 
 #include "lib/optimize/lbfgs.hpp"
 #include "solvers/project/dual_method.hpp"
+#include "solvers/project/exact/method_names.hpp"
 
 namespace feasor::detail::project {
 
@@ -16,7 +17,7 @@ class Augmented final : public DualMethod, private SmoothFunction {
  public:
   explicit Augmented(MappedSets& sets);
 
-  std::string_view name() const override { return "augmented Lagrangian"; }
+  std::string_view name() const override { return augmented_name; }
   void start(const Task& task, std::span<const double> multipliers) override;
   Estimate step(const Task& task) override;
   const Iterate& iterate() const override { return iterate_; }

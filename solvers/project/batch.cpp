@@ -5,7 +5,7 @@
 #include <feasor/project.hpp>
 
 #include "kernels/floating_point.hpp"
-#include "lib/sets/scratch.hpp"
+#include "lib/control/scratch.hpp"
 #include "solvers/project/exact/active_set.hpp"
 #include "solvers/project/project.hpp"
 

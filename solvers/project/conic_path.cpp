@@ -6,11 +6,11 @@
 #include "lib/optimize/rounding.hpp"
 #include "lib/optimize/stall.hpp"
 #include "solvers/project/cone_scaling.hpp"
+#include "solvers/project/exact/method_names.hpp"
 
 namespace feasor::detail::project {
 namespace {
 
-constexpr std::string_view conic_path_name = "conic interior point";
 constexpr double usual_conic_steps = 20;
 // Steps stop this far along the way to the boundary. A curved one needs more room than a flat one.
 constexpr double conic_step_share = 0.99;
@@ -64,12 +64,10 @@ void ConicPath::find_residuals() {
   for (std::size_t i = 0; i < offset_.size(); ++i) primal_residual_[i] += offset_[i] - now_.s[i];
 }
 
-// μ, after a step.
-double ConicPath::complementarity(const Direction& direction, double length) const {
-  double sum = 0;
-  for (std::size_t i = 0; i < form_.equations.begin; ++i)
-    sum += (now_.s[i] + length * direction.s[i]) * (now_.lambda[i] + length * direction.lambda[i]);
-  return sum / static_cast<double>(form_.cones.size());
+double ConicPath::complementarity() const {
+  const std::size_t size = form_.equations.begin;
+  return kernels::dot(std::span(now_.s).first(size), std::span(now_.lambda).first(size)) /
+         static_cast<double>(form_.cones.size());
 }
 
 // The linearized product is Wλ∘(W·Δλ + W⁻¹·Δs) = wanted. Δs is taken from the primal equation,
@@ -96,24 +94,32 @@ double ConicPath::longest_step(const Direction& direction) const {
   return length;
 }
 
-bool ConicPath::step() {
+bool ConicPath::linearize() {
   regularization_ = std::max(regularization_ / 10, least_equation_give);
   if (!system_.factor(now_.s, now_.lambda, regularization_)) return false;
   scaled_ = now_.lambda;
   system_.scale(scaled_);
-  std::vector<double> wanted(scaled_.size());
+  return true;
+}
+
+// To first order, a step of length α leaves 1 − α of μ.
+linear::ConePath::Prediction ConicPath::predict() {
+  wanted_.assign(scaled_.size(), 0);
   for (const kernels::Range& cone : form_.cones)
-    cone::add_product(-1, cone.of(scaled_), cone.of(scaled_), cone.of(wanted));
-  Direction direction = find_direction(wanted);
-  const double target =
-      complementarity(now_, 0) * std::pow(1 - std::min(longest_step(direction), 1.0), 3);
-  system_.unscale(direction.s);
-  system_.scale(direction.lambda);
+    cone::add_product(-1, cone.of(scaled_), cone.of(scaled_), cone.of(wanted_));
+  predictor_ = find_direction(wanted_);
+  const double length = std::min(longest_step(predictor_), 1.0);
+  return {length, (1 - length) * complementarity()};
+}
+
+bool ConicPath::correct(double target, double /*predicted_length*/, double /*accuracy*/) {
+  system_.unscale(predictor_.s);
+  system_.scale(predictor_.lambda);
   for (const kernels::Range& cone : form_.cones) {
-    cone::add_product(-1, cone.of(direction.s), cone.of(direction.lambda), cone.of(wanted));
-    wanted[cone.begin] += target;
+    cone::add_product(-1, cone.of(predictor_.s), cone.of(predictor_.lambda), cone.of(wanted_));
+    wanted_[cone.begin] += target;
   }
-  direction = find_direction(wanted);
+  const Direction direction = find_direction(wanted_);
   if (!std::isfinite(kernels::norm(direction.d) + kernels::norm(direction.lambda))) return false;
   const double length = std::min(conic_step_share * longest_step(direction), 1.0);
   kernels::add_scaled(length, direction.d, now_.d, threads_);
@@ -128,11 +134,11 @@ void ConicPath::solve(Task& task) {
   Iterate iterate(task.sets);
   StallDetector gap_stall(conic_patience, 0.5), residual_stall(conic_patience, 0.5);
   for (int steps = 0; steps < most_conic_steps &&
-                      !(gap_stall.stalled() && residual_stall.stalled()) && task.open() && step();
+                      !(gap_stall.stalled() && residual_stall.stalled()) && task.open() && step(0);
        ++steps) {
     kernels::combine(1, task.point, 1, now_.d, iterate.x, threads_);
     const double distance = kernels::norm(now_.d);
-    const double mu = complementarity(now_, 0);
+    const double mu = complementarity();
     const double gap = mu * static_cast<double>(form_.cones.size()) / (distance * distance);
     const double residual = kernels::max_abs(primal_residual_);
     const bool running = task.monitor.step({.stage = conic_path_name,

@@ -7,12 +7,13 @@
 // Its steps do not depend on the scales of the columns, as first-order steps do.
 #pragma once
 
+#include "lib/linear/predictor_corrector.hpp"
 #include "solvers/project/conic_system.hpp"
 
 namespace feasor::detail::project {
 
 /// The analysis is kept between points.
-class ConicPath {
+class ConicPath final : private linear::ConePath {
  public:
   ConicPath(ConicForm form, int threads);
   ConicPath(const ConicPath&) = delete;
@@ -31,16 +32,19 @@ class ConicPath {
 
   void start(std::span<const double> point);
   void find_residuals();
-  double complementarity(const Direction& direction, double length) const;
   Direction find_direction(std::span<const double> wanted_product);
   double longest_step(const Direction& direction) const;
-  bool step();
+  double complementarity() const override;
+  bool linearize() override;
+  Prediction predict() override;
+  bool correct(double target, double predicted_length, double accuracy) override;
 
   ConicForm form_;
   int threads_;
   ConicSystem system_;
   std::vector<double> offset_;  // c, moved to the point.
-  Direction now_;
+  Direction now_, predictor_;
+  std::vector<double> wanted_;  // The change of the scaled product.
   std::vector<double> scaled_;  // W·λ
   std::vector<double> dual_residual_, primal_residual_;
   double regularization_ = 0;

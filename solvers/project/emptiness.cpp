@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "lib/linear/elastic_program.hpp"
+#include "solvers/project/exact/method_names.hpp"
 
 namespace feasor::detail::project {
 namespace {
@@ -51,7 +52,7 @@ bool EmptinessProver::try_entries(std::span<const linear::Entry> multipliers) {
   Iterate iterate(task_.sets);
   iterate.x = x_;
   polyhedron_.lift(task_.sets, of_rows, of_bounds, iterate);
-  task_.take_checked_certificate(iterate, "interior point", !certificate.proven());
+  task_.take_checked_certificate(iterate, linear_path_name, !certificate.proven());
   return task_.refuted();
 }
 

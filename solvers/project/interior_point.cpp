@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "solvers/project/exact/method_names.hpp"
 #include "solvers/project/path_follower.hpp"
 
 namespace feasor::detail::project {
@@ -41,7 +42,7 @@ double InteriorPoint::expected_seconds() const {
 
 void InteriorPoint::solve(Task& task) {
   if (const auto conflict = polyhedron_.plain_conflict(task.sets, task.point))
-    task.consider_certificate(*conflict, "interior point");
+    task.consider_certificate(*conflict, linear_path_name);
   const auto refute = [&](std::span<const double> diverging) {
     return whole().factor_work() < infinity && whole().refute(task, diverging);
   };

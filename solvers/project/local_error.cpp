@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "kernels/vector.hpp"
-#include "lib/optimize/quantile.hpp"
+#include "lib/control/quantile.hpp"
 #include "lib/optimize/rounding.hpp"
 #include "lib/sets/margined.hpp"
 #include "solvers/project/set_size.hpp"

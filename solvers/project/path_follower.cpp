@@ -8,13 +8,13 @@
 #include "lib/optimize/rounding.hpp"
 #include "lib/optimize/stall.hpp"
 #include "solvers/project/emptiness.hpp"
+#include "solvers/project/exact/method_names.hpp"
 
 namespace feasor::detail::project {
 namespace {
 
 using linear::CentralPath;
 
-constexpr std::string_view linear_path_name = "interior point";
 // The point becomes the origin if it misses by less than this share of its own size. Otherwise the
 // answer may well be nearer to zero than to the point, and keeps more digits as it is.
 constexpr double near_share = 1e-2;

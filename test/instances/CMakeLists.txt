@@ -1,4 +1,4 @@
-add_library(feasor_instances OBJECT ablation.cpp data.cpp integer.cpp structured.cpp)
+add_library(feasor_instances OBJECT ablation.cpp data.cpp integer.cpp networks.cpp structured.cpp)
 feasor_configure(feasor_instances)
 feasor_compile_in_groups(feasor_instances)
 feasor_limit_optimization(feasor_instances 1)

@@ -19,7 +19,7 @@ constexpr double least_counted_work = 1e5;
 constexpr double work_allowance = 3;
 constexpr double further_work = 1e7;
 
-Score find_conflict(const MaxfsProblem& problem, detail::diagnosis::Ablation& ablation) {
+Score find_conflict(const MaxfsProblem& problem, detail::Ablation& ablation) {
   const ConflictResult result =
       detail::conflict::solve({problem.a, problem.row_lower, problem.row_upper, problem.lower,
                                problem.upper, problem.integer},
@@ -31,8 +31,7 @@ Score find_conflict(const MaxfsProblem& problem, detail::diagnosis::Ablation& ab
       .gap = found.needs_integers ? 1.0 : 0.0};
 }
 
-Score find_point(const MaxfsProblem& problem, MaxfsGoal goal,
-                 detail::diagnosis::Ablation& ablation) {
+Score find_point(const MaxfsProblem& problem, MaxfsGoal goal, detail::Ablation& ablation) {
   detail::Team alone;
   MaxfsOptions options{.threads = 1};
   options.minimize = goal;
@@ -50,18 +49,23 @@ Score find_point(const MaxfsProblem& problem, MaxfsGoal goal,
 
 }  // namespace
 
-Trial::Trial(MaxfsProblem problem, Question question, double most_work, Stages skipped)
-    : problem_(std::move(problem)),
-      question_(question),
-      most_work_(most_work),
-      skipped_(std::move(skipped)) {}
+Trial::Trial(Solver solver, double most_work, Stages skipped)
+    : solver_(std::move(solver)), most_work_(most_work), skipped_(std::move(skipped)) {}
+
+Trial::Trial(const MaxfsProblem& problem, Question question, double most_work, Stages skipped)
+    : Trial(
+          [=](detail::Ablation& ablation) {
+            if (question == Question::conflict) return find_conflict(problem, ablation);
+            return find_point(problem,
+                              question == Question::count ? MaxfsGoal::count : MaxfsGoal::violation,
+                              ablation);
+          },
+          most_work, std::move(skipped)) {}
 
 Score Trial::solve(double most_work, Stages skipped) const {
   const kernels::DefaultArithmetic arithmetic;
-  detail::diagnosis::Ablation ablation{.skipped = std::move(skipped), .most_work = most_work};
-  const MaxfsGoal goal = question_ == Question::count ? MaxfsGoal::count : MaxfsGoal::violation;
-  Score score = question_ == Question::conflict ? find_conflict(problem_, ablation)
-                                                : find_point(problem_, goal, ablation);
+  detail::Ablation ablation{.skipped = std::move(skipped), .most_work = most_work};
+  Score score = solver_(ablation);
   score.work = std::max(ablation.work, least_counted_work);
   score.stages = std::move(ablation.entered);
   return score;

@@ -1,10 +1,13 @@
 // Solves with a stage left out, and says what that loses. All runs have one thread, so they repeat.
 #pragma once
 
+#include <functional>
 #include <set>
 #include <string>
 
 #include <feasor/maxfs.hpp>
+
+#include "lib/control/ablation.hpp"
 
 namespace feasor::test {
 
@@ -23,10 +26,13 @@ struct Score {
   Stages stages{};  ///< Those that were entered.
 };
 
+using Solver = std::function<Score(detail::Ablation& ablation)>;
+
 /// Runs with all stages but the skipped ones, and then with one more left out.
 class Trial {
  public:
-  Trial(MaxfsProblem problem, Question question, double most_work, Stages skipped = {});
+  explicit Trial(Solver solver, double most_work = infinity, Stages skipped = {});
+  Trial(const MaxfsProblem& problem, Question question, double most_work, Stages skipped = {});
 
   const Score& whole() const { return whole_; }
   /// It gets a few times the work of the whole run, within the same limit.
@@ -35,8 +41,7 @@ class Trial {
  private:
   Score solve(double most_work, Stages skipped) const;
 
-  MaxfsProblem problem_;
-  Question question_;
+  Solver solver_;
   double most_work_;
   Stages skipped_;
   Score whole_ = solve(most_work_, skipped_);

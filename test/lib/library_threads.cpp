@@ -1,13 +1,13 @@
-#include "lib/newton/library_threads.hpp"
+#include "lib/dense/library_threads.hpp"
 
 #include <omp.h>
 
 #include <cmath>
 #include <stdexcept>
 
-#include "lib/newton/blas.hpp"
+#include "lib/dense/blas.hpp"
+#include "lib/dense/lapack.hpp"
 #include "lib/newton/cholesky.hpp"
-#include "lib/newton/lapack.hpp"
 #include "test/support/support.hpp"
 
 namespace feasor::test {

@@ -18,6 +18,7 @@ class Projector:
     def reset(self) -> None: ...
 
 build_info: _Function
+tables: _Function
 check_jacobian: _Function
 composite: _Function
 conflict: _Function

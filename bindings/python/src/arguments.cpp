@@ -4,7 +4,7 @@
 #include <fmt/ranges.h>
 #include <nanobind/stl/string.h>
 
-#include <algorithm>
+#include <cstring>
 
 namespace feasor::python {
 namespace {
@@ -151,14 +151,30 @@ void Arguments::read(const char* key, std::string& target) const {
   if (has(key) && !nb::try_cast((*this)[key], target)) refuse(key, "text");
 }
 
-// The command's spellings are taken too.
-std::size_t Arguments::choice(const char* key,
-                              std::initializer_list<std::string_view> names) const {
-  auto name = get<std::string>(key);
-  std::ranges::replace(name, '-', '_');
-  const auto* found = std::ranges::find(names, name == "auto" ? "automatic" : name);
-  if (found == names.end()) refuse(key, fmt::format("one of {}", fmt::join(names, ", ")));
-  return static_cast<std::size_t>(found - names.begin());
+void Arguments::read(const char* key, const fields::Choice& target) const {
+  if (has(key) && !target.choose(get<std::string>(key)))
+    refuse(key, fmt::format("one of {}", fmt::join(target.names(false), ", ")));
+}
+
+void Arguments::read_option(const char* name, const fields::Option& option) const {
+  if (const char* dot = std::strchr(name, '.')) {
+    const std::string outer(name, dot);
+    if (has(outer.c_str()))
+      nested((*this)[outer.c_str()], name_of(outer.c_str())).read_option(dot + 1, option);
+    return;
+  }
+  const auto read_into = [&]<class Target>(const Target& target) {
+    if constexpr (std::is_pointer_v<Target>) {
+      read(name, *target);
+    } else {
+      read(name, target);
+    }
+  };
+  std::visit(read_into, option.target);
+}
+
+void Arguments::read(const fields::Options& table) const {
+  for (const fields::Option& option : table) read_option(option.name, option);
 }
 
 }  // namespace feasor::python

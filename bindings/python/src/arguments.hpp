@@ -68,11 +68,13 @@ class Arguments {
   void read(const char* key, std::optional<T>& target) const {
     if (has(key)) read(key, target.emplace());
   }
-  /// `names` are those of the enumerators, in order.
+  void read(const char* key, const fields::Choice& target) const;
   template <class Enum>
-  void read(const char* key, Enum& target, std::initializer_list<std::string_view> names) const {
-    if (has(key)) target = static_cast<Enum>(choice(key, names));
+  void read(const char* key, Enum& target, std::initializer_list<fields::Enumerator> names) const {
+    read(key, fields::Choice(target, {names.begin(), names.size()}));
   }
+  /// Every option of a family's table. A name with dots is a field of a dataclass.
+  void read(const fields::Options& table) const;
 
   /// The same as `read`, for a default of zero.
   template <class T>
@@ -85,7 +87,7 @@ class Arguments {
  private:
   template <class T>
   void read_number(const char* key, T& target, const char* kind) const;
-  std::size_t choice(const char* key, std::initializer_list<std::string_view> names) const;
+  void read_option(const char* name, const fields::Option& option) const;
   [[noreturn]] void refuse(const char* key, std::string_view rule) const;
   Memory keep(nb::object array) const;
   /// The usual case: an array that needs no conversion, and so no call of Python.

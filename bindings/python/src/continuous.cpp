@@ -4,7 +4,7 @@
 #include "bindings/python/src/linear.hpp"
 #include "bindings/python/src/sets.hpp"
 #include "bindings/python/src/watcher.hpp"
-#include "summary/points.hpp"
+#include "lib/report/points.hpp"
 
 namespace feasor::python {
 namespace {
@@ -61,9 +61,6 @@ nb::object call_feasible(const Arguments& arguments) {
   FeasibleOptions options;
   Watcher watcher(arguments);
   watcher.attach(arguments, options);
-  arguments.read("method", options.method, {"automatic", "lpa", "finite", "averaged"});
-  arguments.read("starts", options.starts);
-  arguments.read("cuts", options.finite.cuts, {"all", "worst"});
   if (const nb::handle epsilon = arguments["epsilon"]; !epsilon.is_none()) {
     options.finite.epsilon = [epsilon](std::int64_t i) {
       const nb::gil_scoped_acquire lock;
@@ -72,15 +69,8 @@ nb::object call_feasible(const Arguments& arguments) {
       return value;
     };
   }
-  const FeasibleResult result = without_lock([&] { return feasible(problem, options); });
-  return watcher.report(result, summary::of_feasible(summary::Reader::python, result))
-      .set("x", result.x)
-      .set("violation", result.violation)
-      .set("multipliers", result.multipliers)
-      .set("contacts", result.contacts)
-      .set("method", result.method)
-      .set("max_violation", result.max_violation)
-      .dict;
+  FeasibleResult result = without_lock([&] { return feasible(problem, options); });
+  return watcher.report(result, summary::of_feasible(summary::Reader::library, result));
 }
 
 MinimizeProblem to_minimize_problem(const Arguments& arguments) {
@@ -113,10 +103,6 @@ nb::object call_minimize(const Arguments& arguments) {
   MinimizeOptions options;
   Watcher watcher(arguments);
   watcher.attach(arguments, options);
-  arguments.read("method", options.method, {"automatic", "scalar", "diagonal", "quasi_newton"});
-  arguments.read("relaxation", options.relaxation);
-  arguments.read("lipschitz", options.lipschitz);
-  arguments.read("inexactness", options.inexactness);
   options.core = to_core(arguments["core"]);
   Arguments last_metric;
   if (const nb::handle metric = arguments["metric"]; !metric.is_none()) {
@@ -127,15 +113,8 @@ nb::object call_minimize(const Arguments& arguments) {
       return Metric{given.vector("diagonal"), given.matrix("matrix"), given.matrix("factor")};
     };
   }
-  const MinimizeResult result = without_lock([&] { return minimize(problem, options); });
-  return watcher.report(result, summary::of_minimize(summary::Reader::python, result))
-      .set("x", result.x)
-      .set("objective", result.objective)
-      .set("criticality", result.criticality)
-      .set("violation", result.violation)
-      .set("multipliers", result.multipliers)
-      .set("max_violation", result.max_violation)
-      .dict;
+  MinimizeResult result = without_lock([&] { return minimize(problem, options); });
+  return watcher.report(result, summary::of_minimize(summary::Reader::library, result));
 }
 
 nb::object call_composite(const Arguments& arguments) {
@@ -148,27 +127,10 @@ nb::object call_composite(const Arguments& arguments) {
   if (!options.start.size() && !arguments.has("variables"))
     throw Error("nothing gives the length of x: give start or variables", {{"variables"}});
   Derivatives derivatives(arguments, problem);
-  arguments.read(
-      "method", options.method,
-      {"automatic", "exact", "line_search", "inexact", "inexact_gradient", "one_newton_step"});
-  arguments.read("target", options.target);
-  arguments.read("decrease_tolerance", options.decrease_tolerance);
-  arguments.read("step", options.step);
-  arguments.read("sufficient_decrease", options.sufficient_decrease);
-  arguments.read("shrink", options.shrink);
-  arguments.read("accuracy_factor", options.accuracy_factor);
-  arguments.read("accuracy_power", options.accuracy_power);
   options.previous_step = arguments.vector("previous_step");
-  arguments.read("scale_variables", options.scale_variables);
-  arguments.read("confirm", options.confirm);
-  const CompositeResult result = without_lock([&] { return composite(problem, options); });
-  return watcher
-      .report(result,
-              summary::of_objective(summary::Reader::python, result.status, result.objective))
-      .set("x", result.x)
-      .set("objective", result.objective)
-      .set("factorizations", result.factorizations)
-      .dict;
+  CompositeResult result = without_lock([&] { return composite(problem, options); });
+  return watcher.report(
+      result, summary::of_objective(summary::Reader::library, result.status, result.objective));
 }
 
 nb::object call_check_jacobian(const Arguments& arguments) {

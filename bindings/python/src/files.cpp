@@ -6,7 +6,7 @@
 
 #include "bindings/python/src/linear.hpp"
 #include "bindings/python/src/sets.hpp"
-#include "summary/system.hpp"
+#include "lib/report/system.hpp"
 
 namespace feasor::python {
 namespace {
@@ -113,7 +113,7 @@ nb::object call_repair_model(const Arguments& arguments) {
       .borderline_bounds =
           to_misses<ViolatedBound>(given, "borderline_bounds", "borderline_bound_excess")};
   Repair repair = Repair::drop;
-  arguments.read("repair", repair, {"drop", "relax"});
+  arguments.read("repair", repair, {{"drop", Repair::drop}, {"relax", Repair::relax}});
   const RepairedModel repaired = repair_model(to_model(arguments), result, repair);
   return Fields()
       .set("model", model_to_python(repaired.model))
@@ -180,7 +180,10 @@ nb::object call_read_problem(const Arguments& arguments) {
 
 nb::object call_generate_maxfs(const Arguments& arguments) {
   MaxfsRecipe recipe;
-  arguments.read("family", recipe.family, {"halfspaces", "unions", "sparse"});
+  arguments.read("family", recipe.family,
+                 {{"halfspaces", MaxfsFamily::halfspaces},
+                  {"unions", MaxfsFamily::unions},
+                  {"sparse", MaxfsFamily::sparse}});
   arguments.read("rows", recipe.rows);
   arguments.read("cols", recipe.cols);
   arguments.read("sparsity", recipe.sparsity);

@@ -6,7 +6,7 @@
 #include <feasor/generate.hpp>
 
 #include "bindings/python/src/watcher.hpp"
-#include "summary/localize.hpp"
+#include "lib/report/localize.hpp"
 
 namespace feasor::python {
 namespace {
@@ -81,16 +81,6 @@ nb::object network_to_python(const Network& network) {
       .dict;
 }
 
-void add_uncertainties(Fields& fields, const std::vector<Uncertainty>& uncertainties) {
-  std::vector<double> covariances, ellipses;
-  for (const Uncertainty& node : uncertainties) {
-    for (const auto& row : node.covariance)
-      covariances.insert(covariances.end(), row.begin(), row.end());
-    ellipses.insert(ellipses.end(), {node.major, node.minor, node.angle});
-  }
-  fields.set("covariances", covariances).set("ellipses", ellipses);
-}
-
 nb::object call_localize(const Arguments& arguments) {
   const Network network = to_network(arguments);
   LocalizeProblem problem = network.problem();
@@ -101,46 +91,9 @@ nb::object call_localize(const Arguments& arguments) {
   LocalizeOptions options;
   Watcher watcher(arguments);
   watcher.attach(arguments, options);
-  arguments.read("method", options.method, {"automatic", "lpa_i", "lpa_ii", "lpa_sn"});
-  arguments.read("noise", options.noise, {"absolute", "relative"});
-  arguments.read("robust", options.robust);
-  arguments.read("standard_errors", options.standard_errors);
-  arguments.read("step", options.step);
-  arguments.read("rescale_sigma", options.rescale_sigma);
-  arguments.read("estimate_bias", options.estimate_bias);
-  arguments.read("estimate_scale", options.estimate_scale);
-  const LocalizeResult result = without_lock([&] { return localize(problem, options); });
-
-  Fields fields = watcher.report(
-      result, summary::of_localize(summary::Reader::python, {network, options, result}));
-  add_uncertainties(fields, result.uncertainties);
-  const auto fault_to_python = [&](const AnchorFault& fault) {
-    return Fields()
-        .set("node", fault.node)
-        .set("swapped_with", fault.swapped_with)
-        .set("position", std::span(fault.position).first(problem.dimension))
-        .set("residual", fault.residual)
-        .dict;
-  };
-  return fields.set("positions", result.positions)
-      .set("placements",
-           list_of(result.placements, [](Placement p) { return to_python(to_string(p)); }))
-      .set("residuals", result.residuals)
-      .set("standard_errors", result.standard_errors)
-      .set("rejected", result.rejected)
-      .set("skipped", result.skipped)
-      .set("residual", result.residual)
-      .set("noise", result.noise)
-      .set("degrees_of_freedom", result.degrees_of_freedom)
-      .set("chi_square", result.chi_square)
-      .set("fit_probability", result.fit_probability)
-      .set("chi_squares", result.chi_squares)
-      .set("fit_probabilities", result.fit_probabilities)
-      .set("bias", result.bias)
-      .set("scale", result.scale)
-      .set("frame", result.frame)
-      .set("anchor_faults", list_of(result.anchor_faults, fault_to_python))
-      .dict;
+  LocalizeResult result = without_lock([&] { return localize(problem, options); });
+  return watcher.report(result,
+                        summary::of_localize(summary::Reader::library, {network, options, result}));
 }
 
 nb::object call_generate_network(const Arguments& arguments) {
@@ -148,7 +101,8 @@ nb::object call_generate_network(const Arguments& arguments) {
   arguments.read("sensors", recipe.sensors);
   arguments.read("anchors", recipe.anchors);
   arguments.read("dimension", recipe.dimension);
-  arguments.read("shape", recipe.shape, {"square", "c_shape"});
+  arguments.read("shape", recipe.shape,
+                 {{"square", NetworkShape::square}, {"c_shape", NetworkShape::c_shape}});
   arguments.read("radio_range", recipe.radio_range);
   arguments.read("degree", recipe.degree);
   arguments.read("noise", recipe.noise);

@@ -1,6 +1,7 @@
 // feasor._core, which only the package itself calls.
 #include <omp.h>
 
+#include <feasor/report.hpp>
 #include <feasor/version.hpp>
 
 #include "bindings/python/src/arguments.hpp"
@@ -33,6 +34,29 @@ nb::object describe_build(const Arguments& /*arguments*/) {
       .dict;
 }
 
+// The names of a family's options and of its result's fields.
+template <class Options, class Result>
+nb::object names_in_tables() {
+  Options options;
+  Result result;
+  const auto name_of = [](const auto& entry) { return to_python(std::string_view(entry.name)); };
+  return nb::make_tuple(list_of(fields::options_of(options), name_of),
+                        list_of(fields::record_of(result), name_of));
+}
+
+nb::object describe_tables(const Arguments& /*arguments*/) {
+  return Fields()
+      .set("composite", names_in_tables<CompositeOptions, CompositeResult>())
+      .set("conflict", names_in_tables<ConflictOptions, ConflictResult>())
+      .set("feasible", names_in_tables<FeasibleOptions, FeasibleResult>())
+      .set("localize", names_in_tables<LocalizeOptions, LocalizeResult>())
+      .set("maxfs", names_in_tables<MaxfsOptions, MaxfsResult>())
+      .set("minimize", names_in_tables<MinimizeOptions, MinimizeResult>())
+      .set("project", names_in_tables<ProjectOptions, ProjectResult>())
+      .set("sgp", names_in_tables<SgpOptions, SgpResult>())
+      .dict;
+}
+
 }  // namespace
 }  // namespace feasor::python
 
@@ -45,6 +69,7 @@ NB_MODULE(_core, module) {
   nb::register_exception_translator(raise_in_python);
   module.attr("version") = to_python(feasor::version());
   define(module, "build_info", describe_build);
+  define(module, "tables", describe_tables);
   module.def("default_threads", [] { return omp_get_max_threads(); });
   module.def("release_threads", [] { omp_pause_resource_all(omp_pause_soft); });
   module.def("stop_calls", stop_calls);

@@ -5,7 +5,7 @@
 #include "bindings/python/src/sets.hpp"
 #include "bindings/python/src/spare_arrays.hpp"
 #include "bindings/python/src/watcher.hpp"
-#include "summary/points.hpp"
+#include "lib/report/points.hpp"
 
 namespace feasor::python {
 namespace {
@@ -22,27 +22,13 @@ ProjectProblem to_project_problem(const Arguments& arguments) {
 ProjectOptions to_project_options(const Arguments& arguments, Watcher& watcher) {
   ProjectOptions options;
   watcher.attach(arguments, options);
-  arguments.read("method", options.method,
-                 {"automatic", "dykstra", "accelerated", "interior_point"});
   options.start_multipliers = arguments.vector("start_multipliers");
   options.preconditioner = to_preconditioner(arguments["preconditioner"]);
   return options;
 }
 
 nb::object report_projection(const Watcher& watcher, ProjectResult result) {
-  return watcher.report(result, summary::of_project(summary::Reader::python, result))
-      .set("x", move_to_python(std::move(result.x)))
-      .set("distance", result.distance)
-      .set("lower_bound", result.lower_bound)
-      .set("violation", result.violation)
-      .set("gap", result.gap)
-      .set("local_error", result.local_error)
-      .set("multipliers", move_to_python(std::move(result.multipliers)))
-      .set("contacts", move_to_python(std::move(result.contacts)))
-      .set("method", result.method)
-      .set("max_violation", result.max_violation)
-      .set("exact", result.exact)
-      .dict;
+  return watcher.report(result, summary::of_project(summary::Reader::library, result));
 }
 
 nb::object call_project(const Arguments& arguments) {

@@ -132,4 +132,29 @@ nb::object vector_to_python(const VectorView& vector) {
   return to_python(values);
 }
 
+Fields& Fields::take(fields::Record record) {
+  const auto as_dict = [](const fields::Record& inner) { return Fields().take(inner).dict; };
+  for (fields::Field& field : record) {
+    const auto store = [&]<class Value>(Value& value) {
+      if constexpr (std::is_same_v<Value, std::monostate>) {
+        set(field.name, nb::object(nb::none()));
+      } else if constexpr (std::is_same_v<Value, fields::Index>) {
+        set(field.name, value.value);
+      } else if constexpr (std::is_pointer_v<Value>) {
+        set(field.name, move_to_python(std::move(*value)));
+      } else if constexpr (std::is_same_v<Value, fields::Names>) {
+        set(field.name, list_of(value, [](std::string_view name) { return key_of(name); }));
+      } else if constexpr (std::is_same_v<Value, fields::Record>) {
+        set(field.name, as_dict(value));
+      } else if constexpr (std::is_same_v<Value, std::vector<fields::Record>>) {
+        set(field.name, list_of(value, as_dict));
+      } else {
+        set(field.name, value);
+      }
+    };
+    std::visit(store, field.value);
+  }
+  return *this;
+}
+
 }  // namespace feasor::python

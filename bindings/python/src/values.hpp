@@ -13,6 +13,8 @@
 #include <feasor/matrix.hpp>
 #include <feasor/vector.hpp>
 
+#include "lib/fields/tables.hpp"
+
 namespace feasor::python {
 
 namespace nb = nanobind;
@@ -81,6 +83,9 @@ class Fields {
     for (const Item& item : items) values.push_back(item.*member);
     return set(name, values);
   }
+
+  /// All fields of a result, whose arrays it may take over.
+  Fields& take(fields::Record record);
 
   nb::dict dict;
 };

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bindings/python/src/arguments.hpp"
-#include "summary/text.hpp"
+#include "lib/report/text.hpp"
 
 namespace feasor::python {
 
@@ -17,31 +17,24 @@ class Watcher {
   /// Lets Ctrl-C through amid a long iteration.
   bool look_for_signals();
 
-  /// Reads the options that all families have, and makes this their callback.
+  /// Reads the options of the table and the start, and makes this their callback.
   template <class Options>
   void attach(const Arguments& arguments, Options& options) {
-    if constexpr (requires { options.tolerance; }) arguments.read("tolerance", options.tolerance);
-    if constexpr (requires { options.seed; }) arguments.read("seed", options.seed);
-    arguments.read("time_limit", options.time_limit);
-    arguments.read("max_iterations", options.max_iterations);
-    arguments.read("threads", options.threads);
+    arguments.read(fields::options_of(options));
     options.start = arguments.vector("start");
     options.callback = [this](const Progress& progress) { return observe(progress); };
     options.should_stop = [this] { return look_for_signals(); };
   }
 
-  /// The fields that all results have.
+  /// The result's fields, with its summary and history. It takes over the result's arrays.
   template <class Result>
-  Fields report(const Result& result, summary::Text text) const {
+  nb::object report(Result& result, summary::Text text) const {
     summary::add_effort(text, result.iterations, result.seconds, result.threads);
-    Fields fields;
-    fields.set("status", to_string(result.status))
-        .set("iterations", result.iterations)
-        .set("seconds", result.seconds)
-        .set("threads", result.threads)
+    return Fields()
+        .take(fields::record_of(result))
         .set("summary", text.str())
-        .set("history", table_to_python(history_, history_columns));
-    return fields;
+        .set("history", table_to_python(history_, history_columns))
+        .dict;
   }
 
  private:

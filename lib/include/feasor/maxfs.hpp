@@ -156,11 +156,19 @@ struct MaxfsResult {
 
 FEASOR_API MaxfsResult maxfs(const MaxfsProblem& problem, const MaxfsOptions& options = {});
 
+namespace distributed {
+
 /// The first-order stages of `maxfs`, on rows that are spread over processes. Each passes its own
 /// rows, alternatives, weights and sets. The rest of the problem, and the options other than
 /// `time_limit`, `threads` and `callback`, must be the same on all; `bound_weights` is refused.
 /// `violated` lists this process's rows, by its own numbers, and the other fields are of the whole.
 /// An exception or a stop on one process ends all of them.
+FEASOR_API MaxfsResult maxfs(Reduction& reduction, const MaxfsProblem& problem,
+                             const MaxfsOptions& options = {});
+
+}  // namespace distributed
+
+/// The same as `distributed::maxfs`.
 FEASOR_API MaxfsResult maxfs(Reduction& reduction, const MaxfsProblem& problem,
                              const MaxfsOptions& options = {});
 

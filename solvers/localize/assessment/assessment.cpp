@@ -3,11 +3,10 @@
 #include <algorithm>
 #include <numbers>
 
-#include "solvers/localize/adjustment.hpp"
-#include "solvers/localize/assessment/anchor_faults.hpp"
 #include "solvers/localize/assessment/placements.hpp"
 #include "solvers/localize/assessment/play.hpp"
 #include "solvers/localize/assessment/uncertainty.hpp"
+#include "solvers/localize/model/adjustment.hpp"
 
 namespace feasor::detail::localize {
 namespace {
@@ -22,14 +21,14 @@ class Assessment {
         cut_short_(!solution.converged && !context.monitor.running()),
         fit_(context, solution, cut_short_) {}
 
-  LocalizeResult run() {
+  LocalizeResult run(const std::function<AnchorDiagnosis()>& diagnose) {
     result_.status = status();
     context_.monitor.begin_closing();
     result_.skipped = graph_.skipped;
     result_.bias = graph_.calibration.bias * graph_.unit;
     result_.scale = graph_.calibration.scale;
     report_fit();
-    if (context_.options.method == LocalizeMethod::automatic) blame_anchors();
+    blame_anchors(diagnose());
     const std::vector<Placement> placements = place_nodes();
     result_.placements =
         for_each_node(Placement::cut_off, [&](Node node) { return placements[node]; });
@@ -95,8 +94,7 @@ class Assessment {
   }
 
   // A wrong anchor bends the whole of a component, also where no range shows it.
-  void blame_anchors() {
-    AnchorDiagnosis diagnosis = diagnose_anchors(context_, solution_.points);
+  void blame_anchors(AnchorDiagnosis diagnosis) {
     result_.anchor_faults = std::move(diagnosis.faults);
     if (diagnosis.distorting.empty()) return;
     const auto touches_one = [&](Node node) {
@@ -225,8 +223,9 @@ class Assessment {
 
 }  // namespace
 
-LocalizeResult assess(Context& context, const LocalizeProblem& problem, Solution& solution) {
-  return Assessment(context, problem, solution).run();
+LocalizeResult assess(Context& context, const LocalizeProblem& problem, Solution& solution,
+                      const std::function<AnchorDiagnosis()>& diagnose) {
+  return Assessment(context, problem, solution).run(diagnose);
 }
 
 }  // namespace feasor::detail::localize

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <unsupported/Eigen/SpecialFunctions>
 
-#include "lib/newton/lapack.hpp"
+#include "lib/dense/lapack.hpp"
 
 namespace feasor::detail::localize {
 namespace {

@@ -3,7 +3,7 @@
 #include <numbers>
 
 #include "lib/newton/newton_system.hpp"
-#include "solvers/localize/adjustment.hpp"
+#include "solvers/localize/model/adjustment.hpp"
 
 namespace feasor::detail::localize {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "lib/optimize/quantile.hpp"
+#include "lib/control/quantile.hpp"
 
 namespace feasor::detail::localize {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "lib/optimize/quantile.hpp"
+#include "lib/control/quantile.hpp"
 #include "solvers/localize/model/derived_graphs.hpp"
 #include "solvers/localize/model/multilateration.hpp"
 

@@ -26,7 +26,7 @@ Noise Context::lowered_noise(Noise noise, std::span<const Point> points) const {
 }
 
 Context Context::on(Graph& derived, Monitor& its_monitor, Random& its_random) const {
-  Context context{derived, options, its_monitor, its_random, clique_sigma};
+  Context context{derived, options, its_monitor, its_random, clique_sigma, ablation};
   for (std::size_t k = 0; k < derived.size() && has_start(); ++k) {
     Point& point = context.start.emplace_back(start[derived.given_numbers[k]]);
     if (derived.dimension == 2) point[2] = 0;

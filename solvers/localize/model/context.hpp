@@ -1,6 +1,7 @@
 // What every stage is given: the graph, the options, the clock and the random numbers.
 #pragma once
 
+#include "lib/control/ablation.hpp"
 #include "lib/control/monitor.hpp"
 #include "lib/control/random.hpp"
 #include "solvers/localize/model/noise.hpp"
@@ -20,9 +21,11 @@ struct Context {
   Monitor& monitor;
   Random& random;
   std::optional<double> clique_sigma{};  ///< The noise that the ranges show before any layout.
-  std::vector<Point> start{};            ///< The anchors and the caller's guesses, or empty.
-  std::vector<char> unguessed{};         ///< The sensors that `start` has no point for.
+  Ablation* ablation = nullptr;
+  std::vector<Point> start{};     ///< The anchors and the caller's guesses, or empty.
+  std::vector<char> unguessed{};  ///< The sensors that `start` has no point for.
 
+  bool runs(std::string_view stage) const { return may_run(ablation, stage); }
   bool has_start() const { return !start.empty(); }
   bool exact() const { return clique_sigma && *clique_sigma <= Noise::rounding; }
 

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <utility>
 
-#include "lib/optimize/quantile.hpp"
+#include "lib/control/quantile.hpp"
 
 namespace feasor::detail::localize {
 

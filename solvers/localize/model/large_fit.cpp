@@ -3,7 +3,7 @@
 #include <cassert>
 
 #include "lib/control/monitor.hpp"
-#include "lib/optimize/quantile.hpp"
+#include "lib/control/quantile.hpp"
 #include "solvers/composite/damping.hpp"
 #include "solvers/localize/model/rigid_modes.hpp"
 #include "solvers/localize/model/truss.hpp"

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "lib/optimize/quantile.hpp"
+#include "lib/control/quantile.hpp"
 #include "solvers/localize/model/checks.hpp"
 #include "solvers/localize/model/graph.hpp"
 #include "solvers/localize/model/numbering.hpp"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "lib/optimize/quantile.hpp"
+#include "lib/control/quantile.hpp"
 
 namespace feasor::detail::localize {
 namespace {

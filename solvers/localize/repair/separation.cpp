@@ -1,6 +1,6 @@
 #include "solvers/localize/repair/separation.hpp"
 
-#include "lib/optimize/quantile.hpp"
+#include "lib/control/quantile.hpp"
 
 namespace feasor::detail::localize {
 namespace {

@@ -9,7 +9,6 @@
 #include "solvers/maxfs/integer/covering.hpp"
 #include "solvers/maxfs/integer/programs.hpp"
 #include "solvers/maxfs/local_search/walks.hpp"
-#include "solvers/maxfs/schedule.hpp"
 
 namespace feasor::detail::maxfs {
 namespace {
@@ -32,8 +31,11 @@ constexpr double scaled_best_cost = 1e3;
 
 class IntegerPipeline {
  public:
-  IntegerPipeline(State& state, int effort)
-      : state_(state), system_(state.system()), effort_(effort) {}
+  IntegerPipeline(State& state, int effort, ContinuousSolver solve_continuous)
+      : state_(state),
+        system_(state.system()),
+        effort_(effort),
+        solve_continuous_(solve_continuous) {}
 
   void run() {
     using P = IntegerPipeline;
@@ -71,7 +73,7 @@ class IntegerPipeline {
 
   void relax(double /*work*/) {
     relaxed_ = solve_rounded_relaxation(
-        state_, [&](State& relaxation) { solve_continuous(relaxation, effort_); },
+        state_, [&](State& relaxation) { solve_continuous_(relaxation, effort_); },
         {.time = relaxation_time_share});
   }
 
@@ -92,7 +94,7 @@ class IntegerPipeline {
     demands.integer.clear();
     State rest(state_, {.most_iterations = iterations});
     rest.attach({with_integers_fixed(system_, x), std::move(demands), state_.threads}, x);
-    solve_continuous(rest, effort_);
+    solve_continuous_(rest, effort_);
     state_.best.consider(rest.best.x(), Incumbent::Accept::no_heavier);
   }
 
@@ -155,12 +157,15 @@ class IntegerPipeline {
   State& state_;
   const LinearSystem& system_;
   int effort_;
+  ContinuousSolver solve_continuous_;
   std::vector<double> relaxed_ = state_.best.copy();
   std::optional<linear::IntegerProgram> count_program_;
 };
 
 }  // namespace
 
-void run_integer(State& state, int effort) { IntegerPipeline(state, effort).run(); }
+void run_integer(State& state, int effort, ContinuousSolver solve_continuous) {
+  IntegerPipeline(state, effort, solve_continuous).run();
+}
 
 }  // namespace feasor::detail::maxfs

@@ -7,7 +7,10 @@
 
 namespace feasor::detail::maxfs {
 
+/// For the relaxation, and for the columns that are left once the integers are fixed.
+using ContinuousSolver = void (*)(State& state, int effort);
+
 /// `effort` multiplies every patience.
-void run_integer(State& state, int effort);
+void run_integer(State& state, int effort, ContinuousSolver solve_continuous);
 
 }  // namespace feasor::detail::maxfs

@@ -3,8 +3,8 @@
 #include <map>
 #include <numeric>
 
+#include "lib/control/quantile.hpp"
 #include "lib/optimize/ordering.hpp"
-#include "lib/optimize/quantile.hpp"
 
 namespace feasor::detail::maxfs {
 namespace {

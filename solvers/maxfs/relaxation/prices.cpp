@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "lib/optimize/quantile.hpp"
+#include "lib/control/quantile.hpp"
 
 namespace feasor::detail::maxfs {
 namespace {

@@ -5,8 +5,8 @@
 #include <numeric>
 
 #include "kernels/vector.hpp"
-#include "lib/newton/lapack.hpp"
-#include "lib/optimize/quantile.hpp"
+#include "lib/control/quantile.hpp"
+#include "lib/dense/lapack.hpp"
 #include "solvers/maxfs/smoothing/graduation.hpp"
 
 namespace feasor::detail::maxfs {

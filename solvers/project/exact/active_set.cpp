@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "lib/sets/scratch.hpp"
+#include "lib/control/scratch.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "solvers/project/exact/active_set.cpp"

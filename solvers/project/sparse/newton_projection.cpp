@@ -4,13 +4,12 @@
 
 #include "kernels/vector.hpp"
 #include "lib/control/checks.hpp"
+#include "solvers/project/exact/method_names.hpp"
 #include "solvers/project/sparse/ray.hpp"
 
 namespace feasor::detail::project {
 namespace {
 
-constexpr std::string_view newton_name = "newton";
-constexpr std::string_view iterated_name = "inexact newton";
 constexpr std::size_t judged_row_cost = 8;
 
 // An empty row has the norm 1.

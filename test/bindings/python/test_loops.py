@@ -83,8 +83,13 @@ def test_operators_and_preconditioners_are_called_back():
     inverse = np.linalg.inv(a.T @ a)
     for given in (inverse, inverse.dot, aslinearoperator(inverse)):
         result = feasor.project(a.T, point=b, row_lower=0, row_upper=0, preconditioner=given)
-        assert result.method == "inexact newton"
         assert result.x == pytest.approx(b - a @ inverse @ a.T @ b, abs=1e-9)
+    residuals = []
+    feasor.project(
+        a.T, point=b, row_lower=0, row_upper=0,
+        preconditioner=lambda r: residuals.append(r) or inverse @ r,
+    )  # fmt: skip
+    assert residuals
 
 
 def test_every_public_name_loads_in_a_new_process(in_new_process):

@@ -4,6 +4,7 @@
 
 #include <feasor/generate.hpp>
 
+#include "solvers/localize/localize.hpp"
 #include "solvers/localize/model/close_pairs.hpp"
 #include "solvers/localize/model/graph.hpp"
 #include "test/support/support.hpp"
@@ -381,13 +382,9 @@ TEST_CASE("a network of several regions ends where a fit from the truth does") {
 TEST_CASE("a refit around a repair leaves nothing for a fit of the whole to gain") {
   const NetworkInstance instance =
       generate_network({.sensors = 8000, .anchors = 80, .degree = 20, .noise = 0.05, .seed = 1});
-  std::string stages;
-  const auto note = [&](const Progress& progress) {
-    stages += progress.stage;
-    return Action::proceed;
-  };
-  const LocalizeResult found = localize(instance.network.problem(), {.callback = note});
-  REQUIRE_NE(stages.find("repairfit"), std::string::npos);
+  detail::Ablation ablation;
+  const LocalizeResult found = detail::localize::solve(instance.network.problem(), {}, &ablation);
+  REQUIRE(ablation.entered.contains("local refit"));
   const LocalizeResult again = localize(instance.network.problem(), {.start = found.positions});
   CHECK_EQ(found.status, Status::solved);
   CHECK_LE(found.noise, 1.0002 * again.noise);

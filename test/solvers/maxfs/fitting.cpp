@@ -1,6 +1,7 @@
 // maxfs as an estimator.
 #include <feasor/generate.hpp>
 
+#include "test/instances/ablation.hpp"
 #include "test/solvers/maxfs/fixtures.hpp"
 
 namespace feasor::test {
@@ -74,16 +75,9 @@ TEST_CASE("short random rows with outliers are smoothed before their slow LPs") 
                                                  .cols = 4000,
                                                  .planted_share = 0.8,
                                                  .row_nonzeros = 5});
-  bool has_smoothed = false;
-  const auto until_smoothed = [&](const Progress& progress) {
-    const bool smooths = progress.stage == "graduate";
-    const bool has_ended = has_smoothed && !smooths;
-    has_smoothed = has_smoothed || smooths;
-    return has_ended ? Action::stop : Action::proceed;
-  };
-  const MaxfsResult result =
-      checked_maxfs(instance.problem(), {.max_iterations = 1000, .callback = until_smoothed});
-  CHECK_GE(result.satisfied, 0.99 * instance.planted_rows);
+  // One factorization would take several times this work.
+  const Trial trial(instance.problem(), Question::count, 4e8);
+  CHECK_LE(trial.whole().answer, 40'000 - 0.99 * instance.planted_rows);
 }
 
 TEST_CASE("a tall sparse regression gets a bound only if it has outliers") {

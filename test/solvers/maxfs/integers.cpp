@@ -225,11 +225,7 @@ TEST_CASE("descent comes near the least violation before anything is factored") 
                              .weights = weights};
   for (const auto& [goal, least] :
        {std::pair(MaxfsGoal::violation, 4.0), {MaxfsGoal::squares, 32.0 / 3}}) {
-    const auto after_descent = [](const Progress& at) {
-      return at.stage == "least violation" || at.stage == "descent" ? Action::stop
-                                                                    : Action::proceed;
-    };
-    CHECK_LE(maxfs(problem, {.callback = after_descent, .minimize = goal}).total_violation,
+    CHECK_LE(maxfs(problem, {.max_iterations = 1, .minimize = goal}).total_violation,
              1.3 * least * pairs);
   }
 }

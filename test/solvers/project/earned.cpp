@@ -1,4 +1,5 @@
 // `project` on data in everyday units: it is right, or it does not say `solved`.
+#include "solvers/project/exact/method_names.hpp"
 #include "test/solvers/project/fixtures.hpp"
 #include "test/support/own_operator.hpp"
 
@@ -218,7 +219,7 @@ TEST_CASE("large sparse cones with uneven columns reach the interior-point metho
   }
   const ProjectResult result = project(problem, {.max_iterations = 3000});
   check_optimal(problem, result);
-  CHECK_EQ(result.method, "conic interior point");
+  CHECK_EQ(result.method, detail::project::conic_path_name);
 }
 
 TEST_CASE("a weighted distance has its closed form, by every method and through an operator") {

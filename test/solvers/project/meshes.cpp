@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "lib/newton/multigrid.hpp"
+#include "solvers/project/exact/method_names.hpp"
 #include "test/solvers/project/fixtures.hpp"
 #include "test/support/own_operator.hpp"
 
@@ -74,7 +75,7 @@ TEST_CASE("a mesh is projected onto without a factor, whatever its rows' units a
     for (const double contrast : {1, 30}) {
       const PlantedFlow flow(a, contrast, random);
       const ProjectResult result = project(flow.problem(), {.threads = contrast > 1 ? 2 : 1});
-      CHECK_EQ(result.method, "inexact newton");
+      CHECK_EQ(result.method, detail::project::iterated_name);
       CHECK(result.exact);
       CHECK_LE(difference(result.x, flow.x), 1e-8);
       checked_normal(flow.problem(), result);

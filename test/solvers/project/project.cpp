@@ -1,3 +1,4 @@
+#include "solvers/project/exact/method_names.hpp"
 #include "test/solvers/project/fixtures.hpp"
 #include "test/support/own_operator.hpp"
 
@@ -76,7 +77,7 @@ TEST_CASE("the interior-point method copes with dependent rows, dense columns an
   }
   const PlantedPolyhedron planted(Matrix::from_triplets(600, 900, entries), random);
   const ProjectResult result = project(planted.problem(), {.tolerance = 1e-9});
-  CHECK_EQ(result.method, "interior point");
+  CHECK_EQ(result.method, detail::project::linear_path_name);
   CHECK_LE(result.iterations, 50);
   CHECK_EQ(result.distance, doctest::Approx(distance(planted.x, planted.point)).epsilon(1e-8));
   CHECK_LE(distance(result.x, planted.x), std::sqrt(1e-9) * result.distance);
@@ -204,7 +205,7 @@ TEST_CASE("many rows on few variables go to the method of multipliers") {
   Random random(38);
   const PlantedConic planted(60, 20, random);
   check_solution(planted.problem(), planted.x, ProjectMethod::automatic);
-  CHECK_EQ(project(planted.problem()).method, "augmented Lagrangian");
+  CHECK_EQ(project(planted.problem()).method, detail::project::augmented_name);
 }
 
 TEST_CASE("a projector repeats single calls, and multipliers warm-start it") {

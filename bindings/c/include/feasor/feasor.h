@@ -54,7 +54,8 @@ enum {
   FEASOR_SET_PSD_WITH_FLOOR = 15, /* No eigenvalue is below scalar. */
   FEASOR_SET_INCREASING = 16,
   FEASOR_SET_DECREASING = 17,
-  FEASOR_SET_FEW_ABOVE = 18 /* At most scalar entries exceed upper. */
+  FEASOR_SET_FEW_ABOVE = 18, /* At most scalar entries exceed upper. */
+  FEASOR_SET_QUADRATIC = 19  /* For feasible alone: ½xᵀ·matrix·x + vector·x + scalar ≤ 0 */
 };
 
 /* `feasor_project_batch_problem.shared` is a sum of these. */
@@ -104,6 +105,12 @@ typedef int (*feasor_smooth)(void* user, const double* x, double* value, double*
 typedef int (*feasor_projection)(void* user, int64_t size, double* point);
 typedef int (*feasor_watcher)(void* user, const feasor_progress* progress);
 typedef int (*feasor_stopper)(void* user);
+/* Replaces each value with its sum over all processes. */
+typedef int (*feasor_summer)(void* team, int64_t size, double* values);
+
+/* Values by name: a family's options, all of a result, or what a file holds. Its functions are at
+ * the end of this header. */
+typedef struct feasor_record feasor_record;
 
 /* CSR, or dense by rows if `offsets` is null. */
 typedef struct feasor_matrix {
@@ -116,6 +123,11 @@ typedef struct feasor_matrix {
   int64_t index_bytes; /* Of an offset or index: 4, the default, or 8. */
   int64_t base;        /* Offsets and indices count from 0 or 1. */
   int64_t by_columns;  /* If not 0: CSC, or dense by columns. */
+  /* With these two it is known by its products alone. That suits a constraint, the `a` of minimize,
+   * and the pattern of composite, whose `jacobian` is then told of each x with a null `out`. */
+  feasor_function multiply;
+  feasor_function multiply_transposed;
+  void* user;
 } feasor_matrix;
 
 /* y = matrix·x lies in the set. Without a matrix, x does. */
@@ -132,6 +144,10 @@ typedef struct feasor_constraint {
   void* user;
   /* If not 0, each run of this many entries of y lies in the set, whose arrays are as long. */
   int64_t member_size;
+  /* For a quadratic: its x has only the `member_size` variables listed here, counted from `base`.
+   */
+  const int32_t* indices;
+  int64_t base;
 } feasor_constraint;
 
 /* A function from x to `pattern->rows` values. `jacobian` is called for the x last given to
@@ -152,9 +168,34 @@ typedef struct feasor_maxfs_problem {
   const double* row_upper;
   const double* lower;
   const double* upper;
-  const double* weights; /* Infinity makes a row hard. */
-  int64_t sparsity;      /* The most nonzeros of x. */
+  const double* weights;       /* Infinity makes a row hard. */
+  int64_t sparsity;            /* The most nonzeros of x. */
+  const double* bound_weights; /* The cost of dropping each variable's bounds. */
+  const int32_t* integer;      /* For each variable: not 0 if it is a whole number. */
+  /* From feasor_read_model, in place of `a` and the bounds. Its integers are relaxed unless its
+   * "integer" is passed on. */
+  const feasor_record* model;
+  /* Boxes with a matrix each. Row i also holds if row i of one of them does. */
+  int64_t alternative_count;
+  const feasor_constraint* alternatives;
+  /* Sets without a matrix: further rows, and one in which x must lie in place of the bounds. */
+  int64_t set_count;
+  const feasor_constraint* sets;
+  const feasor_constraint* domain;
+  int64_t variables; /* By default the columns of `a`. */
 } feasor_maxfs_problem;
+
+typedef struct feasor_conflict_problem {
+  size_t struct_size;
+  const feasor_matrix* a;
+  const double* row_lower;
+  const double* row_upper;
+  const double* lower;
+  const double* upper;
+  const int32_t* integer;
+  const int32_t* hard;        /* For each row: not 0 if you trust it. */
+  const feasor_record* model; /* As for maxfs. */
+} feasor_conflict_problem;
 
 typedef struct feasor_project_problem {
   size_t struct_size;
@@ -232,6 +273,9 @@ typedef struct feasor_minimize_problem {
   const double* l1;
   const double* lower;
   const double* upper;
+  const feasor_matrix* constraints; /* row_lower ≤ constraints·x ≤ row_upper */
+  const double* row_lower;
+  const double* row_upper;
 } feasor_minimize_problem;
 
 typedef struct feasor_localize_problem {
@@ -250,6 +294,19 @@ typedef struct feasor_localize_problem {
   double radio_range;
   int64_t relative_noise; /* If not 0, errors grow with the range. */
   int64_t robust;         /* If not 0, outliers are tolerated. */
+  /* As `anchor_positions`, in which NaN marks a coordinate that is to be found. */
+  const double* anchor_sigmas;
+  /* Bounds on the distances between pairs of nodes. */
+  int64_t interval_count;
+  const int32_t* interval_from;
+  const int32_t* interval_to;
+  const double* interval_lower;
+  const double* interval_upper;
+  const double* interval_sigmas;
+  const double* lower; /* Where the sensors lie: `dimension` numbers each. */
+  const double* upper;
+  /* From feasor_read_network, in place of the nodes, ranges, intervals and anchors. */
+  const feasor_record* network;
 } feasor_localize_problem;
 
 typedef struct feasor_options {
@@ -270,6 +327,14 @@ typedef struct feasor_options {
   feasor_stopper should_stop;
   /* For project, on rows and bounds alone: out ≈ (a·W⁻¹·aᵀ)⁻¹·x, where W has the weights. */
   feasor_function preconditioner;
+  /* From feasor_default_options, for any option of the family. A field above that is set wins. */
+  const feasor_record* named;
+  /* For maxfs, project, feasible and minimize on rows that are spread over processes, each of which
+   * passes its own. <feasor/mpi.h> sets these from an MPI_Comm. */
+  feasor_summer sum;
+  void* team;
+  int64_t rank;
+  int64_t ranks;
 } feasor_options;
 
 typedef struct feasor_result {
@@ -279,7 +344,7 @@ typedef struct feasor_result {
   int64_t threads;
   double seconds;
   /* maxfs: the violated weight. project: the distance. feasible: the violation. localize: the
-   * residual. */
+   * residual. conflict: how many there are. */
   double objective;
   double lower_bound; /* On `objective`, from maxfs and project. */
   double violation;   /* From project, relative, and from feasible, absolute. */
@@ -289,7 +354,7 @@ typedef struct feasor_result {
   /* Point these at your own arrays to have them filled. */
   double* excess;      /* maxfs: for each row, 0 if it holds. */
   double* multipliers; /* project, or an infeasible feasible: one for each row of `a`, of */
-  double* contacts;    /* each constraint, and of x. */
+  double* contacts;    /* each constraint, and of x. minimize: one for each constraint. */
   int32_t* placements; /* localize: for each node. */
   double* residuals;
   double* standard_errors;
@@ -299,6 +364,9 @@ typedef struct feasor_result {
   double proof_radius;
   int64_t borderline;
   int64_t exact; /* From project: not 0 if x is right to about 1e-10, or to rounding. */
+  /* Point this at a pointer to receive a new record of a solve's whole result, with its "summary".
+   * A projector and a batch give none, and an error leaves the pointer as it is. */
+  feasor_record** details;
 } feasor_result;
 
 /* `options` may be null. x receives the point, and may be `options->start`. For localize it has
@@ -315,6 +383,13 @@ int feasor_minimize(const feasor_minimize_problem* problem, const feasor_options
                     double* x, feasor_result* result);
 int feasor_localize(const feasor_localize_problem* problem, const feasor_options* options,
                     double* x, feasor_result* result);
+/* Its x may be null. The details have the list "conflicts". */
+int feasor_conflict(const feasor_conflict_problem* problem, const feasor_options* options,
+                    double* x, feasor_result* result);
+/* Why maxfs has dropped a row, or a variable's bound, at x. The details are those of a conflict,
+ * and the status is FEASOR_INFEASIBLE, or FEASOR_STALLED if none is found. */
+int feasor_explain(const feasor_maxfs_problem* problem, const feasor_options* options,
+                   const double* x, int64_t index, int64_t is_bound, feasor_result* result);
 
 /* Projects many points onto a set that may drift, each from the last answer. It copies the problem
  * and the options, and is for one thread at a time. After an error it is as it was. x may be the
@@ -335,6 +410,53 @@ void feasor_projector_destroy(feasor_projector* projector);
  * the answers of some others written. */
 int feasor_project_batch(const feasor_project_batch_problem* problem, const feasor_options* options,
                          double* x, int32_t* statuses, feasor_result* result);
+
+/* Each of these gives a new record, or null after an error. `family` is a solver's name. */
+int feasor_default_options(const char* family, feasor_record** options, feasor_result* result);
+int feasor_read_model(const char* path, feasor_record** model, feasor_result* result);
+int feasor_read_matrix(const char* path, feasor_record** matrix, feasor_result* result);
+int feasor_read_vector(const char* path, feasor_record** vector, feasor_result* result);
+/* `anchors` may be null, if `dimension` is not 0. */
+int feasor_read_network(const char* ranges, const char* anchors, int64_t dimension, int64_t track,
+                        feasor_record** network, feasor_result* result);
+/* A model of your arrays. Either list of names may be null. */
+int feasor_make_model(const feasor_conflict_problem* problem, const char* const* row_names,
+                      const char* const* column_names, feasor_record** model,
+                      feasor_result* result);
+/* A model of the conflicts in the details of feasor_conflict. */
+int feasor_conflict_model(const feasor_record* model, const feasor_record* details,
+                          feasor_record** conflicts, feasor_result* result);
+/* The model without the bounds that the details of feasor_maxfs drop, or, with `relax`, with them
+ * moved. */
+int feasor_repair_model(const feasor_record* model, const feasor_record* details, int64_t relax,
+                        feasor_record** repaired, feasor_result* result);
+/* It takes null. */
+void feasor_free(feasor_record* record);
+
+/* LP if the name ends in .lp or .lp.gz, and otherwise MPS. The message is its first warning. */
+int feasor_write_model(const char* path, const feasor_record* model, feasor_result* result);
+int feasor_write_matrix(const char* path, const feasor_matrix* matrix, feasor_result* result);
+int feasor_write_vector(const char* path, int64_t size, const double* values,
+                        feasor_result* result);
+
+/* Set an option. Here 0 is a value like any other, and a truth value is 0 or 1. */
+int feasor_set_number(feasor_record* options, const char* name, double value,
+                      feasor_result* result);
+int feasor_set_text(feasor_record* options, const char* name, const char* value,
+                    feasor_result* result);
+
+/* A field is a list of numbers, of texts or of records, and a single value is a list of one. What
+ * these return lasts until the record is set or freed. Each gives null for a field that is not
+ * there, is of another kind or has no entry k. */
+const char* feasor_field_name(const feasor_record* record, int64_t k);
+const char* feasor_field_help(const feasor_record* record, const char* name);
+int64_t feasor_size(const feasor_record* record, const char* name);  /* Or −1. */
+double feasor_number(const feasor_record* record, const char* name); /* The first, or NaN. */
+const double* feasor_numbers(const feasor_record* record, const char* name);
+const int32_t* feasor_flags(const feasor_record* record, const char* name);
+const int64_t* feasor_indices(const feasor_record* record, const char* name); /* From 0. */
+const char* feasor_text(const feasor_record* record, const char* name, int64_t k);
+const feasor_record* feasor_item(const feasor_record* record, const char* name, int64_t k);
 
 const char* feasor_status_name(int64_t status);
 const char* feasor_version(void);

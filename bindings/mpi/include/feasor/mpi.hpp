@@ -72,7 +72,7 @@ class Allreduce final : public Reduction {
 inline MaxfsResult maxfs(MPI_Comm communicator, const MaxfsProblem& problem,
                          const MaxfsOptions& options = {}) {
   Allreduce reduction(communicator);
-  return feasor::maxfs(reduction, problem, options);
+  return distributed::maxfs(reduction, problem, options);
 }
 
 inline ProjectResult project(MPI_Comm communicator, const ProjectProblem& problem,

@@ -1,0 +1,115 @@
+// feasible, composite and minimize.
+#include <feasor/report.hpp>
+
+#include "bindings/c/call.hpp"
+
+namespace feasor::c {
+namespace {
+
+// `indices` receives them counted from 0, and must outlive the result.
+Quadratic quadratic_of(const feasor_constraint& given, std::size_t variables,
+                       std::vector<std::int64_t>& indices) {
+  const std::size_t listed = count_of(given.member_size, "member_size");
+  require_array(given.indices, listed, "indices");
+  for (std::size_t k = 0; k < listed; ++k) indices.push_back(given.indices[k] - given.base);
+  return {matrix_of(given.matrix, "matrix"),
+          vector_of(given.vector, listed > 0 ? listed : variables), given.scalar, indices};
+}
+
+void solve_feasible(const feasor_feasible_problem& given, Call& call) {
+  std::optional<Map> map;
+  if (given.inequalities != nullptr) map.emplace(given.inequalities, "inequalities");
+  const bool map_decides = map && given.variables == 0 && given.a == nullptr;
+  auto problem = linear_part<FeasibleProblem>(
+      given, map_decides ? static_cast<std::int64_t>(map->cols()) : given.variables);
+  const std::size_t size = *problem.variables;
+  std::vector<std::vector<std::int64_t>> indices;
+  for_each_constraint(
+      given.constraints, given.constraint_count, "constraints", [&](const feasor_constraint& one) {
+        one.set == FEASOR_SET_QUADRATIC
+            ? problem.inequalities.push_back(quadratic_of(one, size, indices.emplace_back()))
+            : problem.constraints.push_back(constraint_of(one, size));
+      });
+  if (map && map->cols() != size)
+    throw Error("inequalities.pattern must have a column for each variable");
+  if (map) map->attach_to(problem);
+  require_array(call.x, size, "x");
+  const auto options = call.options<FeasibleOptions>(size);
+  Reduction* team = call.join_team();
+  const FeasibleResult result =
+      team != nullptr ? distributed::feasible(*team, problem, options) : feasible(problem, options);
+  call.keep_details(result, [&] { return summarize(result); });
+  call.report(result, result.x, result.violation);
+  call.result.violation = result.violation;
+  fill(call.result.multipliers, result.multipliers);
+  fill(call.result.contacts, result.contacts);
+}
+
+void solve_composite(const feasor_composite_problem& given, Call& call) {
+  call.refuse_team("composite");
+  Map map(given.map, "map");
+  CompositeProblem problem{.variables = map.cols()};
+  map.attach_to(problem);
+  if (given.outer == FEASOR_OUTER_L1) {
+    problem.outer = convex::l1();
+  } else if (given.outer == FEASOR_OUTER_HUBER) {
+    problem.outer = convex::huber(given.threshold);
+  } else if (given.outer != FEASOR_OUTER_SQUARES) {
+    throw Error("outer is " + std::to_string(given.outer) +
+                ", but must be a FEASOR_OUTER_ constant");
+  }
+  require_array(call.x, map.cols(), "x");
+  const CompositeResult result = composite(problem, call.options<CompositeOptions>(map.cols()));
+  call.keep_details(result, [&] { return summarize(result); });
+  call.report(result, result.x, result.objective);
+}
+
+void solve_minimize(const feasor_minimize_problem& given, Call& call) {
+  MinimizeProblem problem{.constraints = matrix_of(given.constraints, "constraints"),
+                          .matrix_free = operator_of(given.a, "a")};
+  const OperatorPtr& products = problem.matrix_free;
+  if (!products) problem.a = matrix_of(given.a, "a");
+  const std::size_t rows = products ? products->rows() : problem.a.rows();
+  const std::size_t size = problem.variables.emplace(
+      variables_of(products && given.variables == 0 ? given.a->cols : given.variables, problem.a));
+  require_array(given.b, rows, "b");
+  problem.b = vector_of(given.b, rows);
+  problem.row_lower = vector_of(given.row_lower, problem.constraints.rows());
+  problem.row_upper = vector_of(given.row_upper, problem.constraints.rows());
+  problem.penalty = convex::l1(given.l1 != nullptr ? vector_of(given.l1, size) : 0.0,
+                               vector_of(given.lower, size), vector_of(given.upper, size));
+  if (given.smooth != nullptr) {
+    problem.smooth = [&](std::span<const double> x, std::span<double> gradient) {
+      double value = 0;
+      check_callback(given.smooth(given.user, x.data(), &value, gradient.data()), "smooth");
+      return value;
+    };
+  }
+  require_array(call.x, size, "x");
+  const auto options = call.options<MinimizeOptions>(size);
+  Reduction* team = call.join_team();
+  const MinimizeResult result =
+      team != nullptr ? distributed::minimize(*team, problem, options) : minimize(problem, options);
+  call.keep_details(result, [&] { return summarize(result); });
+  call.report(result, result.x, result.objective);
+  call.result.violation = result.violation;
+  fill(call.result.multipliers, result.multipliers);
+}
+
+}  // namespace
+}  // namespace feasor::c
+
+int feasor_feasible(const feasor_feasible_problem* problem, const feasor_options* options,
+                    double* x, feasor_result* result) {
+  return feasor::c::enter(problem, options, x, result, feasor::c::solve_feasible);
+}
+
+int feasor_composite(const feasor_composite_problem* problem, const feasor_options* options,
+                     double* x, feasor_result* result) {
+  return feasor::c::enter(problem, options, x, result, feasor::c::solve_composite);
+}
+
+int feasor_minimize(const feasor_minimize_problem* problem, const feasor_options* options,
+                    double* x, feasor_result* result) {
+  return feasor::c::enter(problem, options, x, result, feasor::c::solve_minimize);
+}

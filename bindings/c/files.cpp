@@ -1,0 +1,162 @@
+// Models, matrices and networks as records, and their files.
+#include <feasor/io.hpp>
+#include <feasor/network_files.hpp>
+#include <feasor/repair.hpp>
+
+#include "bindings/c/linear.hpp"
+#include "lib/matrix/csr.hpp"
+#include "lib/report/system.hpp"
+
+namespace feasor::c {
+namespace {
+
+fields::Names views_of(const std::vector<std::string>& texts) {
+  return {texts.begin(), texts.end()};
+}
+
+fields::Indices indices_in(const IndexView& view) {
+  fields::Indices indices(view.size());
+  for (std::size_t k = 0; k < indices.size(); ++k) indices[k] = static_cast<std::size_t>(view[k]);
+  return indices;
+}
+
+void show_matrix(feasor_record& record, const MatrixView& a) {
+  record.add({{"rows", fields::count(a.rows()), "Of the matrix"},
+              {"cols", fields::count(a.cols()), "Of the matrix"},
+              {"offsets", indices_in(a.offsets()),
+               "Where each row begins. There are none if it is dense."},
+              {"indices", indices_in(a.indices()), "The column of each entry"},
+              {"values", std::vector(a.values().begin(), a.values().end()),
+               "By rows, or by columns if it is dense"}});
+}
+
+void show_model(feasor_record& record, LinearModel given) {
+  LinearModel& model = record.object.emplace<LinearModel>(std::move(given));
+  show_matrix(record, model.a);
+  record.add(
+      {{"name", std::string_view(model.name), "The model's own"},
+       {"row_lower", &model.row_lower, "For each row"},
+       {"row_upper", &model.row_upper, "For each row"},
+       {"lower", &model.lower, "For each variable"},
+       {"upper", &model.upper, "For each variable"},
+       {"row_names", views_of(model.row_names), "In UTF-8"},
+       {"column_names", views_of(model.column_names), "In UTF-8"},
+       {"warnings", views_of(model.warnings), "What the reader relaxed, skipped or assumed"}});
+  std::vector<std::int32_t> integer(model.integer.begin(), model.integer.end());
+  integer.resize(model.a.cols());
+  record.fields.push_back(
+      {"integer", "For each variable: whether it is marked so", std::move(integer)});
+}
+
+void take_names(std::vector<std::string>& names, const char* const* given,
+                const std::string& field) {
+  for (std::size_t k = 0; given != nullptr && k < names.size(); ++k)
+    names[k] = text_of(given[k], field + "[" + std::to_string(k) + "]");
+}
+
+LinearModel make_model(const feasor_conflict_problem& given) {
+  if (given.model != nullptr) return model_of(given.model);
+  const ConflictProblem problem = conflict_problem_of(given);
+  const detail::RowReader checked(problem.a, "a");
+  return summary::System{
+      checked.view(), problem.row_lower, problem.row_upper,           problem.lower,
+      problem.upper,  problem.integer,   {nullptr, problem.a.rows()}, {nullptr, problem.a.cols()}}
+      .to_model();
+}
+
+}  // namespace
+}  // namespace feasor::c
+
+int feasor_read_model(const char* path, feasor_record** model, feasor_result* result) {
+  using namespace feasor::c;
+  return new_record(model, result, [&](feasor_record& record) {
+    show_model(record, feasor::read_model(text_of(path, "path")));
+  });
+}
+
+int feasor_read_matrix(const char* path, feasor_record** matrix, feasor_result* result) {
+  using namespace feasor::c;
+  return new_record(matrix, result, [&](feasor_record& record) {
+    show_matrix(record, feasor::read_matrix(text_of(path, "path")));
+  });
+}
+
+int feasor_read_vector(const char* path, feasor_record** vector, feasor_result* result) {
+  using namespace feasor::c;
+  return new_record(vector, result, [&](feasor_record& record) {
+    record.add({{"values", feasor::read_vector(text_of(path, "path")), "The entries"}});
+  });
+}
+
+int feasor_read_network(const char* ranges, const char* anchors, std::int64_t dimension,
+                        std::int64_t track, feasor_record** network, feasor_result* result) {
+  using namespace feasor::c;
+  return new_record(network, result, [&](feasor_record& record) {
+    const feasor::Network& read = record.object.emplace<feasor::Network>(feasor::read_network_files(
+        {text_of(ranges, "ranges"), anchors != nullptr ? anchors : "",
+         static_cast<int>(count_of(dimension, "dimension")), track != 0}));
+    record.add(
+        {{"dimension", std::int64_t{read.dimension}, "2 or 3"},
+         {"nodes", feasor::fields::count(read.ids.size()), "Sensors and anchors together"},
+         {"ids", views_of(read.ids), "Of each node"},
+         {"times", views_of(read.times), "Of each node of a track"},
+         {"unit", std::string_view(read.unit), "Of all lengths, if a header names one"},
+         {"warnings", views_of(read.warnings), "What the reader ignored, guessed or suspects"}});
+  });
+}
+
+int feasor_make_model(const feasor_conflict_problem* problem, const char* const* row_names,
+                      const char* const* column_names, feasor_record** model,
+                      feasor_result* result) {
+  using namespace feasor::c;
+  return new_record(model, result, [&](feasor_record& record) {
+    feasor::LinearModel made = make_model(read_struct(problem, "problem"));
+    take_names(made.row_names, row_names, "row_names");
+    take_names(made.column_names, column_names, "column_names");
+    show_model(record, std::move(made));
+  });
+}
+
+int feasor_conflict_model(const feasor_record* model, const feasor_record* details,
+                          feasor_record** conflicts, feasor_result* result) {
+  using namespace feasor::c;
+  return new_record(conflicts, result, [&](feasor_record& record) {
+    const auto& found = object_of<feasor::ConflictResult>(details, "details", "feasor_conflict");
+    show_model(record, conflict_model(model_of(model), found.conflicts));
+  });
+}
+
+int feasor_repair_model(const feasor_record* model, const feasor_record* details,
+                        std::int64_t relax, feasor_record** repaired, feasor_result* result) {
+  using namespace feasor::c;
+  return new_record(repaired, result, [&](feasor_record& record) {
+    const auto& found = object_of<feasor::MaxfsResult>(details, "details", "feasor_maxfs");
+    const feasor::Repair repair = relax != 0 ? feasor::Repair::relax : feasor::Repair::drop;
+    show_model(record, repair_model(model_of(model), found, repair).model);
+  });
+}
+
+int feasor_write_model(const char* path, const feasor_record* model, feasor_result* result) {
+  using namespace feasor::c;
+  return guarded(nullptr, nullptr, result, [&](Call& call) {
+    const std::vector<std::string> warnings = write_model(text_of(path, "path"), model_of(model));
+    if (!warnings.empty()) warnings[0].copy(call.result.message, sizeof call.result.message - 1);
+  });
+}
+
+int feasor_write_matrix(const char* path, const feasor_matrix* matrix, feasor_result* result) {
+  using namespace feasor::c;
+  return guarded(nullptr, nullptr, result, [&](Call& /*call*/) {
+    require_array(matrix, 1, "matrix");
+    write_matrix(text_of(path, "path"), matrix_of(matrix, "matrix"));
+  });
+}
+
+int feasor_write_vector(const char* path, std::int64_t size, const double* values,
+                        feasor_result* result) {
+  using namespace feasor::c;
+  return guarded(nullptr, nullptr, result, [&](Call& /*call*/) {
+    require_array(values, count_of(size, "size"), "values");
+    feasor::write_vector(text_of(path, "path"), {values, static_cast<std::size_t>(size)});
+  });
+}

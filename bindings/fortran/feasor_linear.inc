@@ -1,0 +1,163 @@
+! The procedures of the module feasor for maxfs and conflict, on a matrix or on a model.
+
+  subroutine feasor_maxfs(a, x, result, row_lower, row_upper, lower, upper, weights, sparsity, &
+      excess, options, details, bound_weights, integer, alternatives, sets, domain)
+    type(feasor_matrix), intent(in), target :: a
+    real(c_double), intent(inout), contiguous, target :: x(:)
+    type(feasor_result), intent(out) :: result
+    real(c_double), intent(in), contiguous, target, optional :: row_lower(:), row_upper(:), &
+      lower(:), upper(:), weights(:), bound_weights(:)
+    integer, intent(in), optional :: sparsity
+    real(c_double), intent(inout), contiguous, target, optional :: excess(:)
+    type(feasor_options), intent(in), optional :: options
+    type(feasor_record), intent(out), optional :: details
+    logical, intent(in), optional :: integer(:)
+    type(feasor_constraint), intent(in), target, optional :: alternatives(:), sets(:), domain
+    type(c_maxfs_problem) :: problem
+    type(c_constraint), allocatable, target :: alternative_list(:), set_list(:)
+    type(c_constraint), target :: raw_domain
+    integer :: unused_rows
+    call take_system(problem%system, size(x), result, a, row_lower, row_upper, lower, upper)
+    if (present(sparsity)) problem%sparsity = sparsity
+    unused_rows = 0
+    call take_list(problem%alternatives, problem%alternative_count, alternative_list, unused_rows, &
+      size(x), result, alternatives, options)
+    call take_list(problem%sets, problem%set_count, set_list, unused_rows, size(x), result, sets, &
+      options)
+    if (present(domain)) then
+      call take_constraint(raw_domain, domain, size(x), unused_rows, result)
+      if (present(options)) raw_domain%user = options%user
+      problem%domain = c_loc(raw_domain)
+    end if
+    call run_maxfs(problem, rows_of(a) + size(set_list), x, result, weights, excess, options, &
+      details, bound_weights, integer)
+  end subroutine
+
+  subroutine maxfs_of_model(model, x, result, weights, excess, options, details, bound_weights, &
+      integer)
+    type(feasor_record), intent(in) :: model
+    real(c_double), intent(inout), contiguous, target :: x(:)
+    type(feasor_result), intent(out) :: result
+    real(c_double), intent(in), contiguous, target, optional :: weights(:), bound_weights(:)
+    real(c_double), intent(inout), contiguous, target, optional :: excess(:)
+    type(feasor_options), intent(in), optional :: options
+    type(feasor_record), intent(out), optional :: details
+    logical, intent(in), optional :: integer(:)
+    type(c_maxfs_problem) :: problem
+    call take_model(problem%model, model, result, x)
+    call run_maxfs(problem, feasor_size(model, "row_lower"), x, result, weights, excess, options, &
+      details, bound_weights, integer)
+  end subroutine
+
+  subroutine run_maxfs(problem, rows, x, result, weights, excess, options, details, bound_weights, &
+      integer)
+    type(c_maxfs_problem), intent(inout), target :: problem
+    integer, intent(in) :: rows
+    real(c_double), intent(inout), contiguous, target :: x(:)
+    type(feasor_result), intent(inout) :: result
+    real(c_double), intent(in), target, optional :: weights(:), bound_weights(:)
+    real(c_double), intent(inout), target, optional :: excess(:)
+    type(feasor_options), intent(in), optional :: options
+    type(feasor_record), intent(out), optional :: details
+    logical, intent(in), optional :: integer(:)
+    integer(c_int32_t), allocatable, target :: whole(:)
+    type(c_result) :: raw
+    problem%struct_size = c_sizeof(problem)
+    call take(problem%weights, weights, rows, "weights", result)
+    call take(problem%bound_weights, bound_weights, size(x), "bound_weights", result)
+    call take_flags(problem%integer, whole, integer, size(x), "integer", result)
+    call take_output(raw%excess, excess, rows, "excess", result)
+    call run(c_maxfs, c_loc(problem), options, x, raw, result, details)
+  end subroutine
+
+  subroutine conflict_of_matrix(a, result, details, row_lower, row_upper, lower, upper, integer, &
+      hard, x, options)
+    type(feasor_matrix), intent(in), target :: a
+    type(feasor_result), intent(out) :: result
+    type(feasor_record), intent(out), optional :: details
+    real(c_double), intent(in), contiguous, target, optional :: row_lower(:), row_upper(:), &
+      lower(:), upper(:)
+    logical, intent(in), optional :: integer(:), hard(:)
+    real(c_double), intent(inout), optional :: x(:)
+    type(feasor_options), intent(in), optional :: options
+    type(c_conflict_problem) :: problem
+    call take_system(problem%system, int(a%cols), result, a, row_lower, row_upper, lower, upper)
+    call run_conflict(problem, rows_of(a), int(a%cols), result, details, integer, hard, x, options)
+  end subroutine
+
+  subroutine conflict_of_model(model, result, details, integer, hard, x, options)
+    type(feasor_record), intent(in) :: model
+    type(feasor_result), intent(out) :: result
+    type(feasor_record), intent(out), optional :: details
+    logical, intent(in), optional :: integer(:), hard(:)
+    real(c_double), intent(inout), optional :: x(:)
+    type(feasor_options), intent(in), optional :: options
+    type(c_conflict_problem) :: problem
+    call take_model(problem%model, model, result)
+    call run_conflict(problem, feasor_size(model, "row_lower"), feasor_size(model, "lower"), &
+      result, details, integer, hard, x, options)
+  end subroutine
+
+  subroutine run_conflict(problem, rows, variables, result, details, integer, hard, x, options)
+    type(c_conflict_problem), intent(inout), target :: problem
+    integer, intent(in) :: rows, variables
+    type(feasor_result), intent(inout) :: result
+    type(feasor_record), intent(out), optional :: details
+    logical, intent(in), optional :: integer(:), hard(:)
+    real(c_double), intent(inout), optional :: x(:)
+    type(feasor_options), intent(in), optional :: options
+    integer(c_int32_t), allocatable, target :: whole(:), trusted(:)
+    real(c_double), allocatable :: point(:)
+    type(c_result) :: raw
+    problem%struct_size = c_sizeof(problem)
+    call take_flags(problem%integer, whole, integer, variables, "integer", result)
+    call take_flags(problem%hard, trusted, hard, rows, "hard", result)
+    if (present(x)) then
+      call require(size(x), variables, "x", result)
+      call run(c_conflict, c_loc(problem), options, x, raw, result, details)
+    else
+      allocate (point(variables), source=0.0_c_double)
+      call run(c_conflict, c_loc(problem), options, point, raw, result, details)
+    end if
+  end subroutine
+
+  ! `index` is that of a row, or with `is_bound` that of a variable.
+  subroutine feasor_explain(model, x, index, result, details, is_bound, bound_weights, integer, &
+      options)
+    type(feasor_record), intent(in) :: model
+    real(c_double), intent(in) :: x(:)
+    integer, intent(in) :: index
+    type(feasor_result), intent(out) :: result
+    type(feasor_record), intent(out), target :: details
+    logical, intent(in), optional :: is_bound, integer(:)
+    real(c_double), intent(in), contiguous, target, optional :: bound_weights(:)
+    type(feasor_options), intent(in), optional :: options
+    type(c_maxfs_problem), target :: problem
+    integer(c_int32_t), allocatable, target :: whole(:)
+    type(c_options) :: settings
+    character(33, c_char), target :: method
+    type(c_result) :: raw
+    integer(c_int) :: code
+    problem%struct_size = c_sizeof(problem)
+    call take_model(problem%model, model, result, x)
+    call take(problem%bound_weights, bound_weights, size(x), "bound_weights", result)
+    call take_flags(problem%integer, whole, integer, size(x), "integer", result)
+    if (result%error /= feasor_ok) return
+    call take_options(settings, method, options)
+    raw = c_result(c_sizeof(raw), details=c_loc(details))
+    code = c_explain(c_loc(problem), settings, x, index - 1_c_int64_t, as_number(is_bound), raw)
+    call give_result(code, raw, result)
+  end subroutine
+
+  subroutine take_model(address, model, result, x)
+    type(c_ptr), intent(out) :: address
+    type(feasor_record), intent(in) :: model
+    type(feasor_result), intent(inout) :: result
+    real(c_double), intent(in), optional :: x(:)
+    address = model%handle
+    if (feasor_size(model, "row_names") < 0) then
+      result%error = feasor_error_input
+      result%message = "model must come from feasor_read_model or feasor_make_model"
+    end if
+    if (present(x)) call require(size(x), feasor_size(model, "lower"), "x", result)
+  end subroutine

@@ -1,0 +1,24 @@
+#include "cli/reports/conflict_report.hpp"
+
+namespace feasor::cli {
+
+Json conflict_json(const summary::System& system, const Conflict& conflict) {
+  Json json;
+  json.list("rows").list("lower_bounds").list("upper_bounds").list("sides").list("multipliers");
+  for (const std::size_t row : conflict.rows) json.append("rows", system.rows[row]);
+  for (const std::size_t col : conflict.lower_bounds)
+    json.append("lower_bounds", system.columns[col]);
+  for (const std::size_t col : conflict.upper_bounds)
+    json.append("upper_bounds", system.columns[col]);
+  const fields::Record record = fields::record_of(conflict);
+  for (const fields::Field& field : record) {
+    if (const auto* names = std::get_if<fields::Names>(&field.value)) {
+      for (const std::string_view name : *names) json.append(field.name, name);
+    }
+  }
+  for (const double multiplier : conflict.multipliers) json.append("multipliers", multiplier);
+  json.scalars(record);
+  return json;
+}
+
+}  // namespace feasor::cli

@@ -1,0 +1,52 @@
+#include <array>
+
+#include <feasor/conflict.hpp>
+
+#include "lib/fields/tables.hpp"
+
+namespace feasor::fields {
+namespace {
+
+constexpr std::array<Enumerator, 3> sides{
+    {{"lower", Side::lower}, {"upper", Side::upper}, {"both", Side::both}}};
+
+}  // namespace
+
+Options options_of(ConflictOptions& options) {
+  return with_limits(
+      options,
+      {
+          {"all", &options.all, "Go on with disjoint conflicts until the rest is feasible"},
+          tolerance(options.tolerance, "The violation at which a row still holds (default 1e-6)"),
+      });
+}
+
+Record record_of(const Conflict& conflict) {
+  Names side_names;
+  for (Side side : conflict.sides) side_names.push_back(Choice(side, sides).name());
+  return {
+      {"rows", conflict.rows, "The rows that take part"},
+      {"lower_bounds", conflict.lower_bounds, "The variables whose lower bounds do"},
+      {"upper_bounds", conflict.upper_bounds, "The variables whose upper bounds do"},
+      {"sides", side_names, "Each row's bound that takes part: lower, upper or both"},
+      {"multipliers", conflict.multipliers, "So weighted, rows and bounds add up to 0 <= -margin"},
+      {"margin", conflict.margin, "By how much the weighted sum fails"},
+      {"irreducible", conflict.irreducible, "Without any one row or bound, the rest can hold"},
+      {"needs_integers", conflict.needs_integers, "The proof uses whole numbers"},
+  };
+}
+
+Record record_of(ConflictResult& result) {
+  std::vector<Record> conflicts;
+  for (const Conflict& conflict : result.conflicts) conflicts.push_back(record_of(conflict));
+  return with_effort(
+      result,
+      {
+          {"conflicts", conflicts, "Each is proven, whatever the status"},
+          {"x", &result.x, "The point that violates the fewest rows"},
+          {"rest_holds", result.rest_holds, "x satisfies all that has not been set aside"},
+          {"proof_radius", result.proof_radius, "The proofs are rigorous up to this size of x"},
+      });
+}
+
+}  // namespace feasor::fields

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "lib/report/text.hpp"
+
+#pragma GCC visibility push(default)
+namespace feasor::summary {
+
+/// The names of a model's rows or columns. Without names they are numbered from `first`.
+class Labels {
+ public:
+  Labels(const std::vector<std::string>* names, std::size_t count, std::size_t first = 1)
+      : names_(names), count_(count), first_(first) {}
+
+  bool named() const { return names_ != nullptr; }
+  std::size_t size() const { return count_; }
+  std::string operator[](std::size_t index) const {
+    return named() ? (*names_)[index] : std::to_string(index + first_);
+  }
+
+  /// The one with exactly this name, or else those that match it as a shell pattern.
+  std::vector<std::size_t> find(const std::string& pattern) const;
+  /// The same, but it throws, naming `flag`, if there is none.
+  std::vector<std::size_t> matching(const std::string& pattern, const std::string& flag) const;
+
+ private:
+  const std::vector<std::string>* names_;
+  std::size_t count_;
+  std::size_t first_;
+};
+
+/// Says how many of these have each stem, the commonest first: "balance_*: 24 rows". The stem of
+/// a name is what comes before its subscripts.
+void add_groups(Text& text, std::string_view heading, const Labels& labels,
+                std::span<const std::size_t> indices, std::string_view noun);
+
+}  // namespace feasor::summary
+#pragma GCC visibility pop

@@ -1,0 +1,50 @@
+// A linear system with its names, as the summaries of maxfs and conflict need it.
+#pragma once
+
+#include <feasor/model.hpp>
+#include <feasor/vector.hpp>
+
+#include "lib/report/labels.hpp"
+
+#pragma GCC visibility push(default)
+namespace feasor::summary {
+
+/// What a model has that the solver is not told of.
+struct Relaxed {
+  std::size_t integers = 0;
+  std::size_t semicontinuous = 0;
+  std::size_t ordered_sets = 0;
+  std::size_t indicators = 0;
+
+  /// Such as "3 integer columns". It is empty if there is nothing.
+  std::string describe() const;
+  void add_to(Text& text) const;
+};
+
+/// row_lower ≤ a·x ≤ row_upper and lower ≤ x ≤ upper, as views.
+struct System {
+  MatrixView a{};
+  VectorView row_lower{}, row_upper{}, lower{}, upper{};
+  std::vector<bool> integer{};  ///< Empty unless integers are kept whole.
+  Labels rows{nullptr, 0};
+  Labels columns{nullptr, 0};
+  Relaxed relaxed{};
+
+  /// A library problem with these rows and bounds.
+  template <class Problem>
+  Problem as() const {
+    return {.a = a, .row_lower = row_lower, .row_upper = row_upper, .lower = lower, .upper = upper};
+  }
+
+  /// A copy as a model, without an objective. Names are made up if there are none.
+  LinearModel to_model() const;
+};
+
+/// The nonzeros of a matrix whose indices have been checked.
+std::vector<Triplet> entries_of(const MatrixView& a);
+
+/// `count` entries, which are `fallback` where the view has none.
+std::vector<double> entries_or(const VectorView& view, std::size_t count, double fallback);
+
+}  // namespace feasor::summary
+#pragma GCC visibility pop
