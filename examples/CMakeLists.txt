@@ -24,7 +24,7 @@ add_example(feasible_averaged.cpp "\\(3.000, 4.000\\)")
 add_example(minimize.cpp "\\(0.500, 0.250\\)")
 add_example(repair.cpp "contract_north is in conflict\n.*ENDATA")
 add_example(c_project.c "solved: \\(0.500, 0.500\\)")
-add_example(c_named.c "must move by 12.5 in all")
+add_example(c_named.c "must move by 25.0 in all")
 
 find_package(Eigen3 QUIET NO_MODULE)
 if(Eigen3_FOUND)

@@ -64,6 +64,7 @@ add_executable(feasor_tests
   solvers/localize/field.cpp
   solvers/localize/large_fit.cpp
   solvers/localize/localize.cpp
+  solvers/localize/stages.cpp
   solvers/maxfs/automatic.cpp
   solvers/maxfs/big_m.cpp
   solvers/maxfs/control.cpp

@@ -9,7 +9,7 @@ test_packages=(ccache gfortran libopenmpi-dev openmpi-bin libpetsc-real-dev pkg-
   "${python_packages[@]}")
 clang_packages=(clang libomp-dev libclang-rt-dev llvm)
 bench_packages=(time libbenchmark-dev python3-venv)
-lint_packages=(libceres-dev git clang-format libomp-dev shellcheck)
+lint_packages=(libceres-dev libomp-dev)
 
 oldest_version() {
   case "$1" in

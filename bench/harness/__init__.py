@@ -5,6 +5,7 @@ import importlib.util
 import json
 import os
 import shlex
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -111,9 +112,11 @@ class Bench:
         printed = subprocess.check_output(list(map(str, command)), text=True)
         return shlex.split(printed.splitlines()[-1])[1:]
 
-    def headline(self, task: str, peer: str, speed: float) -> None:
-        """Notes a figure for the README."""
-        self.headlines.append({"task": task, "peer": peer, "speed": speed})
+    def headline(self, task: str, peer: str, speeds: Iterable[float]) -> None:
+        """Notes a set of problems for the README, with the one on which feasor does worst."""
+        each = list(speeds)
+        mean = statistics.geometric_mean(each)
+        self.headlines.append({"task": task, "peer": peer, "speed": mean, "least": min(each)})
 
     def table(self, name: str, rows: Iterable[Row]) -> list[Row]:
         """Prints the rows and writes them to NAME.csv."""

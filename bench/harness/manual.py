@@ -44,5 +44,8 @@ def update(out: Path, since: float) -> None:
         page.write_text(MARKED_TABLE.sub(replace, page.read_text()))
     tables = {found[2]: found[3] for found in MARKED_TABLE.finditer(PAGE.read_text())}
     headlines = (line.strip("| ").split(" | ") for line in tables["headline"].splitlines()[2:])
-    speeds = {f"{task}\nagainst {peer}": float(speed) for task, peer, speed in headlines}
+    speeds = {
+        f"{task}\nagainst {peer}": (float(mean), float(least))
+        for task, peer, mean, least in headlines
+    }
     plots.speeds(PAGE.with_name("peers.svg"), speeds)

@@ -51,17 +51,19 @@ def lines(bench: Bench, name: str, series: str, panels: Sequence[Panel]) -> None
     figure.savefig(bench.out / f"{name}.svg", metadata={"Date": None, "Creator": None})
 
 
-def speeds(path: Path, by_label: dict[str, float]) -> None:
-    """Draws a bar from 1 to each ratio: to the right where feasor is faster, else to the left."""
+def speeds(path: Path, by_label: dict[str, tuple[float, float]]) -> None:
+    """Draws each mean ratio as a bar from 1, and each least one as a mark."""
     figure = Figure(figsize=(8, 0.7 + 0.42 * len(by_label)), layout="constrained")
     axes = figure.subplots()
-    ratios = list(by_label.values())
+    ratios, least = zip(*by_label.values(), strict=True)
     colours = [COLOURS[0] if ratio >= 1 else COLOURS[1] for ratio in ratios]
     bars = axes.barh(list(by_label), [ratio - 1 for ratio in ratios], left=1, color=colours)
     axes.bar_label(bars, [f"{ratio:.2g}×" for ratio in ratios], padding=3)
+    axes.scatter(least, list(by_label), color=COLOURS[1], marker="D", zorder=3, label="worst case")
+    axes.legend(loc="lower right", frameon=False)
     axes.axvline(1, color=COLOURS[-1], linewidth=0.8)
     axes.set_xscale("log", base=2)
-    axes.set_xlim(min(*ratios, 1) / 1.5, max(*ratios, 1) * 1.5)
+    axes.set_xlim(min(*least, 1) / 1.5, max(*ratios, 1) * 1.5)
     axes.set_xlabel("The peer's time over feasor's")
     axes.xaxis.set_major_formatter("{x:g}")
     axes.invert_yaxis()

@@ -24,7 +24,10 @@ def summary(stage: str, runs: list[Row]) -> Row:
 def run(bench: Bench) -> None:
     most_work = bench.pick(2e9, 3e8, 1e7)
     runs: list[Row] = []
-    for models in (bench.pick([], [], ["dispatch", "odd totals", "four anchors"]), *([m] for m in bench.models)):
+    for models in (
+        bench.pick([], [], ["dispatch", "odd totals", "four anchors"]),
+        *([m] for m in bench.models),
+    ):
         runs += csv.DictReader(io.StringIO(pinned("feasor_ablation_bench", most_work, *models)))
     bench.table("ablation", runs)
     for name, localizes in (("ablation-linear", False), ("ablation-localize", True)):

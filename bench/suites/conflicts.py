@@ -99,5 +99,6 @@ def run(bench: Bench) -> None:
     rows = bench.table("conflicts", (compare(bench, path) for path in paths))
     if not any(row["HiGHS rows"] for row in rows):
         raise SuiteError("HiGHS found no conflict at all, so its times mean nothing")
-    speed = bench.table("conflicts-summary", [means(rows)])[0]["HiGHS s / feasor s"]
-    bench.headline(f"An irreducible conflict, on {len(rows)} models", "HiGHS's IIS", speed)
+    bench.table("conflicts-summary", [means(rows)])
+    speeds = (row["HiGHS s"] / row["feasor s"] for row in rows)
+    bench.headline(f"An irreducible conflict, on {len(rows)} models", "HiGHS's IIS", speeds)

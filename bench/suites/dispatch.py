@@ -1,6 +1,5 @@
 """An hourly power dispatch with planted faults, at growing sizes, beside reweighted HiGHS."""
 
-import statistics
 import time
 from collections.abc import Iterator
 from typing import Any
@@ -132,5 +131,5 @@ def run(bench: Bench) -> None:
     bench.headline(
         f"The fewest rows to drop from dispatch models of up to {rows[-1]['rows']:,} rows",
         "HiGHS, with reweighted LPs",
-        statistics.geometric_mean(row["speed over HiGHS"] for row in rows),
+        (row["speed over HiGHS"] for row in rows),
     )

@@ -101,4 +101,4 @@ def large(bench: Bench) -> None:
         if timed := [row for row in rows if f"speed over Ceres, {solver}" in row]:
             task = f"Up to {timed[-1]['sensors']:,} sensors from noisy ranges, on one thread"
             speeds = (row[f"speed over Ceres, {solver}"] for row in timed)
-            bench.headline(task, f"Ceres, with {name}", statistics.geometric_mean(speeds))
+            bench.headline(task, f"Ceres, with {name}", speeds)

@@ -1,7 +1,6 @@
 """Projection as a host code calls it: at every time step, and in every cell."""
 
 import importlib
-import statistics
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -234,11 +233,11 @@ def batches(bench: Bench) -> Iterator[Row]:
 
 def run(bench: Bench) -> None:
     rows = bench.table("loops", [*time_steps(bench), limiter(bench)])
-    speed = statistics.geometric_mean(row["speed"] for row in rows)
+    speeds = [row["speed"] for row in rows]
     bench.headline(
-        f"{len(rows)} projections in a time loop, on one thread", "the best tool for each", speed
+        f"{len(rows)} projections in a time loop, on one thread", "the best tool for each", speeds
     )
     if bench.installed("daqp"):
         rows = bench.table("batches", batches(bench))
-        speed = statistics.geometric_mean(row["speed"] for row in rows)
-        bench.headline("Projections with 3 to 27 variables, on one thread", "DAQP", speed)
+        speeds = [row["speed"] for row in rows]
+        bench.headline("Projections with 3 to 27 variables, on one thread", "DAQP", speeds)

@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import statistics
 import subprocess
 from collections.abc import Iterator
 from functools import partial
@@ -188,8 +187,8 @@ def on_petsc(bench: Bench) -> Iterator[Row]:
 
 def run(bench: Bench) -> None:
     rows = bench.table("meshes", [*projections(bench), *tomography(bench)])
-    speed = statistics.geometric_mean(row["speed"] for row in rows)
-    bench.headline(f"{len(rows)} problems too large to factor, on one thread", "SciPy", speed)
+    speeds = [row["speed"] for row in rows]
+    bench.headline(f"{len(rows)} problems too large to factor, on one thread", "SciPy", speeds)
     bench.table("meshes-growth", growth(bench))
     if PETSC_EXAMPLE.exists():
         bench.table("meshes-petsc", on_petsc(bench))

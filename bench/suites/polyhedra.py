@@ -171,11 +171,15 @@ def compare(bench: Bench, paths: list[Path]) -> Iterator[Row]:
         yield row
 
 
-def summarize(rows: list[Row]) -> Iterator[Row]:
+def speeds_over(peer: str, rows: list[Row]) -> list[float]:
     ours = [row["feasor s"] if row["feasor accurate"] else FAILED_SECONDS for row in rows]
+    return [row[f"{peer} s"] / own for row, own in zip(rows, ours, strict=True)]
+
+
+def summarize(rows: list[Row]) -> Iterator[Row]:
     for name in PEERS:
         if rows and f"{name} s" in rows[0]:
-            ratios = [row[f"{name} s"] / own for row, own in zip(rows, ours, strict=True)]
+            ratios = speeds_over(name, rows)
             yield {
                 "peer": name,
                 "models": len(rows),
@@ -193,4 +197,4 @@ def run(bench: Bench) -> None:
     rows = bench.table("polyhedra", compare(bench, paths))
     for row in bench.table("polyhedra-summary", summarize(rows)):
         task = f"Projection onto {len(rows)} polyhedra, on one thread"
-        bench.headline(task, PEER_NAMES[row["peer"]], row["feasor's speed, geometric mean"])
+        bench.headline(task, PEER_NAMES[row["peer"]], speeds_over(row["peer"], rows))

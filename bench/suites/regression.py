@@ -2,7 +2,6 @@
 
 import importlib
 import json
-import statistics
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -86,7 +85,7 @@ def run(bench: Bench) -> None:
     rows = bench.table("linear-fits", linear_fits(bench))
     for kind, peer in (("lasso", "scikit-learn"), ("non-negative", "SciPy's nnls")):
         if speeds := [row["peer s"] / row["s"] for row in rows if kind in row["problem"]]:
-            bench.headline(f"{len(speeds)} {kind} fits", peer, statistics.geometric_mean(speeds))
+            bench.headline(f"{len(speeds)} {kind} fits", peer, speeds)
     if not (BUILD / "bench" / "ceres_least_squares").exists():
         return print("skipped: Ceres (libceres-dev) is not installed")
     runs = [json.loads(line) for line in pinned("ceres_least_squares").splitlines()]

@@ -49,6 +49,7 @@ class Cholmod {
     cholmod_l_finish(&common);
   }
 
+  // Nested dissection by METIS costs about what it saves, and reseeds the caller's `rand`.
   void order_by_amd() {
     order.resize(matrix_.ncol);
     if (is_last.empty()) {

@@ -68,7 +68,7 @@ program records
   call check(result%objective == 0.5d0, "a dropped bound")
   call feasor_maxfs(feasor_dense(a), x, result, row_upper=b, &
     alternatives=[feasor_constraint(feasor_set_box, feasor_dense(other), upper=[1d0, -1d0, -1d0])], &
-    sets=[feasor_constraint(feasor_set_sphere, scalar=5d0)])
+    sets=[feasor_constraint(feasor_set_sphere, scalar=5d0)], options=feasor_options(starts=20))
   call check(result%satisfied == 4 .and. abs(norm2(x) - 5) < 1d-5, "a union and a set")
 
   call feasor_minimize(x, result, a=feasor_operator(2, 2, twice, twice), b=[2d0, 6d0])

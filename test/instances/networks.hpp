@@ -17,6 +17,7 @@ struct NetworkKind {
   std::uint64_t networks = 1;
   std::size_t copies = 1;   ///< So many networks are solved as one problem.
   double anchor_shift = 0;  ///< The first anchor is stated this far from its place.
+  double fold = 0;          ///< If not 0, the start is the truth, folded over at this x.
 };
 
 std::vector<NetworkKind> network_kinds();

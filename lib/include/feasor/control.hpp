@@ -23,7 +23,7 @@ inline constexpr std::int64_t no_iteration_limit = std::numeric_limits<std::int6
 enum class Status {
   solved,           ///< The method reached its goal.
   optimal,          ///< As `solved`, and proven best among a combinatorial problem's answers.
-  infeasible,       ///< No answer exists, and the result holds a certificate.
+  infeasible,       ///< No answer exists. But for integers, the result holds a certificate.
   stalled,          ///< The method can make no more progress. An answer may still exist.
   time_limit,       ///< Here and below, the result holds the best point so far.
   iteration_limit,  ///< `max_iterations` was reached.

@@ -7,6 +7,8 @@ namespace {
 constexpr double usual_noise = 0.02;
 // Outliers inflate the misfit of the cliques. It may overrule the stated sigmas by this factor.
 constexpr double most_understatement = 2;
+// The multiply-adds of a step of a fit, roughly. An ablation counts no other work.
+constexpr double fit_work_per_term = 100;
 
 }  // namespace
 
@@ -37,6 +39,10 @@ Context Context::on(Graph& derived, Monitor& its_monitor, Random& its_random) co
 
 Callback Context::fit_reporter(std::size_t terms) const {
   return [this, terms](const Progress& progress) {
+    if (ablation != nullptr) {
+      const std::scoped_lock lock(ablation->mutex);
+      ablation->work += fit_work_per_term * static_cast<double>(terms);
+    }
     const double rms = std::sqrt(2 * progress.objective / static_cast<double>(terms));
     const bool running = monitor.step(
         {.stage = "fit", .objective = rms * graph.unit, .merit = progress.merit * graph.unit});
