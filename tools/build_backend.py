@@ -4,7 +4,6 @@ import os
 import re
 from typing import Any
 
-import highs
 from scikit_build_core import build
 from scikit_build_core.build import (
     build_sdist,
@@ -14,6 +13,8 @@ from scikit_build_core.build import (
     prepare_metadata_for_build_editable,
     prepare_metadata_for_build_wheel,
 )
+
+import highs
 
 __all__ = [
     "build_editable",

@@ -1,4 +1,4 @@
-"""What each stage of conflict, maxfs and localize gains, on test/instances and on any given models."""
+"""What each stage of conflict, maxfs and localize gains, on test/instances and on given models."""
 
 import csv
 import io
@@ -24,10 +24,8 @@ def summary(stage: str, runs: list[Row]) -> Row:
 def run(bench: Bench) -> None:
     most_work = bench.pick(2e9, 3e8, 1e7)
     runs: list[Row] = []
-    for models in (
-        bench.pick([], [], ["dispatch", "odd totals", "four anchors"]),
-        *([m] for m in bench.models),
-    ):
+    kinds: list[str] = bench.pick([], [], ["dispatch", "odd totals", "tiny networks"])
+    for models in (kinds, *([str(path)] for path in bench.models)):
         runs += csv.DictReader(io.StringIO(pinned("feasor_ablation_bench", most_work, *models)))
     bench.table("ablation", runs)
     for name, localizes in (("ablation-linear", False), ("ablation-localize", True)):
