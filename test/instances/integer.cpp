@@ -1,5 +1,5 @@
 // Models that hold or fail because of their integers.
-#include <cmath>
+#include <algorithm>
 
 #include "test/instances/instances.hpp"
 
@@ -106,8 +106,8 @@ Instance noisy_cut(int nodes, int edges, double reach, Random& random) {
   for (int node = 0; node < nodes; ++node) made.model.whole_variable(-reach, 1 + reach);
   for (int edge = 0; edge < edges; ++edge) {
     const int from = static_cast<int>(random.index(nodes));
-    const int to = static_cast<int>(random.index(nodes));
-    if (from == to || (from % 2 == to % 2 && random.uniform() < 0.6)) continue;
+    const int to = (from + 1 + static_cast<int>(random.index(std::max(nodes - 1, 1)))) % nodes;
+    if (from % 2 == to % 2 && random.uniform() < 0.6) continue;
     made.planted += from % 2 == to % 2 ? 1 : 0;
     made.model.row({{from, 1}, {to, 1}}, 1, 1);
   }
