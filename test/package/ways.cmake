@@ -44,8 +44,9 @@ build_parent(fetched "-DREPOSITORY=file://${SOURCE}" "-DCOMMIT=${commit}" "-DFOL
 capture(symbols nm --dynamic --defined-only --demangle "${BUILD}/libfeasor.so")
 string(REGEX REPLACE "[0-9a-f]+ . ((typeinfo|typeinfo name|vtable) for )?feasor(::|_)[^\n]*\n" ""
        foreign "${symbols}")
-# The PETSc library takes three functions of the C interface's inside.
-string(REGEX REPLACE "feasor::c::(guarded|project_options_of|report_projection)\\([^\n]*" "" symbols "${symbols}")
+# The PETSc library stands on these.
+set(shared "c::(guarded|project_options_of|report_projection)|detail::project::(DualMatrix|StepSolver|SpreadProjector)")
+string(REGEX REPLACE "feasor::(${shared})[^\n]*" "" symbols "${symbols}")
 if(foreign OR symbols MATCHES "feasor::(detail|kernels|c)::[^\n]*")
   message(FATAL_ERROR "The shared library exports private names:\n${foreign}${CMAKE_MATCH_0}")
 endif()

@@ -391,7 +391,9 @@ def test_other_readers_take_awkward_names_and_a_constant_rightly(suffix, tmp_pat
         model.objectives[0].constant = 0
         with pytest.warns(UserWarning, match="cannot hold"):
             feasor.write_model(path, model)
-        assert pulp.LpProblem.fromMPS(str(path))[0]["E"].lowBound == 2
+        # From PuLP 4 on, a variable lives only as long as its problem.
+        variables, _problem = pulp.LpProblem.fromMPS(str(path))
+        assert variables["E"].lowBound == 2
 
 
 def test_highs_finds_a_point_in_relaxed_models_with_large_right_sides(tmp_path):

@@ -49,7 +49,7 @@ TEST_CASE("each stage that finds or reduces a conflict gains on its instance") {
        {"least squares", "tangled rows", conflict, 3e8},
        {"elastic LP", "long cycle", conflict},
        {"deletion filter", "many mistyped", conflict},
-       {"rank test", "long cycle", conflict},
+       {"rank test", "long cycle", conflict, ample_work, {"purification"}},
        {"purification", "wide classifier", conflict, ample_work, {"vertex", "deletion filter"}},
        {"relaxation", "overbooked", conflict},
        {"rounded relaxation", "odd totals", conflict},

@@ -135,7 +135,7 @@ TEST_CASE("continuous variables are completed exactly beside whole ones, at any 
                              .integer = {false, true}};
   const MaxfsResult result = maxfs(problem);
   CHECK_LE(difference(result.x, {7, 1}), 1e-8);
-  CHECK_EQ(result.lower_bound, detail::linear::can_branch() ? 2 : 0);
+  CHECK_EQ(result.lower_bound, 2);
   for (std::int64_t limit = 0; limit < 5; ++limit) {
     const double on = maxfs(problem, {.max_iterations = limit}).x[1];
     CHECK_EQ(on, std::round(on));
