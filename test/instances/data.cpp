@@ -20,8 +20,10 @@ Instance with_columns(int cols, double reach = infinity) {
 // Dense if `length` is `cols`.
 Builder::Terms gaussian_terms(int length, int cols, Random& random) {
   Builder::Terms terms;
-  for (int k = 0; k < length; ++k)
-    terms.emplace_back(length == cols ? k : random.index(cols), random.normal());
+  for (int k = 0; k < length; ++k) {
+    const double coefficient = random.normal();
+    terms.emplace_back(length == cols ? k : random.index(cols), coefficient);
+  }
   return terms;
 }
 
@@ -82,6 +84,18 @@ Instance noisy_classifier(Random& random) { return classifier(300, 8, 2, random)
 Instance wide_classifier(Random& random) { return classifier(160, 36, 1, random); }
 Instance large_classifier(Random& random) { return classifier(2200, 6, 1, random); }
 Instance random_halfspaces(Random& random) { return classifier(900, 150, 2, random); }
+
+// Short rows in more variables than the walk on vertices takes.
+Instance sparse_classifier(Random& random) {
+  constexpr int cols = 160;
+  Instance made = with_columns(cols);
+  for (int i = 0; i < 3 * cols; ++i) {
+    const Builder::Terms terms = gaussian_terms(4, cols, random);
+    made.model.row(terms, 1, infinity);
+    made.planted += at_planted(terms) > 0 ? 0 : 1;
+  }
+  return made;
+}
 
 // As in Ye and Pong's experiment, a sparse point satisfies half of the rows.
 Instance sparse_halfspaces(Random& random) {
@@ -178,6 +192,7 @@ std::vector<Kind> data_kinds() {
           {"noisy classifier", noisy_classifier},
           {"wide classifier", wide_classifier},
           {"large classifier", large_classifier},
+          {"sparse classifier", sparse_classifier, true},
           {"random halfspaces", random_halfspaces, true},
           {"sparse halfspaces", sparse_halfspaces, true},
           {"classifier and dispatch", classifier_and_dispatch},

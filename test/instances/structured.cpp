@@ -148,7 +148,8 @@ Instance mistyped(int cols, int faults, Random& random) {
     Builder::Terms terms;
     double value = i < faults ? random.uniform(3, 6) : 0;
     for (int k = 0; k < 4; ++k) {
-      terms.emplace_back(random.index(cols), random.normal());
+      const double coefficient = random.normal();
+      terms.emplace_back(random.index(cols), coefficient);
       value += terms.back().second * x[terms.back().first];
     }
     made.model.row(terms, value, i % 2 == 0 ? value : infinity);

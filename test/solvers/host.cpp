@@ -66,14 +66,19 @@ TEST_CASE("no trap of the host fires, and its arithmetic is as before") {
   const Matrix a = banded_rows();
   const std::vector<Status> plain = solve_each_family(a, {});
   const auto set_everywhere = [](int wanted, int rounding) {
+    const auto set = [&] {
+      std::fesetenv(FE_DFL_ENV);
+      feenableexcept(wanted);
+      std::fesetround(rounding);
+    };
     int as_before = 0;
 #pragma omp parallel num_threads(2) reduction(+ : as_before)
     {
       as_before += fegetexcept() == traps && std::fegetround() == FE_UPWARD ? 1 : 0;
-      std::fesetenv(FE_DFL_ENV);
-      feenableexcept(wanted);
-      std::fesetround(rounding);
+      set();
     }
+    // LLVM's runtime gives the first thread its old modes back after a region.
+    set();
     return as_before;
   };
   set_everywhere(traps, FE_UPWARD);
