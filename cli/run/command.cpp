@@ -129,7 +129,7 @@ template Command& Command::option(Text, std::optional<std::uint64_t>&, Text, Tex
 
 Command& Command::option(const fields::Option& declared, const std::function<void()>& when_given) {
   const std::string name = declared.flag();
-  const auto add = [&](auto store) {
+  const auto add = [&](const auto& store) {
     return app_->add_option_function<std::string>(name, store, declared.help);
   };
   const auto declare = [&]<class Target>(Target target) -> CLI::Option* {

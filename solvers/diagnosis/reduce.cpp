@@ -108,10 +108,11 @@ class Reduction {
 
   Certificate run() {
     using R = Reduction;
-    static constexpr std::array<Stage<R>, 4> stages{{
+    static constexpr std::array<Stage<R>, 5> stages{{
         {"deletion filter", nullptr, brief_filter, &R::filter},
         {"rank test", &R::is_open, {1e8, 1000}, &R::test_rank},
         {"vertex", &R::is_open, patient_reduction, &R::find_vertices},
+        {"patient filter", &R::is_open, {1e8, 0}, &R::filter},
         {"purification", &R::is_open, {}, &R::purify},
     }};
     if (conflict_.multipliers.size() == 1) conflict_.irreducible = true;

@@ -7,6 +7,8 @@ namespace {
 
 // No unit is larger, so that the simplex method takes the program.
 constexpr double largest_row_unit = 1e12;
+// From this share of the largest, a multiplier is no rounding error.
+constexpr double clear_multiplier = 1e-9;
 
 }  // namespace
 
@@ -56,10 +58,16 @@ std::optional<linear::Certificate> ChebyshevProgram::solve(double most_work,
     const double price = simplex_->row_prices()[k];
     if (price < 0) multipliers.push_back({sides_[k].index, -price * sides_[k].value});
   }
-  linear::Certificate certificate =
-      linear::CertificateChecker(system, system.tolerance).refine(multipliers, state_.effort());
-  certificate.irreducible = true;
-  return certificate.proven() ? std::optional(std::move(certificate)) : std::nullopt;
+  linear::CertificateChecker checker(system, system.tolerance);
+  linear::Certificate certificate = checker.refine(multipliers, state_.effort());
+  if (!certificate.proven()) return std::nullopt;
+  // At a degenerate vertex, rounding gives multipliers to rows that are not needed.
+  const auto size = [&](const Entry& y) { return std::abs(y.value) / system.row_scale[y.index]; };
+  const auto [least, most] = std::ranges::minmax(certificate.multipliers, {}, size);
+  certificate.irreducible =
+      size(least) > clear_multiplier * size(most) ||
+      checker.has_unique_multipliers(certificate, state_.random, state_.effort());
+  return certificate;
 }
 
 }  // namespace feasor::detail::diagnosis

@@ -50,15 +50,16 @@ void run_averaged(System& system, std::span<const double> start) {
     sets.team().sum(gradient);
     return sets.team().sum(squares) / 2;
   };
+  const MinimizeOptions options{.method = MinimizeMethod::scalar,
+                                .tolerance = 0,
+                                .time_limit = sets.team().time_left(system.monitor),
+                                .threads = sets.threads(),
+                                .start = start,
+                                .callback = system.watcher("averaged", patience),
+                                .should_stop = kernels::enclosing_stop()};
   feasor::minimize(
       {.smooth = smooth, .penalty = convex::l1(0, sets.bounds().lower, sets.bounds().upper)},
-      {.method = MinimizeMethod::scalar,
-       .tolerance = 0,
-       .time_limit = sets.team().time_left(system.monitor),
-       .threads = sets.threads(),
-       .start = start,
-       .callback = system.watcher("averaged", patience),
-       .should_stop = kernels::enclosing_stop()});
+      options);
 }
 
 }  // namespace feasor::detail::feasible

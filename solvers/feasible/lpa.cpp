@@ -116,16 +116,17 @@ void run_lpa(System& system, std::span<const double> start) {
   std::vector<double> x(start.begin(), start.end());
   for (const bool scaled : {false, true}) {
     if (system.solved() || !system.monitor.running()) return;
-    x = feasor::composite(
-            {sets.cols(), function, linearize, std::make_shared<Shortfall>(sets)},
-            {.tolerance = std::numeric_limits<double>::epsilon() / 2,
-             .time_limit = system.monitor.time_left(),
-             .threads = sets.threads(),
-             .start = x,
-             .callback = system.watcher("lpa", scaled ? scaled_patience : lpa_patience),
-             .scale_variables = scaled,
-             .confirm = false,
-             .should_stop = kernels::enclosing_stop()})
+    const CompositeOptions options{
+        .tolerance = std::numeric_limits<double>::epsilon() / 2,
+        .time_limit = system.monitor.time_left(),
+        .threads = sets.threads(),
+        .start = x,
+        .callback = system.watcher("lpa", scaled ? scaled_patience : lpa_patience),
+        .scale_variables = scaled,
+        .confirm = false,
+        .should_stop = kernels::enclosing_stop()};
+    x = feasor::composite({sets.cols(), function, linearize, std::make_shared<Shortfall>(sets)},
+                          options)
             .x;
   }
 }
