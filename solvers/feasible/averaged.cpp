@@ -50,13 +50,13 @@ void run_averaged(System& system, std::span<const double> start) {
     sets.team().sum(gradient);
     return sets.team().sum(squares) / 2;
   };
-  const MinimizeOptions options{.method = MinimizeMethod::scalar,
-                                .tolerance = 0,
-                                .time_limit = sets.team().time_left(system.monitor),
-                                .threads = sets.threads(),
-                                .start = start,
-                                .callback = system.watcher("averaged", patience),
-                                .should_stop = kernels::enclosing_stop()};
+  MinimizeOptions options{.method = MinimizeMethod::scalar,
+                          .tolerance = 0,
+                          .time_limit = sets.team().time_left(system.monitor),
+                          .threads = sets.threads(),
+                          .start = start,
+                          .should_stop = kernels::enclosing_stop()};
+  options.callback = system.watcher("averaged", patience);
   feasor::minimize(
       {.smooth = smooth, .penalty = convex::l1(0, sets.bounds().lower, sets.bounds().upper)},
       options);

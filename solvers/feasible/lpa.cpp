@@ -116,15 +116,14 @@ void run_lpa(System& system, std::span<const double> start) {
   std::vector<double> x(start.begin(), start.end());
   for (const bool scaled : {false, true}) {
     if (system.solved() || !system.monitor.running()) return;
-    const CompositeOptions options{
-        .tolerance = std::numeric_limits<double>::epsilon() / 2,
-        .time_limit = system.monitor.time_left(),
-        .threads = sets.threads(),
-        .start = x,
-        .callback = system.watcher("lpa", scaled ? scaled_patience : lpa_patience),
-        .scale_variables = scaled,
-        .confirm = false,
-        .should_stop = kernels::enclosing_stop()};
+    CompositeOptions options{.tolerance = std::numeric_limits<double>::epsilon() / 2,
+                             .time_limit = system.monitor.time_left(),
+                             .threads = sets.threads(),
+                             .start = x,
+                             .scale_variables = scaled,
+                             .confirm = false,
+                             .should_stop = kernels::enclosing_stop()};
+    options.callback = system.watcher("lpa", scaled ? scaled_patience : lpa_patience);
     x = feasor::composite({sets.cols(), function, linearize, std::make_shared<Shortfall>(sets)},
                           options)
             .x;
