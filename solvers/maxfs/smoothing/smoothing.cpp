@@ -57,8 +57,8 @@ class Smoothing {
     static constexpr std::array<diagnosis::Stage<S>, 5> table{{
         {"graduation", nullptr, {}, &S::run_graduation},
         {"robust starts", &S::has_all_plain_rows, {}, &S::restart},
-        {"sigmoid nearby", &S::is_linear, {}, &S::anneal},
-        {"sigmoid far out", &S::is_linear, {}, &S::go_far_out},
+        {"sigmoid annealing", &S::is_linear, {}, &S::anneal},
+        {"spherical annealing", &S::is_linear, {}, &S::go_far_out},
         {"near misses", &S::may_gain_near_misses, {}, &S::gather},
     }};
     // Even a perfect point that lies far out is brought back.
