@@ -11,16 +11,16 @@ int main(void) {
 
   const feasor_maxfs_problem problem = {sizeof problem, .model = model};
   const feasor_options options = {sizeof options, .named = named};
-  double x[4]; /* feasor_size(model, "lower") */
+  double x[4]; /* feasor_get_size(model, "lower") */
   result.details = &details;
   if (code == FEASOR_OK) code = feasor_maxfs(&problem, &options, x, &result);
   if (code == FEASOR_OK) {
-    printf("the rows must move by %.1f in all\n", feasor_number(details, "total_violation"));
+    printf("the rows must move by %.1f in all\n", feasor_get_number(details, "total_violation"));
   } else {
     fprintf(stderr, "%s\n", result.message);
   }
-  feasor_free(details);
-  feasor_free(named);
-  feasor_free(model);
+  feasor_free_record(details);
+  feasor_free_record(named);
+  feasor_free_record(model);
   return code;
 }

@@ -9,13 +9,13 @@ program fortran_conflict
   call feasor_read_model("plan.lp", model, result)
   if (result%error == feasor_ok) call feasor_conflict(model, result, details)
   if (result%error /= feasor_ok) error stop trim(result%message)
-  print "(a)", feasor_text(details, "summary")
+  print "(a)", feasor_get_text(details, "summary")
 
-  associate (rows => feasor_indices(feasor_item(details, "conflicts", 1), "rows"))
+  associate (rows => feasor_get_indices(feasor_get_item(details, "conflicts", 1), "rows"))
     do k = 1, size(rows)
-      print "('row ', i0, ' is ', a)", rows(k), feasor_text(model, "row_names", rows(k))
+      print "('row ', i0, ' is ', a)", rows(k), feasor_get_text(model, "row_names", rows(k))
     end do
   end associate
-  call feasor_free(details)
-  call feasor_free(model)
+  call feasor_free_record(details)
+  call feasor_free_record(model)
 end program

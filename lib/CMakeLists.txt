@@ -79,6 +79,7 @@ target_sources(feasor_io PRIVATE
   fields/conflict.cpp
   fields/feasible.cpp
   fields/field.cpp
+  fields/generate.cpp
   fields/localize.cpp
   fields/maxfs.cpp
   fields/minimize.cpp

@@ -3,6 +3,7 @@ target_sources(feasor_io PRIVATE
   call.cpp
   continuous.cpp
   files.cpp
+  functions.cpp
   linear.cpp
   localize.cpp
   named_options.cpp

@@ -230,6 +230,11 @@ Constraint constraint_of(const feasor_constraint& given, std::size_t variables) 
   return constraint;
 }
 
+SetPtr bare_set(const feasor_constraint& given, std::size_t variables) {
+  if (given.matrix != nullptr) throw Error("matrix must be null here");
+  return constraint_of(given, variables).set;
+}
+
 std::size_t variables_of(std::int64_t given, const MatrixView& a) {
   const std::size_t size = given != 0 ? count_of(given, "variables") : a.cols();
   if (size == 0) throw Error("nothing gives the length of x: set variables");

@@ -48,6 +48,8 @@ void for_each_constraint(const feasor_constraint* given, std::int64_t count,
                          const std::string& field,
                          const std::function<void(const feasor_constraint&)>& visit);
 Constraint constraint_of(const feasor_constraint& given, std::size_t variables);
+/// The set of a constraint that may have no matrix.
+SetPtr bare_set(const feasor_constraint& given, std::size_t variables);
 
 /// The length of x is the caller's word for every array, so nothing may contradict it.
 std::size_t variables_of(std::int64_t given, const MatrixView& a);
@@ -69,13 +71,14 @@ class Map {
  public:
   Map(const feasor_map* given, const std::string& field);
 
+  std::size_t rows() const { return operator_ ? operator_->rows() : jacobian_.rows(); }
   std::size_t cols() const { return operator_ ? operator_->cols() : jacobian_.cols(); }
 
   /// Sets the problem's two callbacks, which refer to this object.
   template <class Problem>
   void attach_to(Problem& problem) {
     problem.function = [this](std::span<const double> x, std::vector<double>& values) {
-      values.resize(operator_ ? operator_->rows() : jacobian_.rows());
+      values.resize(rows());
       check_callback(map_.function(map_.user, x.data(), values.data()), "function");
     };
     if constexpr (requires { problem.jacobian_operator; }) {

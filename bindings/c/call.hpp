@@ -43,11 +43,12 @@ struct Call {
     if (given.named != nullptr)
       options = object_of<Options>(given.named, "options.named",
                                    "feasor_default_options for this solver");
-    // "auto" suits a family without methods too.
-    if (given.method != nullptr &&
-        (requires { options.method; } || std::string_view(given.method) != "auto"))
-      choose(fields::options_of(options), "method", given.method);
-    if (given.tolerance != 0) options.tolerance = given.tolerance;
+    if (given.method != nullptr) choose(fields::options_of(options), "method", given.method);
+    if constexpr (requires { options.tolerance; }) {
+      if (given.tolerance != 0) options.tolerance = given.tolerance;
+    } else {
+      if (given.tolerance != 0) options.step_tolerance = given.tolerance;
+    }
     if (given.time_limit != 0) options.time_limit = Seconds(given.time_limit);
     if (given.max_iterations != 0) options.max_iterations = given.max_iterations;
     if (given.threads != 0)

@@ -2,6 +2,7 @@
 #include <feasor/report.hpp>
 
 #include "bindings/c/call.hpp"
+#include "bindings/c/functions.hpp"
 
 namespace feasor::c {
 namespace {
@@ -50,7 +51,10 @@ void solve_composite(const feasor_composite_problem& given, Call& call) {
   Map map(given.map, "map");
   CompositeProblem problem{.variables = map.cols()};
   map.attach_to(problem);
-  if (given.outer == FEASOR_OUTER_L1) {
+  if (given.convex != nullptr) {
+    if (given.outer != FEASOR_OUTER_SQUARES) throw Error("give outer or convex, but not both");
+    problem.outer = convex_of(given.convex, map.rows(), "convex");
+  } else if (given.outer == FEASOR_OUTER_L1) {
     problem.outer = convex::l1();
   } else if (given.outer == FEASOR_OUTER_HUBER) {
     problem.outer = convex::huber(given.threshold);
@@ -62,6 +66,33 @@ void solve_composite(const feasor_composite_problem& given, Call& call) {
   const CompositeResult result = composite(problem, call.options<CompositeOptions>(map.cols()));
   call.keep_details(result, [&] { return summarize(result); });
   call.report(result, result.x, result.objective);
+}
+
+void compare_jacobian(const feasor_map* given, const double* x, Call& call) {
+  Map map(given, "map");
+  CompositeProblem problem{.variables = map.cols()};
+  map.attach_to(problem);
+  require_array(x, map.cols(), "x");
+  const JacobianCheck worst = check_jacobian(problem, vector_of(x, map.cols()));
+  call.details = std::make_unique<feasor_record>();
+  call.details->add({{"error", worst.error, "Relative to the largest entry of its row"},
+                     {"row", fields::Index{worst.row}, "Of the entry that differs most"},
+                     {"col", fields::Index{worst.col}, "Of the entry that differs most"},
+                     {"given", worst.given, "Its value in the Jacobian"},
+                     {"estimated", worst.estimated, "Its central difference"}});
+  call.result.status = FEASOR_SOLVED;
+  call.result.objective = worst.error;
+}
+
+ConvexFunctionPtr penalty_of(const feasor_minimize_problem& given, std::size_t size) {
+  const bool has_l1 = given.l1 != nullptr || given.lower != nullptr || given.upper != nullptr;
+  if (given.penalty != nullptr) {
+    if (has_l1) throw Error("a penalty stands in place of l1, lower and upper: leave those null");
+    return convex_of(given.penalty, size, "penalty");
+  }
+  if (given.core != nullptr && !has_l1) return nullptr;
+  return convex::l1(given.l1 != nullptr ? vector_of(given.l1, size) : 0.0,
+                    vector_of(given.lower, size), vector_of(given.upper, size));
 }
 
 void solve_minimize(const feasor_minimize_problem& given, Call& call) {
@@ -76,8 +107,7 @@ void solve_minimize(const feasor_minimize_problem& given, Call& call) {
   problem.b = vector_of(given.b, rows);
   problem.row_lower = vector_of(given.row_lower, problem.constraints.rows());
   problem.row_upper = vector_of(given.row_upper, problem.constraints.rows());
-  problem.penalty = convex::l1(given.l1 != nullptr ? vector_of(given.l1, size) : 0.0,
-                               vector_of(given.lower, size), vector_of(given.upper, size));
+  problem.penalty = penalty_of(given, size);
   if (given.smooth != nullptr) {
     problem.smooth = [&](std::span<const double> x, std::span<double> gradient) {
       double value = 0;
@@ -86,7 +116,9 @@ void solve_minimize(const feasor_minimize_problem& given, Call& call) {
     };
   }
   require_array(call.x, size, "x");
-  const auto options = call.options<MinimizeOptions>(size);
+  auto options = call.options<MinimizeOptions>(size);
+  if (given.metric != nullptr) options.metric = metric_of(given.metric, size);
+  if (given.core != nullptr) options.core = core_of(given.core);
   Reduction* team = call.join_team();
   const MinimizeResult result =
       team != nullptr ? distributed::minimize(*team, problem, options) : minimize(problem, options);
@@ -107,6 +139,11 @@ int feasor_feasible(const feasor_feasible_problem* problem, const feasor_options
 int feasor_composite(const feasor_composite_problem* problem, const feasor_options* options,
                      double* x, feasor_result* result) {
   return feasor::c::enter(problem, options, x, result, feasor::c::solve_composite);
+}
+
+int feasor_check_jacobian(const feasor_map* map, const double* x, feasor_result* result) {
+  using namespace feasor::c;
+  return guarded(nullptr, nullptr, result, [&](Call& call) { compare_jacobian(map, x, call); });
 }
 
 int feasor_minimize(const feasor_minimize_problem* problem, const feasor_options* options,

@@ -1,4 +1,5 @@
 // Models, matrices and networks as records, and their files.
+#include <feasor/generate.hpp>
 #include <feasor/io.hpp>
 #include <feasor/network_files.hpp>
 #include <feasor/repair.hpp>
@@ -48,20 +49,49 @@ void show_model(feasor_record& record, LinearModel given) {
       {"integer", "For each variable: whether it is marked so", std::move(integer)});
 }
 
+void show_network(feasor_record& record, Network given) {
+  const Network& network = record.object.emplace<Network>(std::move(given));
+  record.add(
+      {{"dimension", std::int64_t{network.dimension}, "2 or 3"},
+       {"nodes", fields::count(network.ids.size()), "Sensors and anchors together"},
+       {"ids", views_of(network.ids), "Of each node"},
+       {"times", views_of(network.times), "Of each node of a track"},
+       {"unit", std::string_view(network.unit), "Of all lengths, if a header names one"},
+       {"warnings", views_of(network.warnings), "What the reader ignored, guessed or suspects"}});
+}
+
+template <class Recipe>
+Recipe recipe_of(const feasor_record* given) {
+  if (given == nullptr) return {};
+  return object_of<Recipe>(given, "recipe", "feasor_default_options for this generator");
+}
+
 void take_names(std::vector<std::string>& names, const char* const* given,
                 const std::string& field) {
   for (std::size_t k = 0; given != nullptr && k < names.size(); ++k)
     names[k] = text_of(given[k], field + "[" + std::to_string(k) + "]");
 }
 
-LinearModel make_model(const feasor_conflict_problem& given) {
-  if (given.model != nullptr) return model_of(given.model);
-  const ConflictProblem problem = conflict_problem_of(given);
+LinearModel make_model(const ConflictProblem& problem) {
   const detail::RowReader checked(problem.a, "a");
   return summary::System{
       checked.view(), problem.row_lower, problem.row_upper,           problem.lower,
       problem.upper,  problem.integer,   {nullptr, problem.a.rows()}, {nullptr, problem.a.cols()}}
       .to_model();
+}
+
+void show_instance(feasor_record& record, MaxfsInstance instance) {
+  const MaxfsProblem problem = instance.problem();
+  show_model(record, make_model({problem.a, problem.row_lower, problem.row_upper, problem.lower,
+                                 problem.upper}));
+  record.add({{"planted", &instance.planted, "A point that satisfies the first rows"},
+              {"planted_rows", fields::count(instance.planted_rows), "How many those are"},
+              {"sparsity", fields::count(instance.sparsity.value_or(0)), "For maxfs, or 0"}});
+  if (instance.alternative_upper.empty()) return;
+  std::vector<feasor_record> alternative(1);
+  show_matrix(alternative[0], instance.alternative);
+  record.fields.push_back({"alternative", "Each row's second halfspace", std::move(alternative)});
+  record.add({{"alternative_upper", &instance.alternative_upper, "Their right sides"}});
 }
 
 }  // namespace
@@ -92,16 +122,28 @@ int feasor_read_network(const char* ranges, const char* anchors, std::int64_t di
                         std::int64_t track, feasor_record** network, feasor_result* result) {
   using namespace feasor::c;
   return new_record(network, result, [&](feasor_record& record) {
-    const feasor::Network& read = record.object.emplace<feasor::Network>(feasor::read_network_files(
-        {text_of(ranges, "ranges"), anchors != nullptr ? anchors : "",
-         static_cast<int>(count_of(dimension, "dimension")), track != 0}));
-    record.add(
-        {{"dimension", std::int64_t{read.dimension}, "2 or 3"},
-         {"nodes", feasor::fields::count(read.ids.size()), "Sensors and anchors together"},
-         {"ids", views_of(read.ids), "Of each node"},
-         {"times", views_of(read.times), "Of each node of a track"},
-         {"unit", std::string_view(read.unit), "Of all lengths, if a header names one"},
-         {"warnings", views_of(read.warnings), "What the reader ignored, guessed or suspects"}});
+    show_network(record, feasor::read_network_files(
+                             {text_of(ranges, "ranges"), anchors != nullptr ? anchors : "",
+                              static_cast<int>(count_of(dimension, "dimension")), track != 0}));
+  });
+}
+
+int feasor_generate_maxfs(const feasor_record* recipe, feasor_record** model,
+                          feasor_result* result) {
+  using namespace feasor::c;
+  return new_record(model, result, [&](feasor_record& record) {
+    show_instance(record, generate_maxfs(recipe_of<feasor::MaxfsRecipe>(recipe)));
+  });
+}
+
+int feasor_generate_network(const feasor_record* recipe, feasor_record** network,
+                            feasor_result* result) {
+  using namespace feasor::c;
+  return new_record(network, result, [&](feasor_record& record) {
+    feasor::NetworkInstance made = generate_network(recipe_of<feasor::NetworkRecipe>(recipe));
+    show_network(record, std::move(made.network));
+    record.add({{"truth", &made.truth, "The positions, as localize gives them"},
+                {"radio_range", made.radio_range, "Any two nodes this near have a range"}});
   });
 }
 
@@ -110,7 +152,9 @@ int feasor_make_model(const feasor_conflict_problem* problem, const char* const*
                       feasor_result* result) {
   using namespace feasor::c;
   return new_record(model, result, [&](feasor_record& record) {
-    feasor::LinearModel made = make_model(read_struct(problem, "problem"));
+    const feasor_conflict_problem given = read_struct(problem, "problem");
+    feasor::LinearModel made =
+        given.model != nullptr ? model_of(given.model) : make_model(conflict_problem_of(given));
     take_names(made.row_names, row_names, "row_names");
     take_names(made.column_names, column_names, "column_names");
     show_model(record, std::move(made));

@@ -29,11 +29,6 @@ MaxfsProblem system_of(const Given& given, std::int64_t variables) {
           .allow_crossed_bounds = true};
 }
 
-SetPtr bare_set(const feasor_constraint& given, std::size_t variables) {
-  if (given.matrix != nullptr) throw Error("matrix must be null here");
-  return constraint_of(given, variables).set;
-}
-
 MaxfsProblem maxfs_problem_of(const feasor_maxfs_problem& given) {
   MaxfsProblem problem = system_of(given, given.variables);
   const std::size_t size = problem.variables.value_or(0);
@@ -74,6 +69,16 @@ void solve_maxfs(const feasor_maxfs_problem& given, Call& call) {
   if (call.result.excess == nullptr) return;
   std::fill_n(call.result.excess, problem.a.rows() + problem.sets.size(), 0.0);
   for (const auto& [row, excess] : result.violated) call.result.excess[row] = excess;
+}
+
+void solve_sgp(const feasor_maxfs_problem& given, Call& call) {
+  call.refuse_team("sgp");
+  const MaxfsProblem problem = maxfs_problem_of(given);
+  const std::size_t size = problem.variables.value_or(0);
+  require_array(call.x, size, "x");
+  const SgpResult result = sgp(problem, call.options<SgpOptions>(size));
+  call.keep_details(result, [&] { return summarize(result); });
+  call.report(result, result.x, result.objective);
 }
 
 void solve_conflict(const feasor_conflict_problem& given, Call& call) {
@@ -121,6 +126,11 @@ ConflictProblem conflict_problem_of(const feasor_conflict_problem& given) {
 int feasor_maxfs(const feasor_maxfs_problem* problem, const feasor_options* options, double* x,
                  feasor_result* result) {
   return feasor::c::enter(problem, options, x, result, feasor::c::solve_maxfs);
+}
+
+int feasor_sgp(const feasor_maxfs_problem* problem, const feasor_options* options, double* x,
+               feasor_result* result) {
+  return feasor::c::enter(problem, options, x, result, feasor::c::solve_sgp);
 }
 
 int feasor_conflict(const feasor_conflict_problem* problem, const feasor_options* options,

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <limits>
 
+#include <feasor/generate.hpp>
 #include <feasor/report.hpp>
 
 #include "bindings/c/call.hpp"
@@ -32,7 +33,8 @@ constexpr std::array families{
     family_named<CompositeOptions>("composite"), family_named<ConflictOptions>("conflict"),
     family_named<FeasibleOptions>("feasible"),   family_named<LocalizeOptions>("localize"),
     family_named<MaxfsOptions>("maxfs"),         family_named<MinimizeOptions>("minimize"),
-    family_named<ProjectOptions>("project")};
+    family_named<ProjectOptions>("project"),     family_named<SgpOptions>("sgp"),
+    family_named<MaxfsRecipe>("generate_maxfs"), family_named<NetworkRecipe>("generate_network")};
 
 fields::Options table_of(feasor_record* record) {
   require_array(record, 1, "options");

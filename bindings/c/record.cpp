@@ -65,7 +65,7 @@ void feasor_record::add(const feasor::fields::Record& record) {
     fields.push_back({name, help, std::visit(convert, value)});
 }
 
-void feasor_free(feasor_record* record) { delete record; }
+void feasor_free_record(feasor_record* record) { delete record; }
 
 const char* feasor_field_name(const feasor_record* record, std::int64_t k) {
   if (record == nullptr || k < 0 || k >= std::ssize(record->fields)) return nullptr;
@@ -77,34 +77,35 @@ const char* feasor_field_help(const feasor_record* record, const char* name) {
   return field != nullptr ? field->help.c_str() : nullptr;
 }
 
-std::int64_t feasor_size(const feasor_record* record, const char* name) {
+std::int64_t feasor_get_size(const feasor_record* record, const char* name) {
   const feasor_record::Field* field = feasor::c::find_field(record, name);
   const auto size = [](const auto& entries) { return std::ssize(entries); };
   return field != nullptr ? std::visit(size, field->entries) : -1;
 }
 
-double feasor_number(const feasor_record* record, const char* name) {
-  const double* numbers = feasor_numbers(record, name);
+double feasor_get_number(const feasor_record* record, const char* name) {
+  const double* numbers = feasor_get_numbers(record, name);
   return numbers != nullptr ? *numbers : std::nan("");
 }
 
-const double* feasor_numbers(const feasor_record* record, const char* name) {
+const double* feasor_get_numbers(const feasor_record* record, const char* name) {
   return feasor::c::find_entry<double>(record, name);
 }
 
-const std::int32_t* feasor_flags(const feasor_record* record, const char* name) {
+const std::int32_t* feasor_get_flags(const feasor_record* record, const char* name) {
   return feasor::c::find_entry<std::int32_t>(record, name);
 }
 
-const std::int64_t* feasor_indices(const feasor_record* record, const char* name) {
+const std::int64_t* feasor_get_indices(const feasor_record* record, const char* name) {
   return feasor::c::find_entry<std::int64_t>(record, name);
 }
 
-const char* feasor_text(const feasor_record* record, const char* name, std::int64_t k) {
+const char* feasor_get_text(const feasor_record* record, const char* name, std::int64_t k) {
   const auto* text = feasor::c::find_entry<std::string>(record, name, k);
   return text != nullptr ? text->c_str() : nullptr;
 }
 
-const feasor_record* feasor_item(const feasor_record* record, const char* name, std::int64_t k) {
+const feasor_record* feasor_get_item(const feasor_record* record, const char* name,
+                                     std::int64_t k) {
   return feasor::c::find_entry<feasor_record>(record, name, k);
 }

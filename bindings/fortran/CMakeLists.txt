@@ -11,5 +11,6 @@ target_link_libraries(feasor_fortran PUBLIC feasor)
 install(TARGETS feasor_fortran EXPORT feasor)
 # A module file suits only the compiler that wrote it, so the sources go along.
 install(FILES ${sources} feasor_arguments.inc feasor_calls.inc feasor_continuous.inc
-        feasor_linear.inc feasor_localize.inc feasor_project.inc feasor_records.inc
+        feasor_functions.inc feasor_linear.inc feasor_localize.inc feasor_project.inc
+        feasor_records.inc
         DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/feasor/fortran")

@@ -9,16 +9,18 @@ module feasor
   public :: feasor_matrix, feasor_csr, feasor_csc, feasor_dense
   public :: feasor_function, feasor_smooth, feasor_projection, feasor_watcher, feasor_stopper
   public :: feasor_maxfs, feasor_project, feasor_feasible, feasor_composite, feasor_minimize
-  public :: feasor_localize, feasor_project_batch
+  public :: feasor_localize, feasor_project_batch, feasor_sgp, feasor_check_jacobian
+  public :: feasor_evaluator, feasor_prox, feasor_comparer, feasor_core_step
+  public :: feasor_generate_maxfs, feasor_generate_network
   public :: feasor_projector_create, feasor_projector_update, feasor_projector_project
   public :: feasor_projector_reset, feasor_projector_destroy
   public :: feasor_conflict, feasor_explain, feasor_operator, feasor_record, feasor_team
-  public :: feasor_default_options, feasor_set, feasor_free
+  public :: feasor_default_options, feasor_set_option, feasor_free_record
   public :: feasor_read_model, feasor_read_matrix, feasor_read_vector, feasor_read_network
   public :: feasor_make_model, feasor_conflict_model, feasor_repair_model
   public :: feasor_write_model, feasor_write_matrix, feasor_write_vector
-  public :: feasor_field_name, feasor_field_help, feasor_size, feasor_number, feasor_numbers
-  public :: feasor_flags, feasor_indices, feasor_text, feasor_item
+  public :: feasor_field_name, feasor_field_help, feasor_get_size, feasor_get_number, feasor_get_numbers
+  public :: feasor_get_flags, feasor_get_indices, feasor_get_text, feasor_get_item
 
   integer, parameter, public :: feasor_ok = 0, feasor_error_input = 1, feasor_error_memory = 2, &
     feasor_error_callback = 3, feasor_error_internal = 4
@@ -34,6 +36,9 @@ module feasor
     feasor_set_quadratic = 19
   integer, parameter, public :: feasor_outer_squares = 0, feasor_outer_l1 = 1, &
     feasor_outer_huber = 2
+  integer, parameter, public :: feasor_convex_own = 1, feasor_convex_half_squared_norm = 2, &
+    feasor_convex_l1 = 3, feasor_convex_huber = 4, feasor_convex_distance = 5, &
+    feasor_convex_half_squared_distance = 6, feasor_convex_indicator = 7
   integer, parameter, public :: feasor_node_anchor = 1, feasor_node_determined = 2, &
     feasor_node_cut_off = 3, feasor_node_too_few_anchors = 4, feasor_node_too_few_ranges = 5, &
     feasor_node_misfit = 6, feasor_node_ambiguous = 7, feasor_node_relative = 8
@@ -67,6 +72,35 @@ module feasor
       type(c_ptr), value :: user
       integer(c_int64_t), value :: size
       real(c_double), intent(inout) :: point(size)
+    end function
+    integer(c_int) function feasor_evaluator(user, size, y, value) bind(c)
+      import :: c_int, c_ptr, c_int64_t, c_double
+      type(c_ptr), value :: user
+      integer(c_int64_t), value :: size
+      real(c_double), intent(in) :: y(size)
+      real(c_double), intent(out) :: value
+    end function
+    integer(c_int) function feasor_prox(user, size, y, step) bind(c)
+      import :: c_int, c_ptr, c_int64_t, c_double
+      type(c_ptr), value :: user
+      integer(c_int64_t), value :: size
+      real(c_double), intent(inout) :: y(size)
+      real(c_double), value :: step
+    end function
+    integer(c_int) function feasor_comparer(user, size, first, second, value) bind(c)
+      import :: c_int, c_ptr, c_int64_t, c_double
+      type(c_ptr), value :: user
+      integer(c_int64_t), value :: size
+      real(c_double), intent(in) :: first(size), second(size)
+      real(c_double), intent(out) :: value
+    end function
+    integer(c_int) function feasor_core_step(user, size, x, gradient, step, y) bind(c)
+      import :: c_int, c_ptr, c_int64_t, c_double
+      type(c_ptr), value :: user
+      integer(c_int64_t), value :: size
+      real(c_double), intent(in) :: x(size), gradient(size)
+      real(c_double), value :: step
+      real(c_double), intent(out) :: y(size)
     end function
     integer(c_int) function feasor_watcher(user, progress) bind(c)
       import :: c_int, c_ptr, feasor_progress
@@ -107,6 +141,23 @@ module feasor
     integer(c_int32_t), allocatable :: indices(:)
   end type
 
+  ! It is made by the function of its name, for the same reason.
+  type, public :: feasor_convex
+    private
+    type(c_convex) :: raw = c_convex()
+    real(c_double), allocatable :: weights(:)
+    type(feasor_constraint), allocatable :: set
+  end type
+
+  type, public :: feasor_core
+    real(c_double) :: entropy_total = 0
+    procedure(feasor_projection), pointer, nopass :: enter => null()
+    procedure(feasor_evaluator), pointer, nopass :: penalty => null()
+    procedure(feasor_comparer), pointer, nopass :: distance => null()
+    procedure(feasor_core_step), pointer, nopass :: solve => null()
+    procedure(feasor_comparer), pointer, nopass :: criticality => null()
+  end type
+
   type, public :: feasor_result
     integer :: error = feasor_ok
     character(512) :: message = ""
@@ -130,6 +181,9 @@ module feasor
   interface feasor_constraint
     module procedure new_constraint
   end interface
+  interface feasor_convex
+    module procedure new_convex
+  end interface
   interface feasor_maxfs
     module procedure feasor_maxfs, maxfs_of_model
   end interface
@@ -139,7 +193,7 @@ module feasor
   interface feasor_localize
     module procedure feasor_localize, localize_network
   end interface
-  interface feasor_set
+  interface feasor_set_option
     module procedure set_real, set_integer, set_logical, set_text
   end interface
 
@@ -148,6 +202,7 @@ contains
   include "feasor_arguments.inc"
   include "feasor_calls.inc"
   include "feasor_continuous.inc"
+  include "feasor_functions.inc"
   include "feasor_linear.inc"
   include "feasor_localize.inc"
   include "feasor_project.inc"

@@ -43,6 +43,30 @@ module feasor_c
     type(c_ptr) :: user = c_null_ptr
   end type
 
+  type, bind(c) :: c_convex
+    integer(c_size_t) :: struct_size = 0
+    integer(c_int64_t) :: kind = 0
+    real(c_double) :: threshold = 0
+    type(c_ptr) :: weights = c_null_ptr, set = c_null_ptr
+    type(c_funptr) :: value = c_null_funptr, prox = c_null_funptr
+    type(c_ptr) :: user = c_null_ptr
+  end type
+
+  type, bind(c) :: c_metric
+    integer(c_size_t) :: struct_size = 0
+    type(c_ptr) :: diagonal = c_null_ptr, matrix = c_null_ptr, factor = c_null_ptr
+    type(c_funptr) :: update = c_null_funptr
+    type(c_ptr) :: user = c_null_ptr
+  end type
+
+  type, bind(c) :: c_core
+    integer(c_size_t) :: struct_size = 0
+    real(c_double) :: entropy_total = 0
+    type(c_funptr) :: enter = c_null_funptr, penalty = c_null_funptr, distance = c_null_funptr
+    type(c_funptr) :: solve = c_null_funptr, criticality = c_null_funptr
+    type(c_ptr) :: user = c_null_ptr
+  end type
+
   type, bind(c) :: c_system
     type(c_ptr) :: a = c_null_ptr, row_lower = c_null_ptr, row_upper = c_null_ptr
     type(c_ptr) :: lower = c_null_ptr, upper = c_null_ptr
@@ -102,6 +126,7 @@ module feasor_c
     type(c_ptr) :: map
     integer(c_int64_t) :: outer = 0
     real(c_double) :: threshold = 0
+    type(c_ptr) :: convex = c_null_ptr
   end type
 
   type, bind(c) :: c_minimize_problem
@@ -110,6 +135,7 @@ module feasor_c
     type(c_ptr) :: a, b
     type(c_funptr) :: smooth = c_null_funptr
     type(c_ptr) :: user = c_null_ptr, l1, lower, upper, constraints, row_lower, row_upper
+    type(c_ptr) :: penalty = c_null_ptr, metric = c_null_ptr, core = c_null_ptr
   end type
 
   type, bind(c) :: c_localize_problem
@@ -167,6 +193,12 @@ module feasor_c
       type(c_ptr), intent(out) :: made
       type(c_result), intent(inout) :: result
     end function
+    integer(c_int) function c_generator(recipe, made, result) bind(c)
+      import
+      type(c_ptr), value :: recipe
+      type(c_ptr), intent(out) :: made
+      type(c_result), intent(inout) :: result
+    end function
     integer(c_int) function c_writer(path, object, result) bind(c)
       import
       character(kind=c_char), intent(in) :: path(*)
@@ -190,16 +222,19 @@ module feasor_c
   procedure(c_maker), bind(c, name="feasor_read_model") :: c_read_model
   procedure(c_maker), bind(c, name="feasor_read_matrix") :: c_read_matrix
   procedure(c_maker), bind(c, name="feasor_read_vector") :: c_read_vector
+  procedure(c_generator), bind(c, name="feasor_generate_maxfs") :: c_generate_maxfs
+  procedure(c_generator), bind(c, name="feasor_generate_network") :: c_generate_network
   procedure(c_writer), bind(c, name="feasor_write_model") :: c_write_model
   procedure(c_writer), bind(c, name="feasor_write_matrix") :: c_write_matrix
   procedure(c_getter), bind(c, name="feasor_field_help") :: c_field_help
-  procedure(c_getter), bind(c, name="feasor_numbers") :: c_numbers
-  procedure(c_getter), bind(c, name="feasor_flags") :: c_flags
-  procedure(c_getter), bind(c, name="feasor_indices") :: c_indices
-  procedure(c_entry_getter), bind(c, name="feasor_text") :: c_text
-  procedure(c_entry_getter), bind(c, name="feasor_item") :: c_item
+  procedure(c_getter), bind(c, name="feasor_get_numbers") :: c_numbers
+  procedure(c_getter), bind(c, name="feasor_get_flags") :: c_flags
+  procedure(c_getter), bind(c, name="feasor_get_indices") :: c_indices
+  procedure(c_entry_getter), bind(c, name="feasor_get_text") :: c_text
+  procedure(c_entry_getter), bind(c, name="feasor_get_item") :: c_item
   procedure(c_solver), bind(c, name="feasor_conflict") :: c_conflict
   procedure(c_solver), bind(c, name="feasor_maxfs") :: c_maxfs
+  procedure(c_solver), bind(c, name="feasor_sgp") :: c_sgp
   procedure(c_solver), bind(c, name="feasor_project") :: c_project
   procedure(c_solver), bind(c, name="feasor_feasible") :: c_feasible
   procedure(c_solver), bind(c, name="feasor_composite") :: c_composite
@@ -252,6 +287,12 @@ module feasor_c
       type(c_options), intent(in) :: options
       real(c_double), intent(in) :: x(*)
       integer(c_int64_t), value :: index, is_bound
+      type(c_result), intent(inout) :: result
+    end function
+    integer(c_int) function c_check_jacobian(map, x, result) bind(c, name="feasor_check_jacobian")
+      import
+      type(c_map), intent(in) :: map
+      real(c_double), intent(in) :: x(*)
       type(c_result), intent(inout) :: result
     end function
     integer(c_int) function c_read_network(ranges, anchors, dimension, track, made, result) &
@@ -314,17 +355,17 @@ module feasor_c
       type(c_ptr), value :: record
       integer(c_int64_t), value :: k
     end function
-    integer(c_int64_t) function c_size(record, name) bind(c, name="feasor_size")
+    integer(c_int64_t) function c_size(record, name) bind(c, name="feasor_get_size")
       import
       type(c_ptr), value :: record
       character(kind=c_char), intent(in) :: name(*)
     end function
-    real(c_double) function c_number(record, name) bind(c, name="feasor_number")
+    real(c_double) function c_number(record, name) bind(c, name="feasor_get_number")
       import
       type(c_ptr), value :: record
       character(kind=c_char), intent(in) :: name(*)
     end function
-    subroutine c_free(record) bind(c, name="feasor_free")
+    subroutine c_free(record) bind(c, name="feasor_free_record")
       import
       type(c_ptr), value :: record
     end subroutine

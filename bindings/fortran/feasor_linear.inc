@@ -45,7 +45,7 @@
     logical, intent(in), optional :: integer(:)
     type(c_maxfs_problem) :: problem
     call take_model(problem%model, model, result, x)
-    call run_maxfs(problem, feasor_size(model, "row_lower"), x, result, weights, excess, options, &
+    call run_maxfs(problem, feasor_get_size(model, "row_lower"), x, result, weights, excess, options, &
       details, bound_weights, integer)
   end subroutine
 
@@ -68,6 +68,30 @@
     call take_flags(problem%integer, whole, integer, size(x), "integer", result)
     call take_output(raw%excess, excess, rows, "excess", result)
     call run(c_maxfs, c_loc(problem), options, x, raw, result, details)
+  end subroutine
+
+  subroutine feasor_sgp(a, x, result, row_lower, row_upper, lower, upper, sparsity, options, &
+      details, alternatives)
+    type(feasor_matrix), intent(in), target :: a
+    real(c_double), intent(inout), contiguous, target :: x(:)
+    type(feasor_result), intent(out) :: result
+    real(c_double), intent(in), contiguous, target, optional :: row_lower(:), row_upper(:), &
+      lower(:), upper(:)
+    integer, intent(in), optional :: sparsity
+    type(feasor_options), intent(in), optional :: options
+    type(feasor_record), intent(out), optional :: details
+    type(feasor_constraint), intent(in), target, optional :: alternatives(:)
+    type(c_maxfs_problem), target :: problem
+    type(c_constraint), allocatable, target :: list(:)
+    type(c_result) :: raw
+    integer :: unused_rows
+    problem%struct_size = c_sizeof(problem)
+    call take_system(problem%system, size(x), result, a, row_lower, row_upper, lower, upper)
+    if (present(sparsity)) problem%sparsity = sparsity
+    unused_rows = 0
+    call take_list(problem%alternatives, problem%alternative_count, list, unused_rows, size(x), &
+      result, alternatives, options)
+    call run(c_sgp, c_loc(problem), options, x, raw, result, details)
   end subroutine
 
   subroutine conflict_of_matrix(a, result, details, row_lower, row_upper, lower, upper, integer, &
@@ -94,7 +118,7 @@
     type(feasor_options), intent(in), optional :: options
     type(c_conflict_problem) :: problem
     call take_model(problem%model, model, result)
-    call run_conflict(problem, feasor_size(model, "row_lower"), feasor_size(model, "lower"), &
+    call run_conflict(problem, feasor_get_size(model, "row_lower"), feasor_get_size(model, "lower"), &
       result, details, integer, hard, x, options)
   end subroutine
 
@@ -155,9 +179,9 @@
     type(feasor_result), intent(inout) :: result
     real(c_double), intent(in), optional :: x(:)
     address = model%handle
-    if (feasor_size(model, "row_names") < 0) then
+    if (feasor_get_size(model, "row_names") < 0) then
       result%error = feasor_error_input
       result%message = "model must come from feasor_read_model or feasor_make_model"
     end if
-    if (present(x)) call require(size(x), feasor_size(model, "lower"), "x", result)
+    if (present(x)) call require(size(x), feasor_get_size(model, "lower"), "x", result)
   end subroutine

@@ -73,12 +73,12 @@
     type(c_localize_problem) :: problem
     type(c_result) :: raw
     problem%network = network%handle
-    if (feasor_size(network, "ids") < 0) then
+    if (feasor_get_size(network, "ids") < 0) then
       result%error = feasor_error_input
       result%message = "network must come from feasor_read_network"
     else
-      call require(size(x, 1), nint(feasor_number(network, "dimension")), "a column of x", result)
-      call require(size(x, 2), feasor_size(network, "ids"), "a row of x", result)
+      call require(size(x, 1), nint(feasor_get_number(network, "dimension")), "a column of x", result)
+      call require(size(x, 2), feasor_get_size(network, "ids"), "a row of x", result)
     end if
     call run_localize(problem, x, raw, result, radio_range, lower, upper, options, details)
   end subroutine

@@ -61,6 +61,34 @@
     call give_result(code, raw, result)
   end subroutine
 
+  subroutine feasor_generate_maxfs(model, result, recipe)
+    type(feasor_record), intent(out) :: model
+    type(feasor_result), intent(out) :: result
+    type(feasor_record), intent(in), optional :: recipe
+    call generate(c_generate_maxfs, model, result, recipe)
+  end subroutine
+
+  subroutine feasor_generate_network(network, result, recipe)
+    type(feasor_record), intent(out) :: network
+    type(feasor_result), intent(out) :: result
+    type(feasor_record), intent(in), optional :: recipe
+    call generate(c_generate_network, network, result, recipe)
+  end subroutine
+
+  subroutine generate(generator, made, result, recipe)
+    procedure(c_generator) :: generator
+    type(feasor_record), intent(out) :: made
+    type(feasor_result), intent(out) :: result
+    type(feasor_record), intent(in), optional :: recipe
+    type(feasor_record) :: given
+    type(c_result) :: raw
+    integer(c_int) :: code
+    if (present(recipe)) given = recipe
+    raw%struct_size = c_sizeof(raw)
+    code = generator(given%handle, made%handle, raw)
+    call give_result(code, raw, result)
+  end subroutine
+
   subroutine feasor_make_model(a, model, result, row_lower, row_upper, lower, upper, integer, &
       row_names, column_names)
     type(feasor_matrix), intent(in), target :: a
@@ -187,67 +215,67 @@
     call set_real(options, name, real(as_number(value), c_double), result)
   end subroutine
 
-  subroutine feasor_free(record)
+  subroutine feasor_free_record(record)
     type(feasor_record), intent(inout) :: record
     call c_free(record%handle)
     record = feasor_record()
   end subroutine
 
   ! A field that is not there, or is of another kind, gives -1, NaN, or an empty array or text.
-  integer function feasor_size(record, name)
+  integer function feasor_get_size(record, name)
     type(feasor_record), intent(in) :: record
     character(*), intent(in) :: name
-    feasor_size = int(c_size(record%handle, as_c(name)))
+    feasor_get_size = int(c_size(record%handle, as_c(name)))
   end function
 
-  real(c_double) function feasor_number(record, name)
+  real(c_double) function feasor_get_number(record, name)
     type(feasor_record), intent(in) :: record
     character(*), intent(in) :: name
-    feasor_number = c_number(record%handle, as_c(name))
+    feasor_get_number = c_number(record%handle, as_c(name))
   end function
 
-  function feasor_numbers(record, name) result(values)
+  function feasor_get_numbers(record, name) result(values)
     type(feasor_record), intent(in) :: record
     character(*), intent(in) :: name
     real(c_double), allocatable :: values(:)
     real(c_double), pointer :: entries(:)
     type(c_ptr) :: address
     address = c_numbers(record%handle, as_c(name))
-    allocate (values(merge(feasor_size(record, name), 0, c_associated(address))))
+    allocate (values(merge(feasor_get_size(record, name), 0, c_associated(address))))
     if (size(values) == 0) return
     call c_f_pointer(address, entries, shape(values))
     values(:) = entries
   end function
 
-  function feasor_flags(record, name) result(values)
+  function feasor_get_flags(record, name) result(values)
     type(feasor_record), intent(in) :: record
     character(*), intent(in) :: name
     logical, allocatable :: values(:)
     integer(c_int32_t), pointer :: entries(:)
     type(c_ptr) :: address
     address = c_flags(record%handle, as_c(name))
-    allocate (values(merge(feasor_size(record, name), 0, c_associated(address))))
+    allocate (values(merge(feasor_get_size(record, name), 0, c_associated(address))))
     if (size(values) == 0) return
     call c_f_pointer(address, entries, shape(values))
     values(:) = entries /= 0
   end function
 
   ! They count from 1.
-  function feasor_indices(record, name) result(values)
+  function feasor_get_indices(record, name) result(values)
     type(feasor_record), intent(in) :: record
     character(*), intent(in) :: name
     integer, allocatable :: values(:)
     integer(c_int64_t), pointer :: entries(:)
     type(c_ptr) :: address
     address = c_indices(record%handle, as_c(name))
-    allocate (values(merge(feasor_size(record, name), 0, c_associated(address))))
+    allocate (values(merge(feasor_get_size(record, name), 0, c_associated(address))))
     if (size(values) == 0) return
     call c_f_pointer(address, entries, shape(values))
     values(:) = int(entries) + 1
   end function
 
   ! Entry k, from 1, and by default the first.
-  function feasor_text(record, name, k) result(text)
+  function feasor_get_text(record, name, k) result(text)
     type(feasor_record), intent(in) :: record
     character(*), intent(in) :: name
     integer, intent(in), optional :: k
@@ -256,11 +284,11 @@
   end function
 
   ! It stays a part of the record, and must not be freed.
-  type(feasor_record) function feasor_item(record, name, k)
+  type(feasor_record) function feasor_get_item(record, name, k)
     type(feasor_record), intent(in) :: record
     character(*), intent(in) :: name
     integer, intent(in), optional :: k
-    feasor_item%handle = c_item(record%handle, as_c(name), from_zero(k))
+    feasor_get_item%handle = c_item(record%handle, as_c(name), from_zero(k))
   end function
 
   function feasor_field_name(record, k) result(text)

@@ -53,7 +53,7 @@ struct FEASOR_API Option {
 
   const char* name;  ///< With dots for a member of a member.
   std::variant<bool*, int*, std::int64_t*, std::uint64_t*, double*, Seconds*, std::optional<int>*,
-               std::optional<double>*, Choice>
+               std::optional<std::uint64_t>*, std::optional<double>*, Choice>
       target;
   const char* help;
   const char* method = nullptr;  ///< If given, only methods whose names begin so read it.

@@ -70,6 +70,11 @@ std::string summarize(const CompositeResult& result) {
                      [&] { return of_objective(library, result.status, result.objective); });
 }
 
+std::string summarize(const SgpResult& result) {
+  return with_effort(result,
+                     [&] { return of_objective(library, result.status, result.objective); });
+}
+
 std::string summarize(const ConflictResult& result, const ConflictProblem& problem,
                       const ConflictOptions& options, const LinearModel* model) {
   const summary::System system = system_of(problem, problem.a.rows(), result.x.size(), model);

@@ -30,15 +30,14 @@ class ElasticSolver {
                       bool with_proof, double reach = 1);
   Solution settle(Solution solution, std::span<const double> prices, bool with_proof);
 
-  /// What approximate multipliers prove.
-  linear::Certificate refine(std::span<const Entry> multipliers);
-
   /// The multiply-adds of the last solve, or 0 before the first.
   double solve_work() const { return solve_work_; }
   /// The multiply-adds so far, roughly.
   double work() const { return program_work_ + checker_.work(); }
 
  private:
+  // What approximate multipliers prove.
+  linear::Certificate refine(std::span<const Entry> multipliers);
   linear::Certificate::Verdict certify(const Solution& solution);
   void polish(const Solution& solution, std::span<const double> prices);
   double work_in_time_left() const;

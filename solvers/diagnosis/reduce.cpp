@@ -14,6 +14,10 @@ using linear::Certificate;
 // Each step of the filter pivots from nothing, so a conflict of thousands of rows would take far
 // longer than this.
 constexpr Budget brief_filter{1e6, 100};
+// The rank test factors the conflict's rows once, which may fill in a thousandfold.
+constexpr Budget one_factorization{1e8, 1000};
+// Where no vertex was proven, a second filter gets about a tenth of a second.
+constexpr Budget patient_filter{1e8, 0};
 // What the simplex method gets to make a conflict irreducible, some seconds.
 constexpr Budget patient_reduction{1e10, 0};
 // Of the conflicts detected, this many of the smallest are reduced.
@@ -110,9 +114,9 @@ class Reduction {
     using R = Reduction;
     static constexpr std::array<Stage<R>, 5> stages{{
         {"deletion filter", nullptr, brief_filter, &R::filter},
-        {"rank test", &R::is_open, {1e8, 1000}, &R::test_rank},
+        {"rank test", &R::is_open, one_factorization, &R::test_rank},
         {"vertex", &R::is_open, patient_reduction, &R::find_vertices},
-        {"patient filter", &R::is_open, {1e8, 0}, &R::filter},
+        {"patient filter", &R::is_open, patient_filter, &R::filter},
         {"purification", &R::is_open, {}, &R::purify},
     }};
     if (conflict_.multipliers.size() == 1) conflict_.irreducible = true;

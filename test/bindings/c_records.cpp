@@ -4,6 +4,7 @@
 #include <cmath>
 #include <memory>
 
+#include <feasor/generate.hpp>
 #include <feasor/report.hpp>
 
 #include "lib/fields/tables.hpp"
@@ -17,7 +18,7 @@ struct Owned {
   Owned() { result.struct_size = sizeof result; }
   Owned(const Owned&) = delete;
   Owned& operator=(const Owned&) = delete;
-  ~Owned() { feasor_free(record); }
+  ~Owned() { feasor_free_record(record); }
 
   feasor_result* for_details() {
     result.details = &record;
@@ -42,16 +43,16 @@ void check_options_by_name(const char* family) {
     if (const auto* choice = std::get_if<fields::Choice>(&option.target)) {
       for (const std::string& name : choice->names(false)) {
         feasor_set_text(named.record, option.name, name.c_str(), &named.result);
-        CHECK_EQ(feasor_text(named.record, option.name, 0), name);
+        CHECK_EQ(feasor_get_text(named.record, option.name, 0), name);
       }
       continue;
     }
     // What was read can be set again, even "no limit".
-    if (const double* first = feasor_numbers(named.record, option.name))
+    if (const double* first = feasor_get_numbers(named.record, option.name))
       CHECK_EQ(feasor_set_number(named.record, option.name, *first, &named.result), FEASOR_OK);
     for (const double value : {1, 0}) {
       feasor_set_number(named.record, option.name, value, &named.result);
-      CHECK_EQ(feasor_number(named.record, option.name), value);
+      CHECK_EQ(feasor_get_number(named.record, option.name), value);
     }
   }
   CHECK(feasor_field_name(named.record, k) == nullptr);
@@ -72,6 +73,9 @@ TEST_CASE("C sets and reads every option of every family by name") {
   check_options_by_name<MaxfsOptions>("maxfs");
   check_options_by_name<MinimizeOptions>("minimize");
   check_options_by_name<ProjectOptions>("project");
+  check_options_by_name<SgpOptions>("sgp");
+  check_options_by_name<MaxfsRecipe>("generate_maxfs");
+  check_options_by_name<NetworkRecipe>("generate_network");
 }
 
 TEST_CASE("C names what is wrong with a name, a value or a record") {
@@ -89,8 +93,8 @@ TEST_CASE("C names what is wrong with a name, a value or a record") {
            Contains("auto, eas"));
   CHECK_EQ(named.refusal(feasor_write_model("x.lp", named.record, result)),
            Contains("model must come"));
-  CHECK_EQ(feasor_size(named.record, "starts"), 0);
-  CHECK(std::isnan(feasor_number(nullptr, "starts")));
+  CHECK_EQ(feasor_get_size(named.record, "starts"), 0);
+  CHECK(std::isnan(feasor_get_number(nullptr, "starts")));
 
   double x = 0;
   feasor_project_problem problem{};
@@ -113,10 +117,62 @@ TEST_CASE("C writes the conflicts of a model that it has read") {
   REQUIRE_EQ(feasor_conflict(&problem, nullptr, nullptr, found.for_details()), FEASOR_OK);
   ConflictResult any;
   for (const fields::Field& field : fields::record_of(any))
-    CHECK_GE(feasor_size(found.record, field.name), 1);
+    CHECK_GE(feasor_get_size(found.record, field.name), 1);
   feasor_conflict_model(model.record, found.record, &part.record, &part.result);
   REQUIRE_EQ(feasor_write_model((folder / "c.mps").c_str(), part.record, &part.result), FEASOR_OK);
   CHECK_EQ(read_model(folder / "c.mps").row_names, std::vector<std::string>{"low", "high"});
+}
+
+TEST_CASE("C writes a matrix and a vector, and reads them again") {
+  const Scratch folder;
+  const std::vector<std::int32_t> offsets{1, 2, 4}, indices{3, 1, 2};
+  const std::vector<double> values{0.1, -2, 1e-300};
+  feasor_matrix a{};
+  a.struct_size = sizeof a;
+  a.rows = 2;
+  a.cols = 3;
+  a.values = values.data();
+  a.offsets = offsets.data();
+  a.indices = indices.data();
+  a.base = 1;
+  Owned matrix, vector;
+  REQUIRE_EQ(feasor_write_matrix((folder / "a.mtx").c_str(), &a, &matrix.result), FEASOR_OK);
+  feasor_write_vector((folder / "v.mtx").c_str(), 3, values.data(), &vector.result);
+  feasor_read_matrix((folder / "a.mtx").c_str(), &matrix.record, &matrix.result);
+  feasor_read_vector((folder / "v.mtx").c_str(), &vector.record, &vector.result);
+  for (const Owned* read : {&matrix, &vector}) {
+    REQUIRE_EQ(feasor_get_size(read->record, "values"), 3);
+    CHECK(std::ranges::equal(std::span(feasor_get_numbers(read->record, "values"), 3), values));
+  }
+  CHECK_EQ(feasor_get_number(matrix.record, "cols"), 3);
+  CHECK_EQ(feasor_get_indices(matrix.record, "indices")[0], 2);
+  Owned missing;
+  CHECK_EQ(missing.refusal(feasor_read_matrix("none.mtx", &missing.record, &missing.result)),
+           doctest::Contains("none.mtx"));
+}
+
+TEST_CASE("C generates what C++ does, and runs sgp on it") {
+  Owned recipe, model, solved;
+  feasor_default_options("generate_maxfs", &recipe.record, &recipe.result);
+  feasor_set_number(recipe.record, "rows", 50, &recipe.result);
+  feasor_set_number(recipe.record, "seed", 3, &recipe.result);
+  REQUIRE_EQ(feasor_generate_maxfs(recipe.record, &model.record, &model.result), FEASOR_OK);
+  const MaxfsInstance twin = generate_maxfs({.rows = 50, .seed = 3});
+  CHECK(
+      std::ranges::equal(std::span(feasor_get_numbers(model.record, "planted"), 10), twin.planted));
+
+  feasor_maxfs_problem problem{};
+  problem.struct_size = sizeof problem;
+  problem.model = model.record;
+  problem.sparsity = static_cast<std::int64_t>(feasor_get_number(model.record, "sparsity"));
+  std::vector<double> x(10);
+  REQUIRE_EQ(feasor_sgp(&problem, nullptr, x.data(), &solved.result), FEASOR_OK);
+  CHECK_EQ(solved.result.objective, doctest::Approx(sgp(twin.problem()).objective).epsilon(1e-3));
+
+  Owned network;
+  CHECK_EQ(
+      network.refusal(feasor_generate_network(recipe.record, &network.record, &network.result)),
+      doctest::Contains("this generator"));
 }
 
 TEST_CASE("C reads a network, and gets its calibration by name") {
@@ -134,9 +190,9 @@ TEST_CASE("C reads a network, and gets its calibration by name") {
   feasor_options options{};
   options.struct_size = sizeof options;
   options.named = named.record;
-  Vector x(2 * feasor_size(network.record, "ids"));
+  Vector x(2 * feasor_get_size(network.record, "ids"));
   REQUIRE_EQ(feasor_localize(&problem, &options, x.data(), found.for_details()), FEASOR_OK);
-  CHECK_EQ(feasor_number(found.record, "bias"), doctest::Approx(0.5));
+  CHECK_EQ(feasor_get_number(found.record, "bias"), doctest::Approx(0.5));
 }
 
 TEST_CASE("C passes an operator where one will do, and is told where not") {

@@ -6,6 +6,7 @@
 
 #include "bindings/python/src/linear.hpp"
 #include "bindings/python/src/sets.hpp"
+#include "lib/fields/tables.hpp"
 #include "lib/report/system.hpp"
 
 namespace feasor::python {
@@ -117,10 +118,10 @@ nb::object call_repair_model(const Arguments& arguments) {
   const RepairedModel repaired = repair_model(to_model(arguments), result, repair);
   return Fields()
       .set("model", model_to_python(repaired.model))
-      .set_each("moved_rows", repaired.moved_rows, &ViolatedRow::row)
-      .set_each("row_moves", repaired.moved_rows, &ViolatedRow::excess)
-      .set_each("moved_bounds", repaired.moved_bounds, &ViolatedBound::col)
-      .set_each("bound_moves", repaired.moved_bounds, &ViolatedBound::excess)
+      .set("moved_rows", fields::each(repaired.moved_rows, &ViolatedRow::row))
+      .set("row_moves", fields::each(repaired.moved_rows, &ViolatedRow::excess))
+      .set("moved_bounds", fields::each(repaired.moved_bounds, &ViolatedBound::col))
+      .set("bound_moves", fields::each(repaired.moved_bounds, &ViolatedBound::excess))
       .dict;
 }
 
@@ -180,17 +181,7 @@ nb::object call_read_problem(const Arguments& arguments) {
 
 nb::object call_generate_maxfs(const Arguments& arguments) {
   MaxfsRecipe recipe;
-  arguments.read("family", recipe.family,
-                 {{"halfspaces", MaxfsFamily::halfspaces},
-                  {"unions", MaxfsFamily::unions},
-                  {"sparse", MaxfsFamily::sparse}});
-  arguments.read("rows", recipe.rows);
-  arguments.read("cols", recipe.cols);
-  arguments.read("sparsity", recipe.sparsity);
-  arguments.read("planted_share", recipe.planted_share);
-  arguments.read("radius", recipe.radius);
-  arguments.read("row_nonzeros", recipe.row_nonzeros);
-  arguments.read("seed", recipe.seed);
+  arguments.read(fields::options_of(recipe));
   const MaxfsInstance instance = without_lock([&] { return generate_maxfs(recipe); });
   Fields fields;
   if (recipe.family == MaxfsFamily::unions)

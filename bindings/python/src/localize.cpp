@@ -98,16 +98,7 @@ nb::object call_localize(const Arguments& arguments) {
 
 nb::object call_generate_network(const Arguments& arguments) {
   NetworkRecipe recipe;
-  arguments.read("sensors", recipe.sensors);
-  arguments.read("anchors", recipe.anchors);
-  arguments.read("dimension", recipe.dimension);
-  arguments.read("shape", recipe.shape,
-                 {{"square", NetworkShape::square}, {"c_shape", NetworkShape::c_shape}});
-  arguments.read("radio_range", recipe.radio_range);
-  arguments.read("degree", recipe.degree);
-  arguments.read("noise", recipe.noise);
-  arguments.read("outlier_share", recipe.outlier_share);
-  arguments.read("seed", recipe.seed);
+  arguments.read(fields::options_of(recipe));
   const NetworkInstance instance = without_lock([&] { return generate_network(recipe); });
   return nb::make_tuple(network_to_python(instance.network), to_python(instance.truth),
                         instance.radio_range);

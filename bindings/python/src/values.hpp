@@ -75,15 +75,6 @@ class Fields {
     return value ? set(name, *value) : set(name, nb::object(nb::none()));
   }
 
-  /// One member of each item, as an array.
-  template <class Item, class Member>
-  Fields& set_each(const char* name, const std::vector<Item>& items, Member Item::*member) {
-    std::vector<Member> values;
-    values.reserve(items.size());
-    for (const Item& item : items) values.push_back(item.*member);
-    return set(name, values);
-  }
-
   /// All fields of a result, whose arrays it may take over.
   Fields& take(fields::Record record);
 

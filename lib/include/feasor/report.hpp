@@ -21,6 +21,7 @@ FEASOR_API std::string summarize(const ProjectResult& result);
 FEASOR_API std::string summarize(const FeasibleResult& result);
 FEASOR_API std::string summarize(const MinimizeResult& result);
 FEASOR_API std::string summarize(const CompositeResult& result);
+FEASOR_API std::string summarize(const SgpResult& result);
 
 /// The next three take the problem and the options that gave the result. Rows, columns and nodes
 /// are numbered from 0, unless the model or the network that the problem came from gives their

@@ -148,12 +148,11 @@ bool graduate_from(Search& search, Descent& descent, std::span<double> z, std::s
 
 }  // namespace
 
-double rms_violation(const Search& search) { return near_misses(search, infinity).rms_distance; }
-
 bool graduate(Search& search, Descent& descent, std::span<double> z,
               std::span<const double> weights, Finish finish) {
   search.visit(z);
-  return graduate_from(search, descent, z, "graduate", first_sigma * rms_violation(search), weights,
+  const double rms_violation = near_misses(search, infinity).rms_distance;
+  return graduate_from(search, descent, z, "graduate", first_sigma * rms_violation, weights,
                        finish);
 }
 

@@ -30,7 +30,4 @@ void graduate_within(Search& search, Descent& descent, std::span<double> z, doub
 /// The same from a small σ, which keeps the rows that z satisfies and adds those it nearly does.
 void gather_near_misses(Search& search, Descent& descent, std::span<double> z);
 
-/// The root mean square of the violated rows' distances, at the last point evaluated.
-double rms_violation(const Search& search);
-
 }  // namespace feasor::detail::maxfs

@@ -72,6 +72,17 @@ enum {
 /* `feasor_composite_problem.outer` */
 enum { FEASOR_OUTER_SQUARES = 0, FEASOR_OUTER_L1 = 1, FEASOR_OUTER_HUBER = 2 };
 
+/* `feasor_convex.kind`, with the fields that each reads. */
+enum {
+  FEASOR_CONVEX_OWN = 1, /* value, prox, user */
+  FEASOR_CONVEX_HALF_SQUARED_NORM = 2,
+  FEASOR_CONVEX_L1 = 3,                    /* weights, by default 1 */
+  FEASOR_CONVEX_HUBER = 4,                 /* threshold */
+  FEASOR_CONVEX_DISTANCE = 5,              /* set */
+  FEASOR_CONVEX_HALF_SQUARED_DISTANCE = 6, /* set */
+  FEASOR_CONVEX_INDICATOR = 7              /* set */
+};
+
 /* `feasor_result.placements` */
 enum {
   FEASOR_NODE_ANCHOR = 1,
@@ -105,6 +116,13 @@ typedef int (*feasor_smooth)(void* user, const double* x, double* value, double*
 typedef int (*feasor_projection)(void* user, int64_t size, double* point);
 typedef int (*feasor_watcher)(void* user, const feasor_progress* progress);
 typedef int (*feasor_stopper)(void* user);
+typedef int (*feasor_evaluator)(void* user, int64_t size, const double* y, double* value);
+/* Replaces y with the z that minimizes value(z) + ‖z − y‖²/(2·step). */
+typedef int (*feasor_prox)(void* user, int64_t size, double* y, double step);
+typedef int (*feasor_comparer)(void* user, int64_t size, const double* first, const double* second,
+                               double* value);
+typedef int (*feasor_core_step)(void* user, int64_t size, const double* x, const double* gradient,
+                                double step, double* y);
 /* Replaces each value with its sum over all processes. */
 typedef int (*feasor_summer)(void* team, int64_t size, double* values);
 
@@ -159,6 +177,42 @@ typedef struct feasor_map {
   feasor_function jacobian;
   void* user;
 } feasor_map;
+
+/* A closed convex function. Its set must be convex, and have no matrix. */
+typedef struct feasor_convex {
+  size_t struct_size;
+  int64_t kind;
+  double threshold;
+  const double* weights;
+  const feasor_constraint* set;
+  feasor_evaluator value;
+  feasor_prox prox;
+  void* user;
+} feasor_convex;
+
+/* The positive definite diag(diagonal) + matrix, or diag(diagonal) + factorᵀ·factor. `update`, if
+ * given, is told of each iterate with a null `out`, and may then rewrite the values of all three.
+ */
+typedef struct feasor_metric {
+  size_t struct_size;
+  const double* diagonal;
+  const feasor_matrix* matrix; /* Symmetric, with both triangles. */
+  const feasor_matrix* factor;
+  feasor_function update;
+  void* user;
+} feasor_metric;
+
+/* A Bregman core K, with the penalty g that it handles: the entropy on a simplex, or your own. */
+typedef struct feasor_core {
+  size_t struct_size;
+  double entropy_total; /* If not 0, K = Σ xⱼ·log xⱼ on Σx = this, and the rest is unused. */
+  feasor_projection enter;     /* Moves x into the interior of K's domain. */
+  feasor_evaluator penalty;    /* By default 0. */
+  feasor_comparer distance;    /* D(y, x) */
+  feasor_core_step solve;      /* The y that minimizes gradient·y + g(y) + D(y, x)/step. */
+  feasor_comparer criticality; /* Of x and the gradient: zero just where x is critical. */
+  void* user;
+} feasor_core;
 
 /* row_lower ≤ a·x ≤ row_upper and lower ≤ x ≤ upper. Null bounds are infinite. */
 typedef struct feasor_maxfs_problem {
@@ -259,7 +313,8 @@ typedef struct feasor_composite_problem {
   size_t struct_size;
   const feasor_map* map;
   int64_t outer;
-  double threshold; /* Huber's. */
+  double threshold;            /* Huber's. */
+  const feasor_convex* convex; /* In place of those two. It must be finite everywhere. */
 } feasor_composite_problem;
 
 /* Minimizes ½‖a·x − b‖², or `smooth`, plus Σ l1ⱼ·|xⱼ| within the bounds. */
@@ -276,6 +331,9 @@ typedef struct feasor_minimize_problem {
   const feasor_matrix* constraints; /* row_lower ≤ constraints·x ≤ row_upper */
   const double* row_lower;
   const double* row_upper;
+  const feasor_convex* penalty; /* In place of `l1` and the bounds. */
+  const feasor_metric* metric;
+  const feasor_core* core; /* In place of a penalty and a metric. */
 } feasor_minimize_problem;
 
 typedef struct feasor_localize_problem {
@@ -383,6 +441,12 @@ int feasor_minimize(const feasor_minimize_problem* problem, const feasor_options
                     double* x, feasor_result* result);
 int feasor_localize(const feasor_localize_problem* problem, const feasor_options* options,
                     double* x, feasor_result* result);
+/* Ye and Pong's sGP_ls alone, for one ε. `tolerance` is that of its steps. */
+int feasor_sgp(const feasor_maxfs_problem* problem, const feasor_options* options, double* x,
+               feasor_result* result);
+/* Compares a Jacobian at x with central differences. `objective` is the largest relative error, and
+ * the details have its "row", "col", "given" and "estimated". */
+int feasor_check_jacobian(const feasor_map* map, const double* x, feasor_result* result);
 /* Its x may be null. The details have the list "conflicts". */
 int feasor_conflict(const feasor_conflict_problem* problem, const feasor_options* options,
                     double* x, feasor_result* result);
@@ -411,7 +475,8 @@ void feasor_projector_destroy(feasor_projector* projector);
 int feasor_project_batch(const feasor_project_batch_problem* problem, const feasor_options* options,
                          double* x, int32_t* statuses, feasor_result* result);
 
-/* Each of these gives a new record, or null after an error. `family` is a solver's name. */
+/* Each of these gives a new record, or null after an error. `family` is the name of a solver or a
+ * generator, without "feasor_". */
 int feasor_default_options(const char* family, feasor_record** options, feasor_result* result);
 int feasor_read_model(const char* path, feasor_record** model, feasor_result* result);
 int feasor_read_matrix(const char* path, feasor_record** matrix, feasor_result* result);
@@ -419,6 +484,13 @@ int feasor_read_vector(const char* path, feasor_record** vector, feasor_result* 
 /* `anchors` may be null, if `dimension` is not 0. */
 int feasor_read_network(const char* ranges, const char* anchors, int64_t dimension, int64_t track,
                         feasor_record** network, feasor_result* result);
+/* Random problems, from a recipe that feasor_default_options gave, or null. The first is a model
+ * with "planted", "planted_rows", "sparsity" and, for unions, an "alternative" matrix and its
+ * "alternative_upper". The second is a network with its "truth" and "radio_range". */
+int feasor_generate_maxfs(const feasor_record* recipe, feasor_record** model,
+                          feasor_result* result);
+int feasor_generate_network(const feasor_record* recipe, feasor_record** network,
+                            feasor_result* result);
 /* A model of your arrays. Either list of names may be null. */
 int feasor_make_model(const feasor_conflict_problem* problem, const char* const* row_names,
                       const char* const* column_names, feasor_record** model,
@@ -431,7 +503,7 @@ int feasor_conflict_model(const feasor_record* model, const feasor_record* detai
 int feasor_repair_model(const feasor_record* model, const feasor_record* details, int64_t relax,
                         feasor_record** repaired, feasor_result* result);
 /* It takes null. */
-void feasor_free(feasor_record* record);
+void feasor_free_record(feasor_record* record);
 
 /* LP if the name ends in .lp or .lp.gz, and otherwise MPS. The message is its first warning. */
 int feasor_write_model(const char* path, const feasor_record* model, feasor_result* result);
@@ -450,13 +522,13 @@ int feasor_set_text(feasor_record* options, const char* name, const char* value,
  * there, is of another kind or has no entry k. */
 const char* feasor_field_name(const feasor_record* record, int64_t k);
 const char* feasor_field_help(const feasor_record* record, const char* name);
-int64_t feasor_size(const feasor_record* record, const char* name);  /* Or −1. */
-double feasor_number(const feasor_record* record, const char* name); /* The first, or NaN. */
-const double* feasor_numbers(const feasor_record* record, const char* name);
-const int32_t* feasor_flags(const feasor_record* record, const char* name);
-const int64_t* feasor_indices(const feasor_record* record, const char* name); /* From 0. */
-const char* feasor_text(const feasor_record* record, const char* name, int64_t k);
-const feasor_record* feasor_item(const feasor_record* record, const char* name, int64_t k);
+int64_t feasor_get_size(const feasor_record* record, const char* name);  /* Or −1. */
+double feasor_get_number(const feasor_record* record, const char* name); /* The first, or NaN. */
+const double* feasor_get_numbers(const feasor_record* record, const char* name);
+const int32_t* feasor_get_flags(const feasor_record* record, const char* name);
+const int64_t* feasor_get_indices(const feasor_record* record, const char* name); /* From 0. */
+const char* feasor_get_text(const feasor_record* record, const char* name, int64_t k);
+const feasor_record* feasor_get_item(const feasor_record* record, const char* name, int64_t k);
 
 const char* feasor_status_name(int64_t status);
 const char* feasor_version(void);
