@@ -38,8 +38,10 @@ constexpr double probing_work = 1e7;
 constexpr diagnosis::Budget least_squares{0, 300};
 // From this many dropped rows, the walks go before the LPs. With fewer, an LP may well end the run.
 constexpr double many_dropped_rows = 500;
-// After smoothing, reweighting ends after this many rounds that do not improve the best point.
-constexpr int most_idle_rounds = 2;
+// Reweighting ends after this many rounds that do not improve the best point. Where smoothing went
+// first, it has set a mark that reweighting must beat sooner.
+constexpr int most_idle_rounds = 3;
+constexpr int most_idle_rounds_after_smoothing = 2;
 // Between the costlier stages, local LPs may spend this without a gain.
 constexpr diagnosis::Budget brief{3e7, 50};
 // In the turns the conflict search gets more. Each gain renews it, so much more would drag a run
@@ -178,10 +180,10 @@ class CountPipeline {
     state_.review_quickly();
   }
 
-  // Where smoothing went first, it has set a mark that reweighting must soon beat.
   void reweight(double work_between) {
     Reweighting reweighting(state_, solver_, first_x_);
-    for (int idle = 0; !is_smoothed_ || idle < most_idle_rounds; ++idle) {
+    const int most_idle = is_smoothed_ ? most_idle_rounds_after_smoothing : most_idle_rounds;
+    for (int idle = 0; idle < most_idle; ++idle) {
       const double weight = state_.best.weight();
       if (!reweighting.run_round()) break;
       if (state_.best.weight() < weight) idle = -1;
