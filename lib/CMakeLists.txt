@@ -11,17 +11,22 @@ target_sources(feasor_objects PRIVATE
   dense/lapack.cpp
   dense/library_threads.cpp
   linear/basis_inverse.cpp
-  linear/big_m.cpp
-  linear/branch_and_cut.cpp
   linear/central_path.cpp
   linear/certificate.cpp
   linear/certificate_refinement.cpp
   linear/correction.cpp
   linear/elastic_program.cpp
-  linear/implied_bounds.cpp
-  linear/integer_conflict.cpp
-  linear/integer_program.cpp
-  linear/integers.cpp
+  linear/integer/big_m.cpp
+  linear/integer/branch_and_cut.cpp
+  linear/integer/domain.cpp
+  linear/integer/implied_bounds.cpp
+  linear/integer/integer_program.cpp
+  linear/integer/jump_search.cpp
+  linear/integer/logic_rows.cpp
+  linear/integer/proof_tree.cpp
+  linear/integer/rounding.cpp
+  linear/integer/solver_decision.cpp
+  linear/integer/tree_search.cpp
   linear/local_simplex.cpp
   linear/local_simplex_pivot.cpp
   linear/presolve.cpp

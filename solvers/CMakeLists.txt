@@ -16,11 +16,15 @@ target_sources(feasor_objects PRIVATE
   diagnosis/elastic_solver.cpp
   diagnosis/hitting_set.cpp
   diagnosis/incumbent.cpp
+  diagnosis/integer_methods.cpp
+  diagnosis/integer_reduction.cpp
   diagnosis/integers.cpp
   diagnosis/ledger.cpp
   diagnosis/linear_system.cpp
+  diagnosis/neighbourhoods.cpp
   diagnosis/part.cpp
   diagnosis/reduce.cpp
+  diagnosis/rotation.cpp
   diagnosis/state.cpp
   diagnosis/vertex.cpp
   diagnosis/violation_descent.cpp
@@ -79,6 +83,8 @@ target_sources(feasor_objects PRIVATE
   maxfs/integer/covering.cpp
   maxfs/integer/integer.cpp
   maxfs/integer/programs.cpp
+  maxfs/integer/rest.cpp
+  maxfs/integer/total.cpp
   maxfs/judge.cpp
   maxfs/local_search/annealed_walk.cpp
   maxfs/local_search/coordinate_walk.cpp
@@ -114,6 +120,7 @@ target_sources(feasor_objects PRIVATE
   maxfs/smoothing/robust_starts.cpp
   maxfs/smoothing/smoothing.cpp
   maxfs/turns.cpp
+  maxfs/with_logic.cpp
   minimize/active_set.cpp
   minimize/column_qr.cpp
   minimize/columns.cpp
@@ -152,6 +159,7 @@ target_sources(feasor_objects PRIVATE
   project/local_error.cpp
   project/path_follower.cpp
   project/polyhedron.cpp
+  project/nearest_plan.cpp
   project/project.cpp
   project/refutation.cpp
   project/series.cpp

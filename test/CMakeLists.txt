@@ -58,6 +58,7 @@ add_executable(feasor_tests
   lib/substructures.cpp
   solvers/composite/composite.cpp
   solvers/conflict/conflict.cpp
+  solvers/diagnosis/integers.cpp
   solvers/diagnosis/stages.cpp
   solvers/feasible/feasible.cpp
   solvers/host.cpp

@@ -43,6 +43,9 @@ void show_model(feasor_record& record, LinearModel given) {
        {"row_names", views_of(model.row_names), "In UTF-8"},
        {"column_names", views_of(model.column_names), "In UTF-8"},
        {"warnings", views_of(model.warnings), "What the reader relaxed, skipped or assumed"}});
+  record.fields.push_back(
+      {"further_row_names", "Of its semicontinuous columns and ordered sets",
+       summary::further_row_names(model.logic(), {&model.column_names, model.a.cols()})});
   std::vector<std::int32_t> integer(model.integer.begin(), model.integer.end());
   integer.resize(model.a.cols());
   record.fields.push_back(

@@ -13,6 +13,7 @@ const LinearModel* names_of(const feasor_record* record) {
 template <class Given>
 MaxfsProblem system_of(const Given& given, std::int64_t variables) {
   if (given.model == nullptr) {
+    if (given.logic != 0) throw Error("logic needs a model");
     if (variables == 0) require_array(given.a, 1, "a");
     return linear_part<MaxfsProblem>(given, variables);
   }
@@ -26,13 +27,17 @@ MaxfsProblem system_of(const Given& given, std::int64_t variables) {
           .lower = model.lower,
           .upper = model.upper,
           .variables = model.a.cols(),
-          .allow_crossed_bounds = true};
+          .allow_crossed_bounds = true,
+          .logic = given.logic != 0 ? model.logic() : Logic()};
+}
+
+std::size_t count_rows(const MaxfsProblem& problem) {
+  return problem.a.rows() + problem.sets.size() + problem.logic.further_rows();
 }
 
 MaxfsProblem maxfs_problem_of(const feasor_maxfs_problem& given) {
   MaxfsProblem problem = system_of(given, given.variables);
   const std::size_t size = problem.variables.value_or(0);
-  const std::size_t rows = problem.a.rows();
   for_each_constraint(given.alternatives, given.alternative_count, "alternatives",
                       [&](const feasor_constraint& one) {
                         if (one.set != FEASOR_SET_BOX) throw Error("set must be FEASOR_SET_BOX");
@@ -44,7 +49,7 @@ MaxfsProblem maxfs_problem_of(const feasor_maxfs_problem& given) {
     problem.sets.push_back(bare_set(one, size));
   });
   if (given.domain != nullptr) problem.domain = bare_set(read_struct(given.domain, "domain"), size);
-  problem.weights = vector_of(given.weights, rows + problem.sets.size());
+  problem.weights = vector_of(given.weights, count_rows(problem));
   problem.bound_weights = vector_of(given.bound_weights, size);
   problem.integer = flags_of(given.integer, size);
   if (given.sparsity != 0) problem.sparsity = count_of(given.sparsity, "sparsity");
@@ -67,7 +72,7 @@ void solve_maxfs(const feasor_maxfs_problem& given, Call& call) {
   call.result.proof_radius = result.proof_radius;
   call.result.borderline = std::ssize(result.borderline);
   if (call.result.excess == nullptr) return;
-  std::fill_n(call.result.excess, problem.a.rows() + problem.sets.size(), 0.0);
+  std::fill_n(call.result.excess, count_rows(problem), 0.0);
   for (const auto& [row, excess] : result.violated) call.result.excess[row] = excess;
 }
 
@@ -118,7 +123,8 @@ ConflictProblem conflict_problem_of(const feasor_conflict_problem& given) {
           system.lower,
           system.upper,
           flags_of(given.integer, system.a.cols()),
-          flags_of(given.hard, system.a.rows())};
+          flags_of(given.hard, count_rows(system)),
+          system.logic};
 }
 
 }  // namespace feasor::c

@@ -20,6 +20,7 @@ ProjectProblem project_problem_of(const feasor_project_problem& given) {
                       });
   problem.point = vector_of(given.point, size);
   problem.weights = vector_of(given.weights, size);
+  problem.integer = flags_of(given.integer, size);
   return problem;
 }
 

@@ -82,13 +82,14 @@ module feasor_c
     type(c_ptr) :: alternatives = c_null_ptr
     integer(c_int64_t) :: set_count = 0
     type(c_ptr) :: sets = c_null_ptr, domain = c_null_ptr
-    integer(c_int64_t) :: variables = 0
+    integer(c_int64_t) :: variables = 0, logic = 0
   end type
 
   type, bind(c) :: c_conflict_problem
     integer(c_size_t) :: struct_size = 0
     type(c_system) :: system
     type(c_ptr) :: integer = c_null_ptr, hard = c_null_ptr, model = c_null_ptr
+    integer(c_int64_t) :: logic = 0
   end type
 
   ! The problem of feasible, and the start of that of project.
@@ -102,7 +103,7 @@ module feasor_c
 
   type, bind(c) :: c_project_problem
     type(c_constrained_problem) :: shared
-    type(c_ptr) :: weights = c_null_ptr, start_multipliers = c_null_ptr
+    type(c_ptr) :: weights = c_null_ptr, start_multipliers = c_null_ptr, integer = c_null_ptr
   end type
 
   type, bind(c) :: c_project_update

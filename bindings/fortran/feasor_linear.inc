@@ -34,7 +34,7 @@
   end subroutine
 
   subroutine maxfs_of_model(model, x, result, weights, excess, options, details, bound_weights, &
-      integer)
+      integer, logic)
     type(feasor_record), intent(in) :: model
     real(c_double), intent(inout), contiguous, target :: x(:)
     type(feasor_result), intent(out) :: result
@@ -42,10 +42,11 @@
     real(c_double), intent(inout), contiguous, target, optional :: excess(:)
     type(feasor_options), intent(in), optional :: options
     type(feasor_record), intent(out), optional :: details
-    logical, intent(in), optional :: integer(:)
+    logical, intent(in), optional :: integer(:), logic
     type(c_maxfs_problem) :: problem
     call take_model(problem%model, model, result, x)
-    call run_maxfs(problem, feasor_get_size(model, "row_lower"), x, result, weights, excess, options, &
+    problem%logic = as_number(logic)
+    call run_maxfs(problem, rows_of_model(model, logic), x, result, weights, excess, options, &
       details, bound_weights, integer)
   end subroutine
 
@@ -109,16 +110,18 @@
     call run_conflict(problem, rows_of(a), int(a%cols), result, details, integer, hard, x, options)
   end subroutine
 
-  subroutine conflict_of_model(model, result, details, integer, hard, x, options)
+  subroutine conflict_of_model(model, result, details, integer, hard, x, options, logic)
     type(feasor_record), intent(in) :: model
     type(feasor_result), intent(out) :: result
     type(feasor_record), intent(out), optional :: details
     logical, intent(in), optional :: integer(:), hard(:)
     real(c_double), intent(inout), optional :: x(:)
     type(feasor_options), intent(in), optional :: options
+    logical, intent(in), optional :: logic
     type(c_conflict_problem) :: problem
     call take_model(problem%model, model, result)
-    call run_conflict(problem, feasor_get_size(model, "row_lower"), feasor_get_size(model, "lower"), &
+    problem%logic = as_number(logic)
+    call run_conflict(problem, rows_of_model(model, logic), feasor_get_size(model, "lower"), &
       result, details, integer, hard, x, options)
   end subroutine
 
@@ -147,13 +150,13 @@
 
   ! `index` is that of a row, or with `is_bound` that of a variable.
   subroutine feasor_explain(model, x, index, result, details, is_bound, bound_weights, integer, &
-      options)
+      options, logic)
     type(feasor_record), intent(in) :: model
     real(c_double), intent(in) :: x(:)
     integer, intent(in) :: index
     type(feasor_result), intent(out) :: result
     type(feasor_record), intent(out), target :: details
-    logical, intent(in), optional :: is_bound, integer(:)
+    logical, intent(in), optional :: is_bound, integer(:), logic
     real(c_double), intent(in), contiguous, target, optional :: bound_weights(:)
     type(feasor_options), intent(in), optional :: options
     type(c_maxfs_problem), target :: problem
@@ -164,6 +167,7 @@
     integer(c_int) :: code
     problem%struct_size = c_sizeof(problem)
     call take_model(problem%model, model, result, x)
+    problem%logic = as_number(logic)
     call take(problem%bound_weights, bound_weights, size(x), "bound_weights", result)
     call take_flags(problem%integer, whole, integer, size(x), "integer", result)
     if (result%error /= feasor_ok) return
@@ -172,6 +176,13 @@
     code = c_explain(c_loc(problem), settings, x, index - 1_c_int64_t, as_number(is_bound), raw)
     call give_result(code, raw, result)
   end subroutine
+
+  integer function rows_of_model(model, logic) result(rows)
+    type(feasor_record), intent(in) :: model
+    logical, intent(in), optional :: logic
+    rows = feasor_get_size(model, "row_lower")
+    if (as_number(logic) /= 0) rows = rows + feasor_get_size(model, "further_row_names")
+  end function
 
   subroutine take_model(address, model, result, x)
     type(c_ptr), intent(out) :: address

@@ -1,7 +1,7 @@
 ! The procedures of the module feasor for projections: one, a projector, and batches.
 
   subroutine feasor_project(point, x, result, a, row_lower, row_upper, lower, upper, constraints, &
-      multipliers, contacts, options, weights, start_multipliers, details)
+      multipliers, contacts, options, weights, start_multipliers, details, integer)
     real(c_double), intent(in), contiguous, target :: point(:)
     real(c_double), intent(inout), contiguous, target :: x(:)
     type(feasor_result), intent(out) :: result
@@ -12,6 +12,8 @@
     real(c_double), intent(inout), contiguous, target, optional :: multipliers(:), contacts(:)
     type(feasor_options), intent(in), optional :: options
     real(c_double), intent(in), contiguous, target, optional :: weights(:), start_multipliers(:)
+    logical, intent(in), optional :: integer(:)
+    integer(c_int32_t), allocatable, target :: whole(:)
     type(c_project_problem), target :: problem
     type(c_constraint), allocatable, target :: list(:)
     type(feasor_record), intent(out), optional :: details
@@ -22,6 +24,7 @@
       lower, upper, constraints, options)
     problem%shared%struct_size = c_sizeof(problem)
     call take(problem%weights, weights, size(x), "weights", result)
+    call take_flags(problem%integer, whole, integer, size(x), "integer", result)
     call take(problem%start_multipliers, start_multipliers, rows, "start_multipliers", result)
     call take_output(raw%multipliers, multipliers, rows, "multipliers", result)
     call take_output(raw%contacts, contacts, rows, "contacts", result)

@@ -25,7 +25,7 @@ std::vector<std::string> write_conflicts(const std::filesystem::path& path,
 
 void print_conflicts_json(Run& run, const System& system, const ConflictResult& result) {
   Json json = run.json();
-  json.number("rows", system.a.rows()).list("conflicts");
+  json.number("rows", system.rows.size()).list("conflicts");
   for (const Conflict& conflict : result.conflicts)
     json.append("conflicts", conflict_json(system, conflict));
   system.describe_relaxations(json);
@@ -37,7 +37,8 @@ int solve(const ConflictArguments& arguments) {
   const System system = arguments.system.load(inputs, arguments.run, {arguments.run.start}, {});
   auto problem = system.as<ConflictProblem>();
   problem.integer = system.integer;
-  problem.hard.resize(system.a.rows());
+  problem.logic = system.logic;
+  problem.hard.resize(system.rows.size());
   for (const std::string& pattern : arguments.hard) {
     for (const std::size_t row : system.rows.matching(pattern, "--hard")) problem.hard[row] = true;
   }
@@ -69,6 +70,7 @@ void define_conflict(Command& program) {
   const auto arguments = std::make_shared<ConflictArguments>();
   Command command = program.subcommand("conflict", "Show a few rows that cannot hold together");
   arguments->system.define(command, SystemArguments::Forms::linear);
+  arguments->system.define_integer(command);
   command.list("--hard", arguments->hard, 1, "PATTERN", "Rows that you trust, as in 'balance*'");
   arguments->run.define(command, fields::options_of(arguments->options),
                         "Write the conflict as a model, FILE.lp or FILE.mps");

@@ -23,14 +23,16 @@ struct MaxfsArguments {
   std::string weights, bound_weights, violations, repaired, repair;
 };
 
-VectorView load_weights(const MaxfsArguments& arguments, const Labels& rows, Inputs& inputs) {
+VectorView load_weights(const MaxfsArguments& arguments, const System& system, Inputs& inputs) {
+  const Labels& rows = system.rows;
   const VectorView given = inputs.own_entries("weights", arguments.weights, "--weights");
   // The library reports a wrong length.
+  const std::size_t length = given.size().value_or(rows.size());
   if ((arguments.hard.empty() && arguments.priorities.empty()) ||
-      given.size().value_or(rows.size()) != rows.size())
+      (length != rows.size() && length != rows.size() - system.logic.further_rows()))
     return given;
-  std::vector<double> weights(rows.size());
-  for (std::size_t i = 0; i < weights.size(); ++i) weights[i] = given.value_or(i, 1);
+  std::vector<double> weights = summary::entries_or(given, length, 1);
+  weights.resize(rows.size(), 1);
   for (std::size_t k = 0; k + 1 < arguments.priorities.size(); k += 2) {
     const std::optional<double> weight = Inputs::number(arguments.priorities[k + 1], "--weight");
     if (!(weight.value_or(-1) >= 0))
@@ -48,8 +50,9 @@ VectorView load_weights(const MaxfsArguments& arguments, const Labels& rows, Inp
 MaxfsProblem load_problem(const MaxfsArguments& arguments, const System& system, Inputs& inputs) {
   auto problem = system.as<MaxfsProblem>();
   problem.sparsity = arguments.sparsity;
-  problem.weights = load_weights(arguments, system.rows, inputs);
+  problem.weights = load_weights(arguments, system, inputs);
   problem.integer = system.integer;
+  problem.logic = system.logic;
   problem.allow_crossed_bounds = system.has_own_bounds;
   problem.bound_weights =
       inputs.vector("bound_weights", arguments.bound_weights, "--bound-weights");
@@ -199,6 +202,7 @@ void define_maxfs(Command& program) {
   const auto arguments = std::make_shared<MaxfsArguments>();
   Command command = program.subcommand("maxfs", "Satisfy as many rows of a system as possible");
   arguments->system.define(command, SystemArguments::Forms::linear);
+  arguments->system.define_integer(command);
   command
       .list("--or", arguments->alternatives, 2, "P q", "Row i also holds if row i of Px <= q does")
       .option("--sparsity", arguments->sparsity, "S", "x has at most S nonzeros")

@@ -35,6 +35,9 @@ int solve(const ProjectArguments& arguments) {
     solve_on_first_rank("interior-point", arguments.run.quiet);
   if (!arguments.start_multipliers.empty())
     solve_on_first_rank("--start-multipliers", arguments.run.quiet);
+  if (arguments.system.integer) solve_on_first_rank("--integer", arguments.run.quiet);
+  if (arguments.system.integer && !(arguments.multipliers + arguments.start_multipliers).empty())
+    throw Error("there are no multipliers with --integer");
   // A warm start may be replaced by its successor, and by nothing else.
   arguments.run.check_outputs({arguments.start_multipliers});
   Inputs inputs(arguments.options.threads);
@@ -47,6 +50,8 @@ int solve(const ProjectArguments& arguments) {
   }
   auto problem = system.as<ProjectProblem>();
   problem.constraints = system.json.constraints;
+  problem.integer = system.integer;
+  problem.logic = system.logic;
   problem.point = arguments.point.empty() ? system.json.point
                                           : inputs.vector("point", arguments.point, "--point");
   problem.weights = arguments.weights.empty()
@@ -74,7 +79,11 @@ int solve(const ProjectArguments& arguments) {
   } else if (!arguments.run.quiet) {
     run.print(summary::of_project(summary::Reader::shell, result));
   }
-  return run.exit_code();
+  // As for maxfs, a valid plan is an answer even if it is not proven to be the nearest.
+  const bool has_plan = arguments.system.integer && result.status != Status::interrupted &&
+                        result.max_violation <= options.tolerance &&
+                        result.status != Status::infeasible;
+  return has_plan ? exit_answer : run.exit_code();
 }
 
 }  // namespace
@@ -84,10 +93,11 @@ void define_project(Command& program) {
   Command command =
       program.subcommand("project", "Find the nearest point that satisfies convex constraints");
   arguments->system.define(command, SystemArguments::Forms::linear_or_json);
+  arguments->system.define_integer(command);
   command
       .option("--point", arguments->point, "V", "The point to project (default: the file's, or 0)")
       .option("--weights", arguments->weights, "V",
-              "Minimize the sum of these times the squared moves")
+              "Of the squared moves, or with --integer of the moves")
       .group("Solver")
       .option("--start-multipliers", arguments->start_multipliers, "FILE",
               "A warm start, from --multipliers");

@@ -17,7 +17,18 @@ Json conflict_json(const summary::System& system, const Conflict& conflict) {
     }
   }
   for (const double multiplier : conflict.multipliers) json.append("multipliers", multiplier);
-  json.scalars(record);
+  json.scalars(record).list("cases");
+  for (const ProofCase& one : conflict.cases) {
+    Json told;
+    told.list("assumptions").list("rows");
+    for (const auto& [col, lower, upper] : one.assumptions) {
+      told.append(
+          "assumptions",
+          Json().text("name", system.columns[col]).number("lower", lower).number("upper", upper));
+    }
+    for (const std::size_t row : one.rows) told.append("rows", system.rows[row]);
+    json.append("cases", told);
+  }
   return json;
 }
 

@@ -45,8 +45,12 @@ void turn_crossed_bounds_into_rows(LinearModel& model) {
 
 System load_model(const SystemArguments& given, Inputs& inputs, bool quiet) {
   LinearModel read = read_model(given.file);
-  // The reader takes it that integers will be relaxed, and says so last.
-  if (given.integer && std::ranges::count(read.integer, true) > 0) read.warnings.pop_back();
+  // The reader takes it that logic and integers will be relaxed, and says so last.
+  for (const bool is_kept :
+       {!read.semicontinuous.empty(), !read.ordered_sets.empty(), !read.indicators.empty(),
+        std::ranges::count(read.integer, true) > 0}) {
+    if (given.integer && is_kept) read.warnings.pop_back();
+  }
   if (!quiet) print_warnings(read.warnings);
   const bool has_own_bounds = given.lower.empty() && given.upper.empty();
   if (has_own_bounds && given.forms == SystemArguments::Forms::linear_or_json)
@@ -97,8 +101,11 @@ void SystemArguments::define(Command& command, Forms allowed) {
       .option("--row-upper", row_upper, "V", "Upper bounds on Ax, in place of b")
       .option("--lower", lower, "V", "Lower bounds on x, in place of a model's")
       .option("--upper", upper, "V", "Upper bounds on x, in place of a model's");
-  if (forms == Forms::linear)
-    command.flag("--integer", integer, "Keep a model's integers whole; with A.mtx, all of x");
+}
+
+void SystemArguments::define_integer(Command& command) {
+  command.flag("--integer", integer,
+               "Keep a model's integers and logic; with A.mtx, all of x is whole");
 }
 
 System SystemArguments::load(Inputs& inputs, const RunArguments& run,
@@ -130,9 +137,12 @@ System SystemArguments::load(Inputs& inputs, const RunArguments& run,
   }
   if (!lower.empty()) system.lower = inputs.vector("lower", lower, "--lower");
   if (!upper.empty()) system.upper = inputs.vector("upper", upper, "--upper");
+  if (integer && format == FileFormat::problem_json)
+    throw Error(file + ": --integer takes Matrix Market, MPS or LP files, not a problem.json");
   if (integer) {
     system.integer =
         system.model != nullptr ? system.model->integer : std::vector(system.a.cols(), true);
+    if (system.model != nullptr) system.keep(system.model->logic());
     inputs.note("integer", "--integer");
   }
   return system;

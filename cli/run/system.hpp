@@ -26,10 +26,11 @@ struct System : summary::System {
 
 /// The arguments that give a system.
 struct SystemArguments {
-  /// The commands that take a problem.json know nothing of integers or crossed bounds.
+  /// The commands that take a problem.json know nothing of crossed bounds.
   enum class Forms { linear, linear_or_json };
 
   void define(Command& command, Forms allowed);
+  void define_integer(Command& command);
   /// Checks the outputs against the system's files and the command's other inputs, and then reads.
   System load(Inputs& inputs, const RunArguments& run, std::vector<std::string> other_inputs,
               const std::vector<std::string>& other_outputs) const;

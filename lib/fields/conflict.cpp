@@ -24,6 +24,13 @@ Options options_of(ConflictOptions& options) {
 Record record_of(const Conflict& conflict) {
   Names side_names;
   for (Side side : conflict.sides) side_names.push_back(Choice(side, sides).name());
+  std::vector<Record> cases;
+  for (const auto& [assumptions, rows] : conflict.cases) {
+    cases.push_back({{"columns", each(assumptions, &Assumption::col), "If these variables"},
+                     {"lower", each(assumptions, &Assumption::lower), "are at least this"},
+                     {"upper", each(assumptions, &Assumption::upper), "and at most this,"},
+                     {"rows", rows, "then these rows fail"}});
+  }
   return {
       {"rows", conflict.rows, "The rows that take part"},
       {"lower_bounds", conflict.lower_bounds, "The variables whose lower bounds do"},
@@ -33,6 +40,8 @@ Record record_of(const Conflict& conflict) {
       {"margin", conflict.margin, "By how much the weighted sum fails"},
       {"irreducible", conflict.irreducible, "Without any one row or bound, the rest can hold"},
       {"needs_integers", conflict.needs_integers, "The proof uses whole numbers"},
+      {"checked", conflict.checked, "It was checked on your data, and rests on no outside solver"},
+      {"cases", cases, "A short proof that uses whole numbers, case by case"},
   };
 }
 

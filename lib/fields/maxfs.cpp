@@ -68,6 +68,8 @@ Record record_of(MaxfsResult& result) {
           {"total_violation", result.total_violation, "The sum that minimize names"},
           {"total_violation_bound", result.total_violation_bound, "A proven bound on that sum"},
           max_violation(result.max_violation),
+          {"checked", result.checked,
+           "The proof was checked on your data, and rests on no outside solver"},
           {"conflict", std::monostate(), "Among the hard rows, under the status infeasible"},
       });
   if (result.status == Status::infeasible) record.back().value = record_of(result.conflict);

@@ -18,7 +18,8 @@ constexpr double work_per_entry = 12;
 Conflict to_conflict(const Polyhedron& polyhedron, const Certificate& certificate) {
   Conflict conflict{.lower_bounds = certificate.lower_bounds,
                     .upper_bounds = certificate.upper_bounds,
-                    .irreducible = certificate.irreducible};
+                    .irreducible = certificate.irreducible,
+                    .checked = true};
   double unit = infinity;
   for (const Entry& y : certificate.multipliers) unit = std::min(unit, std::abs(y.value));
   std::unordered_map<std::size_t, ExtendedSum> column_sums;

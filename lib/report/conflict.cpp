@@ -1,6 +1,7 @@
 #include "lib/report/conflict.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -12,6 +13,7 @@ namespace {
 constexpr std::size_t most_rows_as_algebra = 30;
 constexpr std::size_t most_bounds_as_algebra = 20;
 constexpr std::size_t most_terms = 12;
+constexpr std::size_t most_rows_in_a_case = 4;
 // Further conflicts are only counted, by the stems of their rows' names.
 constexpr std::size_t most_conflicts_shown = 10;
 
@@ -38,6 +40,36 @@ std::string relation(const std::string& form, double lower, double upper, Side s
   return fmt::format("{:.10g} <= {} <= {:.10g}", lower, form, upper);
 }
 
+std::string range(const std::string& form, double lower, double upper) {
+  const Side one_side = std::isinf(upper) ? Side::lower : Side::upper;
+  return relation(form, lower, upper, std::isfinite(upper - lower) ? Side::both : one_side);
+}
+
+std::string row_as_algebra(const LinearModel& model, std::size_t i, Side side) {
+  if (i < model.a.rows()) {
+    const auto indicator = std::ranges::find(model.indicators, i, &Indicator::row);
+    if (indicator == model.indicators.end())
+      return relation(linear_form(model, i), model.row_lower[i], model.row_upper[i], side);
+    return fmt::format("{} = {:d} {} {}", model.column_names[indicator->col], indicator->value,
+                       indicator->equivalence ? "<->" : "->",
+                       relation(linear_form(model, i), indicator->lower, indicator->upper, side));
+  }
+  i -= model.a.rows();
+  if (i < model.semicontinuous.size()) {
+    const auto [j, lower, upper] = model.semicontinuous[i];
+    return fmt::format("{} = 0, or {}", model.column_names[j],
+                       range(model.column_names[j], lower, upper));
+  }
+  const SpecialOrderedSet& set = model.ordered_sets[i - model.semicontinuous.size()];
+  std::string members;
+  for (const std::size_t j : std::span(set.columns).first(std::min(most_terms, set.columns.size())))
+    members += (members.empty() ? "" : ", ") + model.column_names[j];
+  if (set.columns.size() > most_terms)
+    members += fmt::format(" and {} more", set.columns.size() - most_terms);
+  return fmt::format("at most {} nonzero among {}", set.type == 1 ? "one is" : "two neighbours are",
+                     members);
+}
+
 struct AlgebraLine {
   std::string multiplier, name, text;
 };
@@ -50,17 +82,14 @@ void add_domains(const LinearModel& model, const Conflict& conflict,
     const bool has_lower = std::isfinite(part.lower[j]);
     const bool has_upper = std::isfinite(part.upper[j]);
     std::string text = part.column_names[j];
-    const Side one_side = has_lower ? Side::lower : Side::upper;
-    if (has_lower || has_upper) {
-      text = relation(text, part.lower[j], part.upper[j],
-                      has_lower && has_upper ? Side::both : one_side);
-    }
+    if (has_lower || has_upper) text = range(text, part.lower[j], part.upper[j]);
     if (has_lower || has_upper || part.integer[j])
       lines.push_back({"", part.integer[j] ? "(integer)" : "(bound)", text});
   }
 }
 
-void add_algebra(Text& text, const LinearModel& model, const Conflict& conflict) {
+void add_algebra(Text& text, const System& system, const LinearModel& model,
+                 const Conflict& conflict) {
   std::vector<AlgebraLine> lines;
   const auto add = [&](std::string name, std::string algebra) {
     lines.push_back({conflict.multipliers.empty()
@@ -70,8 +99,8 @@ void add_algebra(Text& text, const LinearModel& model, const Conflict& conflict)
   };
   for (std::size_t k = 0; k < conflict.rows.size(); ++k) {
     const std::size_t i = conflict.rows[k];
-    add(model.row_names[i],
-        relation(linear_form(model, i), model.row_lower[i], model.row_upper[i], conflict.sides[k]));
+    add(i < model.a.rows() ? model.row_names[i] : system.rows[i],
+        row_as_algebra(model, i, conflict.sides[k]));
   }
   if (conflict.needs_integers) {
     add_domains(model, conflict, lines);
@@ -97,6 +126,33 @@ void add_algebra(Text& text, const LinearModel& model, const Conflict& conflict)
   if (omitted > 0) text.add("", "  and " + counted(omitted, "more bound"));
 }
 
+// Such as "if y = 0 and z = 1, cover fails".
+std::string case_in_words(const System& system, const LinearModel& model, const ProofCase& one) {
+  std::vector<std::string> assumptions, rows;
+  for (const auto& [j, lower, upper] : one.assumptions)
+    assumptions.push_back(range(model.column_names[j], lower, upper));
+  for (const std::size_t i : one.rows)
+    rows.push_back(i < model.a.rows() ? model.row_names[i] : system.rows[i]);
+  std::string failure = rows.empty() ? "a bound fails" : rows[0] + " fails";
+  if (rows.size() > 1) failure = fmt::format("{} cannot hold together", fmt::join(rows, ", "));
+  if (rows.size() > most_rows_in_a_case)
+    failure = counted(rows.size(), "row") + " cannot hold together";
+  if (assumptions.empty()) return failure;
+  return fmt::format("if {}, {}", fmt::join(assumptions, " and "), failure);
+}
+
+void add_integer_proof(Text& text, const System& system, const LinearModel& model,
+                       const Conflict& conflict) {
+  text.add("",
+           system.logic.empty() ? "no whole numbers satisfy these" : "no point satisfies these");
+  if (!conflict.checked)
+    return text.add("", "that rests on the word of HiGHS: no proof was checked");
+  const bool tells = conflict.cases.size() > 1;
+  text.add("", tells ? "the proof is checked, and goes by cases:" : "the proof is checked");
+  for (std::size_t k = 0; tells && k < conflict.cases.size(); ++k)
+    text.add("", "  " + case_in_words(system, model, conflict.cases[k]));
+}
+
 std::string describe_size(const Conflict& conflict) {
   const std::size_t bounds = conflict.lower_bounds.size() + conflict.upper_bounds.size();
   if (conflict.rows.empty()) return counted(bounds, "bound");
@@ -117,15 +173,17 @@ std::string describe_absence(const System& system, const ConflictResult& result)
 void add_conflict(Text& text, const System& system, const LinearModel& model,
                   const Conflict& conflict) {
   if (conflict.rows.size() <= most_rows_as_algebra) {
-    add_algebra(text, model, conflict);
+    add_algebra(text, system, model, conflict);
   } else {
     add_groups(text, "", system.rows, conflict.rows, "row");
     add_groups(text, "", system.columns, conflict.lower_bounds, "lower bound");
     add_groups(text, "", system.columns, conflict.upper_bounds, "upper bound");
   }
-  text.add("", conflict.needs_integers
-                   ? "no whole numbers satisfy these"
-                   : fmt::format("so weighted, they add up to 0 <= {:.6g}", -conflict.margin));
+  if (conflict.needs_integers) {
+    add_integer_proof(text, system, model, conflict);
+  } else {
+    text.add("", fmt::format("so weighted, they add up to 0 <= {:.6g}", -conflict.margin));
+  }
   if (!conflict.irreducible) text.add("", "it may be reducible: some of these may not be needed");
 }
 

@@ -18,7 +18,13 @@ class Labels {
   bool named() const { return names_ != nullptr; }
   std::size_t size() const { return count_; }
   std::string operator[](std::size_t index) const {
-    return named() ? (*names_)[index] : std::to_string(index + first_);
+    if (!named()) return std::to_string(index + first_);
+    return index < names_->size() ? (*names_)[index] : further_[index - names_->size()];
+  }
+  /// One more, whose name serves only if the others have names.
+  void append(std::string name) {
+    further_.push_back(std::move(name));
+    ++count_;
   }
 
   /// The one with exactly this name, or else those that match it as a shell pattern.
@@ -28,6 +34,7 @@ class Labels {
 
  private:
   const std::vector<std::string>* names_;
+  std::vector<std::string> further_;
   std::size_t count_;
   std::size_t first_;
 };

@@ -36,6 +36,7 @@ std::string describe_proof(const MaxfsOutcome& outcome) {
 void add_proof(Text& text, const MaxfsOutcome& outcome) {
   const MaxfsResult& result = outcome.result;
   text.add("proof", describe_proof(outcome));
+  if (!result.checked) text.add("", "that rests on the word of HiGHS: no proof was checked");
   add_radius(text, result.proof_radius);
   if (!result.proof_tried || outcome.goal != MaxfsGoal::count ||
       result.violated_weight == infinity ||
@@ -60,10 +61,11 @@ void add_table(Text& text, const char* heading, const System& system, std::vecto
   std::size_t width = 0;
   for (const Miss& miss : listed) width = std::max(width, title(miss).size());
   for (const Miss& miss : listed) {
-    const std::string remark =
-        miss.excess == 0
-            ? "holds exactly"
-            : fmt::format("its {} bound would have to move by {:+.6g}", miss.side(), miss.excess);
+    std::string remark =
+        fmt::format("its {} bound would have to move by {:+.6g}", miss.side(), miss.excess);
+    if (!miss.is_bound && !system.logic.empty() && miss.index >= system.a.rows())
+      remark = fmt::format("x misses it by {:.6g}", std::abs(miss.excess));
+    if (miss.excess == 0) remark = "holds exactly";
     text.add(std::exchange(heading, ""), fmt::format("{:<{}}  {}", title(miss), width, remark));
   }
   if (misses.size() > most_listed)

@@ -21,7 +21,11 @@ std::string maxfs_advice(const Text& text) {
 Text of_project(Reader reader, const ProjectResult& result) {
   Text text(reader);
   text.add("status", to_string(result.status));
-  if (result.status == Status::infeasible) {
+  if (result.status == Status::infeasible && result.multipliers.empty()) {
+    text.add("proof", "no whole numbers satisfy all constraints");
+    text.add("next",
+             fmt::format("{} says why", text.pick("feasor conflict --integer", "feasor.conflict")));
+  } else if (result.status == Status::infeasible) {
     text.add("proof",
              fmt::format("no point within {:.2g} satisfies all constraints; "
                          "{} the certificate",

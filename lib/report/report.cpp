@@ -29,7 +29,10 @@ summary::System system_of(const Problem& problem, std::size_t rows, std::size_t 
                          problem.upper, problem.integer,   {nullptr, rows, 0}, {nullptr, cols, 0}};
   if (problem.a.rows() > 0)
     detail::require_extent({cols, "the result's x"}, {problem.a.cols(), "a", "columns"});
-  if (model == nullptr) return system;
+  if (model == nullptr) {
+    system.keep(problem.logic);
+    return system;
+  }
   detail::require_extent({model->row_names.size(), "row_names"}, {rows, "the problem", "rows"});
   detail::require_extent({model->column_names.size(), "column_names"},
                          {cols, "the problem", "columns"});
@@ -38,6 +41,7 @@ summary::System system_of(const Problem& problem, std::size_t rows, std::size_t 
   const auto integers = static_cast<std::size_t>(std::ranges::count(model->integer, true));
   system.relaxed = {problem.integer.empty() ? integers : 0, model->semicontinuous.size(),
                     model->ordered_sets.size(), model->indicators.size()};
+  system.keep(problem.logic);
   return system;
 }
 
@@ -83,7 +87,8 @@ std::string summarize(const ConflictResult& result, const ConflictProblem& probl
 
 std::string summarize(const MaxfsResult& result, const MaxfsProblem& problem,
                       const MaxfsOptions& options, const LinearModel* model) {
-  const summary::System system = system_of(problem, result.rows, result.x.size(), model);
+  const summary::System system = system_of(
+      problem, problem.logic.empty() ? result.rows : problem.a.rows(), result.x.size(), model);
   const bool weighted = problem.weights.has_value() || problem.bound_weights.has_value();
   return with_effort(result, [&] {
     return of_maxfs(library, {system, result, options.minimize, weighted});

@@ -7,8 +7,9 @@
 namespace feasor::summary {
 namespace {
 
-std::vector<std::string> names_of(const Labels& labels, const std::string& prefix) {
-  std::vector<std::string> names(labels.size());
+std::vector<std::string> names_of(const Labels& labels, std::size_t count,
+                                  const std::string& prefix) {
+  std::vector<std::string> names(count);
   for (std::size_t k = 0; k < names.size(); ++k)
     names[k] = labels.named() ? labels[k] : prefix + labels[k];
   return names;
@@ -50,9 +51,31 @@ LinearModel System::to_model() const {
           .row_upper = entries_or(row_upper, a.rows(), infinity),
           .lower = entries_or(lower, a.cols(), -infinity),
           .upper = entries_or(upper, a.cols(), infinity),
-          .row_names = names_of(rows, "r"),
-          .column_names = names_of(columns, "x"),
-          .integer = integer};
+          .row_names = names_of(rows, a.rows(), "r"),
+          .column_names = names_of(columns, a.cols(), "x"),
+          .integer = integer,
+          .semicontinuous = logic.semicontinuous,
+          .ordered_sets = logic.ordered_sets,
+          .indicators = logic.indicators};
+}
+
+std::vector<std::string> further_row_names(const Logic& logic, const Labels& columns) {
+  std::vector<std::string> names;
+  for (const Semicontinuous& column : logic.semicontinuous)
+    names.push_back("semicontinuous[" + (column.col < columns.size() ? columns[column.col] : "") +
+                    "]");
+  for (std::size_t k = 0; k < logic.ordered_sets.size(); ++k) {
+    const std::string& own = logic.ordered_sets[k].name;
+    names.push_back(own.empty() ? "sos[" + std::to_string(k + 1) + "]" : own);
+  }
+  return names;
+}
+
+void System::keep(Logic kept) {
+  if (kept.empty()) return;
+  logic = std::move(kept);
+  for (std::string& name : further_row_names(logic, columns)) rows.append(std::move(name));
+  relaxed = {relaxed.integers};
 }
 
 std::string Relaxed::describe() const {
@@ -69,8 +92,9 @@ std::string Relaxed::describe() const {
 void Relaxed::add_to(Text& text) const {
   if (describe().empty()) return;
   text.add("relaxed", describe() + ": only the relaxation was examined");
-  if (integers > 0)
-    text.add("", std::string(text.pick("--integer", "integer=True")) + " keeps the integers whole");
+  const bool has_logic = semicontinuous + ordered_sets + indicators > 0;
+  text.add("", std::string(text.pick("--integer", "integer=True")) +
+                   (has_logic ? " makes them all hold" : " keeps the integers whole"));
 }
 
 }  // namespace feasor::summary

@@ -29,6 +29,10 @@ struct System {
   Labels rows{nullptr, 0};
   Labels columns{nullptr, 0};
   Relaxed relaxed{};
+  Logic logic{};  ///< Empty unless it is kept.
+
+  /// Keeps the logic, whose further rows join `rows`.
+  void keep(Logic kept);
 
   /// A library problem with these rows and bounds.
   template <class Problem>
@@ -39,6 +43,9 @@ struct System {
   /// A copy as a model, without an objective. Names are made up if there are none.
   LinearModel to_model() const;
 };
+
+/// Those of its further rows: "semicontinuous[x]", and each set's own name or "sos[1]".
+std::vector<std::string> further_row_names(const Logic& logic, const Labels& columns);
 
 /// The nonzeros of a matrix whose indices have been checked.
 std::vector<Triplet> entries_of(const MatrixView& a);

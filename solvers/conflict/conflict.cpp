@@ -1,7 +1,8 @@
 #include "solvers/conflict/conflict.hpp"
 
 #include "kernels/floating_point.hpp"
-#include "lib/linear/integers.hpp"
+#include "lib/linear/integer/logic_rows.hpp"
+#include "lib/linear/integer/rounding.hpp"
 #include "solvers/diagnosis/decide.hpp"
 
 namespace feasor {
@@ -9,19 +10,6 @@ namespace detail::conflict {
 namespace {
 
 using diagnosis::State;
-
-linear::Polyhedron checked_polyhedron(const ConflictProblem& problem, int threads) {
-  const Extent height{problem.a.rows(), "a", "rows"};
-  const Extent width{problem.a.cols(), "a", "columns"};
-  if (!problem.integer.empty()) require_extent({problem.integer.size(), "integer"}, width);
-  if (!problem.hard.empty()) require_extent({problem.hard.size(), "hard"}, height);
-  linear::Polyhedron polyhedron{
-      Csr(width.size), expand_bounds(problem.row_lower, problem.row_upper, "row_", height),
-      expand_bounds(problem.lower, problem.upper, "", width, Crossed::allowed)};
-  linear::snap_bounds(polyhedron.bounds, problem.integer);
-  polyhedron.a.append(RowReader(problem.a, "a", threads), threads);
-  return polyhedron;
-}
 
 // Publishes crossed bounds, and takes them away.
 void uncross_bounds(Bounds& bounds, const std::vector<bool>& integer, bool all, State& state) {
@@ -58,22 +46,51 @@ ConflictResult judge(State& state, bool all) {
   return result;
 }
 
+void search(State& state, linear::Polyhedron polyhedron, diagnosis::Demands demands,
+            std::vector<double> start, bool all) {
+  uncross_bounds(polyhedron.bounds, demands.integer, all, state);
+  demands.trusted.resize(polyhedron.rows());
+  start.resize(polyhedron.cols());
+  state.attach({std::move(polyhedron), std::move(demands), state.threads}, std::move(start));
+  find_conflicts(state, all ? diagnosis::Wanted::all : diagnosis::Wanted::one);
+}
+
 }  // namespace
 
 ConflictResult solve(const ConflictProblem& problem, const ConflictOptions& options,
                      Ablation* ablation) {
   State state(options, ablation);
   state.smallest_conflict = 0;
-  linear::Polyhedron polyhedron = checked_polyhedron(problem, state.threads);
+  linear::Polyhedron polyhedron =
+      linear::checked_polyhedron(problem, Crossed::allowed, state.threads);
+  if (!problem.hard.empty() &&
+      problem.hard.size() != polyhedron.rows() + problem.logic.further_rows())
+    require_extent({problem.hard.size(), "hard"}, {polyhedron.rows(), "a", "rows"});
   std::vector<double> start =
       expand_finite(options.start, "start", {polyhedron.cols(), "a", "columns"}, 0);
   require_nonnegative("tolerance", options.tolerance);
-  uncross_bounds(polyhedron.bounds, problem.integer, options.all, state);
   diagnosis::Demands demands{options.tolerance, {}, problem.hard, problem.integer};
-  demands.trusted.resize(polyhedron.rows());
-  state.attach({std::move(polyhedron), std::move(demands), state.threads}, std::move(start));
-  find_conflicts(state, options.all ? diagnosis::Wanted::all : diagnosis::Wanted::one);
-  return judge(state, options.all);
+  if (problem.logic.empty()) {
+    search(state, std::move(polyhedron), std::move(demands), std::move(start), options.all);
+    return judge(state, options.all);
+  }
+
+  const linear::LogicRows logic(std::move(polyhedron), problem.integer, problem.logic,
+                                options.tolerance, MaxfsGoal::count);
+  state.monitor.set_callback(logic.without_switches(options.callback));
+  demands.integer = logic.integer;
+  demands.groups = diagnosis::groups_by_origin(logic.origins, problem.a.rows());
+  demands.trusted.clear();
+  for (const std::size_t i : logic.origins)
+    demands.trusted.push_back(i < problem.hard.size() && problem.hard[i]);
+  search(state, logic.polyhedron, std::move(demands), std::move(start), options.all);
+  ConflictResult result = judge(state, options.all);
+  result.x.resize(problem.a.cols());
+  for (Conflict& conflict : result.conflicts) {
+    if (conflict.needs_integers) result.proof_radius = std::min(result.proof_radius, logic.radius);
+    conflict = logic.restore(std::move(conflict));
+  }
+  return result;
 }
 
 }  // namespace detail::conflict

@@ -3,6 +3,8 @@
 
 #include "kernels/floating_point.hpp"
 #include "lib/control/checks.hpp"
+#include "lib/linear/integer/logic_rows.hpp"
+#include "lib/linear/integer/rounding.hpp"
 #include "lib/matrix/entries.hpp"
 
 namespace feasor {
@@ -34,6 +36,7 @@ class Kept {
       rows_.lower[i] = -infinity;
       rows_.upper[i] = infinity;
     }
+    if (!problem.logic.empty()) leave_out_violated_logic(tolerance);
     const std::vector<double> costs =
         expand(problem.bound_weights, "bound_weights", width, infinity);
     for (std::size_t j = 0; j < x_.size(); ++j) {
@@ -44,7 +47,12 @@ class Kept {
   }
 
   void restore_row(std::size_t row) {
-    detail::require(row < problem_.a.rows(), "row", static_cast<double>(row), "a row of a");
+    const Logic& given = problem_.logic;
+    detail::require(row < problem_.a.rows() + given.further_rows(), "row", static_cast<double>(row),
+                    "a row of a");
+    const auto restore = [](auto& kept, const auto& own) { kept = own; };
+    with_logic_of(row, restore);
+    if (row >= problem_.a.rows()) return;
     rows_.lower[row] = problem_.row_lower.value_or(row, -infinity);
     rows_.upper[row] = problem_.row_upper.value_or(row, infinity);
   }
@@ -56,21 +64,63 @@ class Kept {
   }
 
   std::optional<Conflict> find_conflict(const MaxfsOptions& options) const {
-    ConflictResult found = conflict(
-        {problem_.a, rows_.lower, rows_.upper, bounds_.lower, bounds_.upper, problem_.integer},
-        {.tolerance = options.tolerance,
-         .time_limit = options.time_limit,
-         .threads = options.threads,
-         .start = x_,
-         .should_stop = options.should_stop});
+    ConflictResult found = conflict({problem_.a,
+                                     rows_.lower,
+                                     rows_.upper,
+                                     bounds_.lower,
+                                     bounds_.upper,
+                                     problem_.integer,
+                                     {},
+                                     logic_},
+                                    {.tolerance = options.tolerance,
+                                     .time_limit = options.time_limit,
+                                     .threads = options.threads,
+                                     .start = x_,
+                                     .should_stop = options.should_stop});
     if (found.conflicts.empty()) return std::nullopt;
     return std::move(found.conflicts[0]);
   }
 
  private:
+  // Calls `change(kept, given)` on the row's indicator, semicontinuous column or ordered set.
+  template <class Change>
+  void with_logic_of(std::size_t row, Change change) {
+    const Logic& given = problem_.logic;
+    if (row < problem_.a.rows()) {
+      const auto found = std::ranges::find(given.indicators, row, &Indicator::row);
+      if (found != given.indicators.end())
+        change(logic_.indicators[found - given.indicators.begin()], *found);
+    } else if (std::size_t k = row - problem_.a.rows(); k < given.semicontinuous.size()) {
+      change(logic_.semicontinuous[k], given.semicontinuous[k]);
+    } else {
+      k -= given.semicontinuous.size();
+      change(logic_.ordered_sets[k], given.ordered_sets[k]);
+    }
+  }
+
+  // Each keeps its number, but asks for nothing.
+  void leave_out_violated_logic(double tolerance) {
+    using namespace detail::linear;
+    const LogicRows rows(checked_polyhedron(problem_, detail::Crossed::allowed, 1),
+                         problem_.integer, problem_.logic, tolerance, MaxfsGoal::count);
+    const std::vector<double> excesses = rows.excesses(x_);
+    for (std::size_t i = 0; i < excesses.size(); ++i) {
+      if (std::abs(excesses[i]) <= tolerance) continue;
+      with_logic_of(i, [](auto& kept, const auto& /*given*/) {
+        if constexpr (requires { kept.columns; }) {
+          kept = {};
+        } else {
+          kept.lower = -infinity;
+          kept.upper = infinity;
+        }
+      });
+    }
+  }
+
   const MaxfsProblem& problem_;
   std::vector<double> x_;
   detail::Bounds rows_, bounds_;
+  Logic logic_ = problem_.logic;
 };
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include "solvers/diagnosis/decide.hpp"
 
 #include <cassert>
+#include <set>
 
 #include "lib/linear/local_simplex.hpp"
 #include "lib/linear/presolve.hpp"
@@ -39,7 +40,7 @@ class Decision {
       : state_(state),
         system_(state.system()),
         wanted_(wanted),
-        enough_(wanted == Wanted::one ? enough_conflicts : system_.rows()),
+        enough_(wanted.is_all ? system_.rows() : enough_conflicts),
         solver_(state) {}
 
   // An interior-point solve takes about a thousand passes.
@@ -147,11 +148,17 @@ class Decision {
 bool set_published_aside(State& state) {
   const std::span<const Refutation> found = state.ledger.set_aside();
   const auto is_trusted = [&](std::size_t i) { return state.system().trusted[i]; };
+  std::set<std::size_t> groups;
   for (const Refutation& refutation : found) {
     const bool all_trusted = std::ranges::all_of(refutation.conflict.rows, is_trusted);
     for (const std::size_t i : refutation.conflict.rows) {
-      if (all_trusted || !is_trusted(i)) state.free_row(i);
+      if (is_trusted(i) && !all_trusted) continue;
+      state.free_row(i);
+      if (state.system().is_grouped(i)) groups.insert(state.system().groups[i]);
     }
+  }
+  for (std::size_t i = 0; i < state.system().rows() && !groups.empty(); ++i) {
+    if (groups.contains(state.system().groups[i])) state.free_row(i);
   }
   return !found.empty();
 }
@@ -181,7 +188,7 @@ void decide(State& state, Wanted wanted) {
 void find_conflicts(State& state, Wanted wanted) {
   do {
     decide(state, wanted);
-  } while (wanted == Wanted::all && set_conflicts_aside(state));
+  } while (wanted.is_all && set_conflicts_aside(state));
   publish_smallest(state);
 }
 

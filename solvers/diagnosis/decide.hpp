@@ -16,10 +16,17 @@
 
 namespace feasor::detail::diagnosis {
 
-enum class Wanted {
-  one,  ///< A small conflict, chosen from a few.
-  all,  ///< Each conflict's rows are set aside, until the rest holds.
+struct Wanted {
+  static const Wanted one, all, one_core, all_cores;
+
+  /// Each conflict's rows are set aside, until the rest holds. Otherwise a small conflict is chosen
+  /// from a few.
+  bool is_all = false;
+  /// Otherwise only the rows matter, and no time goes into a conflict's bounds or a checked proof.
+  bool is_for_reader = true;
 };
+inline constexpr Wanted Wanted::one{false, true}, Wanted::all{true, true};
+inline constexpr Wanted Wanted::one_core{false, false}, Wanted::all_cores{true, false};
 
 /// All rows must be hard. Afterwards the best point satisfies them, or the ledger has conflicts of
 /// any size, unless a limit or rounding has left the question open.

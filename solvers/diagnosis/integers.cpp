@@ -1,32 +1,24 @@
 #include "solvers/diagnosis/integers.hpp"
 
-#include "lib/linear/integers.hpp"
-#include "solvers/diagnosis/dive.hpp"
+#include "lib/linear/integer/branch_and_cut.hpp"
+#include "lib/linear/integer/rounding.hpp"
+#include "lib/optimize/ordering.hpp"
+#include "solvers/diagnosis/integer_methods.hpp"
+#include "solvers/diagnosis/integer_reduction.hpp"
+#include "solvers/diagnosis/neighbourhoods.hpp"
+#include "solvers/diagnosis/part.hpp"
 #include "solvers/diagnosis/stages.hpp"
 
 namespace feasor::detail::diagnosis {
 namespace {
 
-// Dives end after this many in a row without a gain, or once those have cost a full dive's work.
-constexpr int most_idle_dives = 20;
-// A conflict's trials each get this multiple of the work of its proof, and at least this much.
-constexpr double trial_to_proof = 10;
-constexpr double least_trial_work = 1e8;
-// A completion first aims this far inside the tolerance, at whose edge a solver leaves its points.
-constexpr double completion_tolerance_share = 1e-2;
-// It gives up the rows that its start misses by this many tolerances.
-constexpr double clear_miss = 10;
-// Branching reports about once in this work.
-constexpr double branching_report_work = 1e6;
-
-// `reduce` for rows that no integers satisfy.
-void publish_integer_conflict(State& state, std::vector<std::size_t> rows, double proof_work) {
-  const LinearSystem& system = state.system();
-  const double trial_work = std::max(least_trial_work, trial_to_proof * proof_work);
-  state.ledger.publish(
-      {linear::reduce_integer_conflict(system, system.integer, std::move(rows), system.tolerance,
-                                       branching_limits(state, trial_work))});
-}
+// The first core has this many of the suspects, and each is this many times the last, up to this
+// share of all rows.
+constexpr std::size_t first_core = 16;
+constexpr std::size_t core_growth = 3;
+constexpr double largest_core = 0.25;
+// What a tree search may take to prove again what an LP on rounded rows has.
+constexpr Budget rounded_proof{1e8, 1e4};
 
 bool differ_at(std::span<const std::size_t> indices, std::span<const double> used,
                std::span<const double> given) {
@@ -47,56 +39,103 @@ Demands without_integers(const LinearSystem& system) {
   return demands;
 }
 
+// Rows that conflict once rounded. The tree search finds that proof again, in a form to be checked.
+void publish_rounded(State& state, std::vector<std::size_t> rows) {
+  std::optional<Refutation> found;
+  {
+    Part core(state, std::move(rows));
+    found =
+        core.in_whole(search_tree(core.state, Pruning::relaxation, rounded_proof.work(core.state))
+                          .value_or(unchecked_refutation(core.state.system())));
+  }
+  publish_reduced(state, std::move(*found), Wanted::one, 0);
+}
+
 class IntegerDecision {
  public:
   IntegerDecision(State& state, Wanted wanted)
-      : state_(state), system_(state.system()), wanted_(wanted), relaxed_(state.best.copy()) {}
+      : state_(state), system_(state.system()), wanted_(wanted) {}
 
   void run() {
     using D = IntegerDecision;
-    static constexpr std::array<Stage<D>, 4> stages{{
-        {"relaxation", nullptr, {}, &D::relax},
-        {"rounded relaxation", nullptr, {}, &D::relax_rounded},
-        {"dives", nullptr, {3e7, 2000}, &D::dive},
+    static constexpr std::array<Stage<D>, 10> stages{{
+        {"relaxation first", &D::expects_relaxed_conflicts, {}, &D::relax},
+        {"probing", nullptr, {1e5, 50}, &D::probe},
+        {"jump search", nullptr, {4e6, 100}, &D::search_locally},
+        {"tree search", nullptr, {4e6, 200}, &D::search_from_best},
+        {"growing cores", nullptr, {1e8, 100}, &D::grow_cores},
+        {"rounded relaxation", &D::is_unrelaxed, {}, &D::relax},
+        {"dives", &D::is_relaxed, {1e7, 300}, &D::dive},
+        {"patient jumps", nullptr, {1e7, 1500}, &D::search_locally},
+        {"neighbourhoods", &D::has_solver, {2e8, 1000}, &D::solve_nearby},
         {"branching on the rows", nullptr, {2e10, 0}, &D::branch},
     }};
     run_stages(stages, *this, state_);
   }
 
  private:
-  void relax(double /*work*/) {
-    State relaxation(state_);
-    relaxation.attach({{system_.a, system_.row_bounds, system_.unrounded},
-                       without_integers(system_),
-                       state_.threads},
-                      relaxed_);
-    find_conflicts(relaxation, wanted_);
-    for (const Refutation& found : relaxation.ledger.published()) state_.ledger.publish(found);
-    relaxed_ = relaxation.best.copy();
-    state_.best.consider(relaxed_, Incumbent::Accept::no_heavier);
+  // Where one conflict needs no integers, others may not, and the relaxation finds them all at
+  // once.
+  bool expects_relaxed_conflicts() {
+    const std::vector<Refutation>& earlier = state_.ledger.published();
+    return !earlier.empty() && !earlier.back().conflict.needs_integers;
+  }
+  bool is_unrelaxed() { return relaxed_.empty(); }
+  bool is_relaxed() { return !relaxed_.empty(); }
+  bool has_solver() { return linear::can_branch(); }
+
+  void take(std::optional<Refutation> found) {
+    if (found) publish_reduced(state_, std::move(*found), wanted_, state_.work() - first_work_);
   }
 
-  void relax_rounded(double /*work*/) {
-    relaxed_ = solve_rounded_relaxation(state_, [&](State& relaxation) {
-      relaxation.best.replace(relaxed_);
-      find_conflicts(relaxation, Wanted::one);
-    });
+  void probe(double work) { take(search_tree(state_, Pruning::probing, work)); }
+  void search_locally(double work) { suspicion_ = jump(state_, work); }
+  void search_from_best(double work) {
+    take(search_tree(state_, Pruning::propagation, work, suspicion_));
+  }
+
+  void grow_cores(double work) {
+    if (suspicion_.empty()) return;
+    std::vector<std::size_t> suspects =
+        system_.rows_where([&](std::size_t i) { return suspicion_[i] > 0; });
+    sort_falling(suspects, [&](std::size_t i) { return suspicion_[i]; });
+    const double until = state_.work() + work;
+    const double most = largest_core * static_cast<double>(system_.rows());
+    for (std::size_t size = first_core; static_cast<double>(size) <= most; size *= core_growth) {
+      const std::span chosen = std::span(suspects).first(std::min(size, suspects.size()));
+      std::vector<std::size_t> rows(chosen.begin(), chosen.end());
+      std::ranges::sort(rows);
+      take(decide_part(std::move(rows), until - state_.work()));
+      if (size >= suspects.size() || state_.work() >= until || state_.finished()) return;
+    }
+  }
+
+  std::optional<Refutation> decide_part(std::vector<std::size_t> rows, double work) {
+    Part part(state_, std::move(rows), {.threads = 1});
+    std::optional<Refutation> found = decide_small(part.state, work);
+    if (!found) return std::nullopt;
+    return part.in_whole(std::move(*found));
+  }
+
+  void relax(double /*work*/) {
+    relaxed_ = solve_rounded_relaxation(
+        state_, [&](State& relaxation) { find_conflicts(relaxation, wanted_); });
   }
 
   void dive(double work) { dive_repeatedly(state_, relaxed_, work); }
+  void solve_nearby(double work) { search_neighbourhoods(state_, work); }
 
   void branch(double work) {
-    const std::vector<std::size_t> rows = system_.hard_rows();
-    linear::IntegerDecision decision =
-        linear::decide_integers(system_, rows, system_.integer, system_.tolerance,
-                                branching_limits(state_, last_branching_work(state_, work)));
-    if (decision.satisfied) complete(state_, std::move(decision.x));
-    if (decision.refuted) publish_integer_conflict(state_, rows, decision.work);
+    work = last_branching_work(state_, work);
+    take(has_solver() ? ask_solver(state_, work, Expecting::point)
+                      : search_patiently(state_, work));
   }
 
   State& state_;
   const LinearSystem& system_;
   Wanted wanted_;
+  double first_work_ = state_.work();
+  std::vector<double> suspicion_;
   std::vector<double> relaxed_;
 };
 
@@ -115,7 +154,7 @@ std::vector<double> solve_rounded_relaxation(State& state, const std::function<v
   for (std::size_t i = 0; i < system.rows(); ++i) {
     if (rounded.row_bounds.lower[i] <= rounded.row_bounds.upper[i]) continue;
     if (system.is_hard(i)) {
-      publish_integer_conflict(state, {i}, 0);
+      publish_rounded(state, {i});
       return state.best.copy();
     }
     demands.weights[i] = 0;
@@ -134,78 +173,12 @@ std::vector<double> solve_rounded_relaxation(State& state, const std::function<v
   state.ledger.raise(std::move(proof));
   state.best.consider(x, Incumbent::Accept::no_heavier);
   for (Refutation& refutation : found) {
-    leans_on_rounding(refutation.conflict, system, rounded)
-        ? publish_integer_conflict(state, std::move(refutation.conflict.rows), 0)
+    leans_on_rounding(refutation.conflict, system, rounded) ||
+            has_group(system, refutation.conflict)
+        ? publish_rounded(state, std::move(refutation.conflict.rows))
         : state.ledger.publish(std::move(refutation));
   }
   return x;
-}
-
-void dive_repeatedly(State& state, std::span<const double> x, double work) {
-  Dive diver(state.system(), state.monitor);
-  double idle_work = 0;
-  for (int idle = 0; idle < most_idle_dives && idle_work < work && !state.finished(); ++idle) {
-    const double before = state.best.weight();
-    state.best.consider(diver.run({x.begin(), x.end()}, work, state.random),
-                        Incumbent::Accept::no_heavier);
-    idle_work += diver.work();
-    if (state.best.weight() < before) {
-      idle = -1;
-      idle_work = 0;
-    }
-    state.step("dive", diver.work());
-  }
-}
-
-linear::Polyhedron with_integers_fixed(const LinearSystem& system, std::span<const double> x) {
-  linear::Polyhedron fixed = system;
-  for (std::size_t j = 0; j < x.size(); ++j) {
-    if (system.integer[j]) fixed.bounds.lower[j] = fixed.bounds.upper[j] = x[j];
-  }
-  return fixed;
-}
-
-bool has_continuous_columns(const LinearSystem& system) {
-  for (std::size_t j = 0; j < system.cols(); ++j) {
-    if (!system.integer[j] && system.bounds.lower[j] < system.bounds.upper[j]) return true;
-  }
-  return false;
-}
-
-void complete(State& state, std::vector<double> x) {
-  const LinearSystem& system = state.system();
-  x.resize(system.cols());
-  system.round(x);
-  if (has_continuous_columns(system)) {
-    linear::Polyhedron kept = with_integers_fixed(system, x);
-    for (std::size_t i = 0; i < system.rows(); ++i) {
-      if (system.is_hard(i) ||
-          system.violation(i, system.a.row_times(i, x)) <= clear_miss * system.tolerance)
-        continue;
-      kept.row_bounds.lower[i] = -infinity;
-      kept.row_bounds.upper[i] = infinity;
-    }
-    for (const double share : {completion_tolerance_share, 1.0}) {
-      State rest(state);
-      rest.attach({kept, {share * system.tolerance}, state.threads}, x);
-      decide(rest, Wanted::one);
-      state.best.consider(rest.best.x(), Incumbent::Accept::no_heavier);
-      if (rest.best.weight() == 0) break;
-    }
-  }
-  state.best.consider(x);
-}
-
-linear::BranchingLimits branching_limits(State& state, double most_work) {
-  const auto go_on = [&state] {
-    state.step("branch and cut", branching_report_work);
-    return state.monitor.running();
-  };
-  return {go_on, [&state] { return state.monitor.seconds_left(); }, most_work};
-}
-
-double last_branching_work(const State& state, double work) {
-  return state.monitor.seconds_left() < infinity ? infinity : work;
 }
 
 }  // namespace feasor::detail::diagnosis

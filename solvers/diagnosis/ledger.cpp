@@ -45,7 +45,7 @@ bool Ledger::record(linear::Certificate certificate) {
 }
 
 void Ledger::record(const Refutation& found) {
-  ConflictPool::Conflict conflict{.is_checked = !found.conflict.needs_integers};
+  ConflictPool::Conflict conflict{.is_checked = found.conflict.checked};
   for (const std::size_t i : found.conflict.rows)
     conflict.members.push_back({static_cast<std::uint32_t>(i)});
   pool_->add(std::move(conflict), found.radius);

@@ -2,6 +2,7 @@
 // the judges read them from here.
 #pragma once
 
+#include "lib/linear/integer/proof_tree.hpp"
 #include "solvers/diagnosis/conflict_pool.hpp"
 
 namespace feasor::detail::diagnosis {
@@ -11,10 +12,7 @@ namespace feasor::detail::diagnosis {
 double proven_bound(const Proof& proof, std::span<const double> row_costs, MaxfsGoal goal);
 
 /// A conflict among hard rows, as a result gives it.
-struct Refutation {
-  Conflict conflict;
-  double radius = infinity;  ///< It is rigorous for all x with ‖x‖∞ below this.
-};
+using linear::Refutation;
 
 class Ledger {
  public:

@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "lib/control/quantile.hpp"
-#include "lib/linear/integers.hpp"
+#include "lib/linear/integer/rounding.hpp"
 #include "lib/linear/presolve.hpp"
 
 namespace feasor::detail::diagnosis {
@@ -25,8 +25,10 @@ LinearSystem::LinearSystem(linear::Polyhedron polyhedron, Demands demands, int t
   hard_weight = hard_weight_beside(std::accumulate(soft.begin(), soft.end(), 0.0));
   std::ranges::replace(weights, infinity, hard_weight);
   if (!soft.empty()) typical_weight = quantile(std::move(soft), 0.5);
-  if (std::ranges::find(integer, true) == integer.end()) integer.clear();
   if (!integer.empty()) unrounded = bounds;
+  is_whole = integer;
+  is_whole.resize(cols());
+  if (std::ranges::find(integer, true) == integer.end()) integer.clear();
   linear::round_bounds(bounds, integer);
 }
 
@@ -43,6 +45,7 @@ LinearSystem LinearSystem::part(std::span<const std::size_t> chosen,
   for (const std::size_t i : chosen) {
     own.weights.push_back(is_hard(i) ? infinity : weights[i]);
     own.trusted.push_back(trusted[i]);
+    if (!groups.empty()) own.groups.push_back(groups[i]);
   }
   for (std::size_t k = 0; k < columns.size() && !integer.empty(); ++k) {
     own.integer.push_back(integer[columns[k]]);
@@ -75,6 +78,16 @@ void LinearSystem::round(std::span<double> x) const {
     if (integer[j]) x[j] = std::round(x[j]) + 0.0;  // Never −0.
   }
   clamp(x);
+}
+
+std::vector<std::size_t> groups_by_origin(std::span<const std::size_t> origins,
+                                          std::size_t matrix_rows) {
+  std::vector<std::size_t> groups(origins.size(), no_group);
+  for (std::size_t i = matrix_rows; i < origins.size(); ++i) {
+    groups[i] = origins[i];
+    if (origins[i] < matrix_rows) groups[origins[i]] = origins[i];
+  }
+  return groups;
 }
 
 }  // namespace feasor::detail::diagnosis

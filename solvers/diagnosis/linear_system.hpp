@@ -40,7 +40,11 @@ struct Demands {
   std::vector<bool> trusted{};
   std::vector<bool> integer{};  ///< Empty if no column is.
   MaxfsGoal goal = MaxfsGoal::count;
+  /// For each row, or empty. Rows with the same number here stand in a conflict together or not at
+  /// all, and only as a conflict that needs integers.
+  std::vector<std::size_t> groups{};
 };
+inline constexpr std::size_t no_group = ~std::size_t{0};
 
 struct LinearSystem : linear::System, Demands {
   /// A row of weight 0 loses its bounds, since nothing is gained by keeping it. The bounds of
@@ -55,6 +59,7 @@ struct LinearSystem : linear::System, Demands {
 
   bool counts() const { return goal == MaxfsGoal::count; }
   bool is_hard(std::size_t row) const { return weights[row] >= hard_weight; }
+  bool is_grouped(std::size_t row) const { return !groups.empty() && groups[row] != no_group; }
   bool violates(std::size_t row, double activity) const {
     return !(violation(row, activity) <= tolerance);
   }
@@ -82,10 +87,15 @@ struct LinearSystem : linear::System, Demands {
   double slack() const { return slack_share * tolerance; }
   static constexpr double slack_share = 0.9;
 
-  double hard_weight = 1;     ///< Stands for infinity in `weights`.
-  double typical_weight = 1;  ///< The median of those that are positive and finite.
-  bool whole_weights = true;  ///< All are integers, so a bound may be rounded up.
-  Bounds unrounded;           ///< The bounds as given, if there are integer columns.
+  double hard_weight = 1;      ///< Stands for infinity in `weights`.
+  double typical_weight = 1;   ///< The median of those that are positive and finite.
+  bool whole_weights = true;   ///< All are integers, so a bound may be rounded up.
+  std::vector<bool> is_whole;  ///< For each column, also where none is and `integer` is empty.
+  Bounds unrounded;            ///< The bounds as given, if `integer` was given.
 };
+
+/// The groups of `LogicRows`, whose own rows follow those of the matrix.
+std::vector<std::size_t> groups_by_origin(std::span<const std::size_t> origins,
+                                          std::size_t matrix_rows);
 
 }  // namespace feasor::detail::diagnosis

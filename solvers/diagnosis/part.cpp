@@ -7,6 +7,17 @@ void renumber(std::vector<std::size_t>& indices, std::span<const std::size_t> nu
   for (std::size_t& index : indices) index = numbers[index];
 }
 
+template <class Row, class Column>
+void renumber(Conflict& conflict, Row row, Column column) {
+  for (std::size_t& i : conflict.rows) i = row(i);
+  for (std::size_t& j : conflict.lower_bounds) j = column(j);
+  for (std::size_t& j : conflict.upper_bounds) j = column(j);
+  for (ProofCase& one : conflict.cases) {
+    for (std::size_t& i : one.rows) i = row(i);
+    for (Assumption& assumption : one.assumptions) assumption.col = column(assumption.col);
+  }
+}
+
 }  // namespace
 
 Part::Part(State& outer, std::vector<std::size_t> rows, const Share& share,
@@ -35,9 +46,19 @@ linear::Certificate Part::in_whole(linear::Certificate certificate) const {
 }
 
 Refutation Part::in_whole(Refutation refutation) const {
-  renumber(refutation.conflict.rows, rows_);
-  renumber(refutation.conflict.lower_bounds, columns_);
-  renumber(refutation.conflict.upper_bounds, columns_);
+  renumber(
+      refutation.conflict, [&](std::size_t i) { return rows_[i]; },
+      [&](std::size_t j) { return columns_[j]; });
+  return refutation;
+}
+
+Refutation Part::in_part(Refutation refutation) const {
+  const auto place_in = [](const std::vector<std::size_t>& numbers) {
+    return [&numbers](std::size_t number) {
+      return static_cast<std::size_t>(std::ranges::lower_bound(numbers, number) - numbers.begin());
+    };
+  };
+  renumber(refutation.conflict, place_in(rows_), place_in(columns_));
   return refutation;
 }
 

@@ -22,6 +22,8 @@ class Part {
   std::vector<std::size_t> in_whole(std::vector<std::size_t> rows) const;
   linear::Certificate in_whole(linear::Certificate certificate) const;
   Refutation in_whole(Refutation refutation) const;
+  /// The reverse, for a conflict that lies within it.
+  Refutation in_part(Refutation refutation) const;
 
   State state;
 };

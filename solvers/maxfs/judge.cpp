@@ -83,7 +83,9 @@ MaxfsResult judge(Search& search, MaxfsGoal goal) {
   (goal == MaxfsGoal::count ? result.lower_bound : result.total_violation_bound) = bound;
   result.total_violation_bound = std::min(result.total_violation_bound, result.total_violation);
   for (const Claim& claim : ledger.proof()) {
-    if (bound > 0) result.proof_radius = std::min(result.proof_radius, claim.radius);
+    if (bound == 0 || claim.bound == 0) continue;
+    result.proof_radius = std::min(result.proof_radius, claim.radius);
+    result.checked = result.checked && claim.source != Claim::Source::outside_solver;
   }
   const bool is_refuted = !ledger.published().empty();
   // With crossed bounds some variable has no value, so no point is an answer.
@@ -104,6 +106,7 @@ MaxfsResult judge(Search& search, MaxfsGoal goal) {
     result.status = Status::infeasible;
     result.conflict = ledger.published()[0].conflict;
     result.proof_radius = ledger.published()[0].radius;
+    result.checked = result.conflict.checked;
   }
   search.monitor.stamp(result);
   return result;

@@ -4,12 +4,13 @@
 #include <array>
 
 #include "kernels/floating_point.hpp"
-#include "lib/linear/integers.hpp"
+#include "lib/linear/integer/rounding.hpp"
 #include "solvers/maxfs/integer/integer.hpp"
 #include "solvers/maxfs/judge.hpp"
 #include "solvers/maxfs/model/droppable_bounds.hpp"
 #include "solvers/maxfs/published/eas.hpp"
 #include "solvers/maxfs/schedule.hpp"
+#include "solvers/maxfs/with_logic.hpp"
 
 namespace feasor {
 namespace detail::maxfs {
@@ -100,6 +101,12 @@ MaxfsResult solve(const MaxfsProblem& given, const MaxfsOptions& options, Team& 
 
 MaxfsResult maxfs(const MaxfsProblem& problem, const MaxfsOptions& options) {
   const kernels::DefaultArithmetic arithmetic;
+  if (!problem.logic.empty()) {
+    const detail::maxfs::WithLogic logic(problem, options);
+    MaxfsResult result = maxfs(logic.problem(), logic.options());
+    logic.restore(result);
+    return result;
+  }
   detail::Team alone;
   if (!problem.bound_weights.has_value())
     return detail::maxfs::solve(problem, options, alone, nullptr);
@@ -123,6 +130,7 @@ MaxfsResult distributed::maxfs(Reduction& reduction, const MaxfsProblem& problem
       throw Error("bound_weights needs all rows in one process; give those bounds as rows",
                   {{"bound_weights"}});
     }
+    if (!problem.logic.empty()) throw Error("logic needs all rows in one process", {{"logic"}});
     result = detail::maxfs::solve(problem, options, team, nullptr);
   });
   return result;

@@ -1,6 +1,8 @@
 // Turns a result of maxfs into a feasible model, by dropping or moving the bounds that its point
 // misses.
 #include <cmath>
+#include <map>
+#include <utility>
 
 #include <feasor/repair.hpp>
 
@@ -54,6 +56,52 @@ std::vector<Miss> make_room(detail::Bounds& bounds, std::span<const double> valu
   return moved;
 }
 
+// Where the column has the other value, it is the equivalence that has failed.
+void repair_indicator(Indicator& indicator, double column, double activity, double terms,
+                      Repair repair) {
+  if ((column == 1) != indicator.value) return void(indicator.equivalence = false);
+  const double sign = activity > indicator.upper ? 1 : -1;
+  (sign > 0 ? indicator.upper : indicator.lower) =
+      repair == Repair::drop ? sign * infinity : with_margin(activity, terms, sign);
+  // With the other value the row could hold, and a wider one all the more.
+  indicator.equivalence = false;
+}
+
+// Returns the violated rows that are plain. An ordered set has nothing to move, so it always goes.
+std::vector<ViolatedRow> repair_logic(MpsModel& model, const MaxfsResult& result,
+                                      std::span<const double> activities,
+                                      std::span<const double> terms, Repair repair) {
+  std::map<std::size_t, double> violated;
+  for (const auto& [row, excess] : result.violated) violated[row] = excess;
+  const auto value_of = [&](std::size_t j) {
+    detail::require(j < result.x.size(), "a column of the logic", static_cast<double>(j),
+                    "one of a");
+    return result.x[j];
+  };
+  for (Indicator& indicator : model.indicators) {
+    const std::size_t i = indicator.row;
+    if (i < activities.size() && violated.erase(i) > 0)
+      repair_indicator(indicator, value_of(indicator.col), activities[i], terms[i], repair);
+  }
+  std::erase_if(model.indicators, [](const Indicator& indicator) {
+    return std::isinf(indicator.lower) && std::isinf(indicator.upper);
+  });
+  std::size_t row = model.a.rows();
+  for (Semicontinuous column : std::exchange(model.semicontinuous, {})) {
+    const bool is_violated = violated.erase(row++) > 0;
+    if (is_violated && repair == Repair::drop) continue;
+    if (is_violated)
+      (value_of(column.col) > 0 ? column.lower : column.upper) = value_of(column.col);
+    model.semicontinuous.push_back(column);
+  }
+  for (SpecialOrderedSet& set : std::exchange(model.ordered_sets, {})) {
+    if (violated.erase(row++) == 0) model.ordered_sets.push_back(std::move(set));
+  }
+  std::vector<ViolatedRow> plain;
+  for (const auto& [i, excess] : violated) plain.push_back({i, excess});
+  return plain;
+}
+
 }  // namespace
 
 RepairedModel repair_model(const MpsModel& model, const MaxfsResult& result, Repair repair) {
@@ -71,10 +119,17 @@ RepairedModel repair_model(const MpsModel& model, const MaxfsResult& result, Rep
   });
   for (std::size_t j = 0; j < width.size; ++j)
     sizes[j] = j < model.integer.size() && model.integer[j] ? 0 : std::abs(result.x[j]);
-  RepairedModel repaired{
-      model, make_room(rows, activities, terms, result.violated, result.borderline, repair),
-      make_room(columns, result.x, sizes, result.violated_bounds, result.borderline_bounds,
-                repair)};
+  RepairedModel repaired{model};
+  const std::vector<ViolatedRow> violated =
+      repair_logic(repaired.model, result, activities, terms, repair);
+  std::vector<ViolatedRow> borderline = result.borderline;
+  const std::size_t further_rows = model.semicontinuous.size() + model.ordered_sets.size();
+  std::erase_if(borderline, [&](const ViolatedRow& one) {
+    return one.row >= model.a.rows() && one.row < model.a.rows() + further_rows;
+  });
+  repaired.moved_rows = make_room(rows, activities, terms, violated, borderline, repair);
+  repaired.moved_bounds =
+      make_room(columns, result.x, sizes, result.violated_bounds, result.borderline_bounds, repair);
   repaired.model.row_lower = std::move(rows.lower);
   repaired.model.row_upper = std::move(rows.upper);
   repaired.model.lower = std::move(columns.lower);

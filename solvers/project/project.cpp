@@ -2,6 +2,7 @@
 #include "solvers/project/project.hpp"
 
 #include "kernels/floating_point.hpp"
+#include "solvers/project/nearest_plan.hpp"
 #include "solvers/project/series.hpp"
 #include "solvers/project/stored_problem.hpp"
 
@@ -26,6 +27,8 @@ ProjectResult solve_within(Team& team, const ProjectProblem& problem,
 
 ProjectResult project(const ProjectProblem& problem, const ProjectOptions& options) {
   const kernels::DefaultArithmetic arithmetic;
+  if (detail::project::asks_for_plan(problem))
+    return detail::project::nearest_plan(problem, options);
   return detail::project::solve_within(detail::lone_team(), problem, options);
 }
 
@@ -35,6 +38,7 @@ ProjectResult distributed::project(Reduction& reduction, const ProjectProblem& p
   detail::Team team(reduction);
   ProjectResult result;
   team.run([&] {
+    detail::project::refuse_plan(problem);
     detail::Monitor monitor(team.with_common_threads(options));
     detail::project::Solver solver(problem, options, monitor.threads(), team);
     team.require_same_limits(options);
@@ -72,6 +76,7 @@ struct Projector::State {
 Projector::Projector(const ProjectProblem& problem, const ProjectOptions& options) {
   const kernels::DefaultArithmetic arithmetic;
   const kernels::StopScope unlimited(nullptr);
+  detail::project::refuse_plan(problem);
   state_ = std::make_unique<State>(problem, options);
   state_->series.prepare();
 }

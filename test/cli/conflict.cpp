@@ -51,7 +51,8 @@ TEST_CASE_FIXTURE(Plan, "a relaxation is never called the model") {
   CHECK_EQ(whole.text("/explanations/0/sides/0"), "both");
   CHECK(contains(run("feasor conflict n.lp --integer").out, "5 <= 4 n <= 7"));
   write("s.lp", "min\nst\n r: s = 1\nbounds\n 2 <= s <= 3\nsemi\n s\nend\n");
-  CHECK(contains(run("feasor maxfs s.lp --integer").out, "the relaxation is feasible"));
+  CHECK(contains(run("feasor maxfs s.lp").out, "the relaxation is feasible"));
+  CHECK_EQ(run("feasor maxfs s.lp --integer --json").number("/violated_weight"), 1);
 }
 
 TEST_CASE_FIXTURE(Plan, "a model's crossed bounds are a conflict, and those of flags an error") {

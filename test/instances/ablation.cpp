@@ -28,7 +28,7 @@ Score find_conflict(const MaxfsProblem& problem, detail::Ablation& ablation) {
   const Conflict& found = result.conflicts[0];
   return {
       .answer = static_cast<double>(found.rows.size() + (found.irreducible ? 0 : problem.a.rows())),
-      .gap = found.needs_integers ? 1.0 : 0.0};
+      .gap = (found.needs_integers ? 1.0 : 0.0) + (found.checked ? 0.0 : 1.0)};
 }
 
 Score find_point(const MaxfsProblem& problem, MaxfsGoal goal, detail::Ablation& ablation) {

@@ -18,7 +18,8 @@ enum class Question { conflict, count, violation };
 struct Score {
   /// Less is better in each of these.
   double answer = 0;  ///< The weight, the total violation, or the rows of an irreducible conflict.
-  double gap = 0;     ///< From the answer to its bound. 1 for a conflict without multipliers.
+  double gap =
+      0;  ///< From the answer to its bound. For a conflict, 1 without multipliers, 2 unchecked.
   double excess = 0;  ///< The total violation.
   double reach = 0;   ///< ‖x‖∞.
   double work = 0;

@@ -100,6 +100,120 @@ Instance odd_cycles(Random& /*random*/) {
   return made;
 }
 
+// Jobs on one machine, each ordered pair with a big M. Two of them must both start at once.
+Instance rush_jobs(Random& random) {
+  constexpr int jobs = 25;
+  constexpr double horizon = 20 * jobs;
+  Instance made{.planted = 1};
+  std::vector<double> lengths;
+  for (int j = 0; j < jobs; ++j) {
+    lengths.push_back(static_cast<double>(5 + random.index(10)));
+    made.model.row({{made.model.variable(0, infinity), 1}}, -infinity, j % 20 == 2 ? 2 : horizon);
+  }
+  for (int j = 0; j < jobs; ++j) {
+    for (int k = 0; k < j; ++k) {
+      const int is_first = made.model.whole_variable(0, 1);
+      made.model.row({{j, 1}, {k, -1}, {is_first, 2 * horizon}}, -infinity,
+                     2 * horizon - lengths[j]);
+      made.model.row({{k, 1}, {j, -1}, {is_first, -2 * horizon}}, -infinity, -lengths[k]);
+    }
+  }
+  return made;
+}
+
+// Products are made in lots and stored. The first one's least lot is more than its store holds, and
+// its opening stock lasts for all but the last two weeks.
+Instance large_lot(Random& random) {
+  constexpr int products = 30, weeks = 12;
+  Instance made{.planted = 1};
+  Builder& model = made.model;
+  for (int product = 0; product < products; ++product) {
+    for (int week = 0, last = 0; week < weeks; ++week) {
+      const int amount = model.variable(0, infinity), stock = model.variable(0, infinity);
+      const int runs = model.whole_variable(0, 1);
+      const double demand = product == 0 ? 10 : static_cast<double>(5 + random.index(20));
+      Builder::Terms balance{{amount, 1}, {stock, -1}};
+      if (week > 0) balance.emplace_back(last, 1);
+      const double need = demand - (week == 0 ? 10.0 * (weeks - 2) : 0);
+      model.row(balance, need, need);
+      model.row({{amount, 1}, {runs, -1000}}, -infinity, 0);
+      model.row({{amount, 1}, {runs, product == 0 ? -500 : -50}}, 0, infinity);
+      model.row({{stock, 1}}, -infinity, 150);
+      last = stock;
+    }
+  }
+  return made;
+}
+
+// Each of a crew's days has a choice of shifts, and days are worked in pairs. The first member must
+// work an odd number of them.
+void add_paired_days(Builder& model, int crew, int pairs, int shifts) {
+  std::vector<Builder::Terms> of_day(2 * static_cast<std::size_t>(pairs));
+  for (int member = 0; member < crew; ++member) {
+    Builder::Terms all;
+    for (int pair = 0; pair < pairs; ++pair) {
+      Builder::Terms both;
+      for (int k = 0; k < 2 * shifts; ++k) {
+        const int works = model.whole_variable(0, 1);
+        both.emplace_back(works, k < shifts ? 1 : -1);
+        all.emplace_back(works, 1);
+        of_day[2 * pair + k / shifts].emplace_back(works, 1);
+      }
+      model.row(both, 0, 0);
+    }
+    model.row(all, member == 0 ? 5 : 2, member == 0 ? 5 : 8);
+  }
+  for (const Builder::Terms& terms : of_day) model.row(terms, 2, infinity);
+}
+
+Instance odd_days(Random& /*random*/) {
+  Instance made{.planted = 1};
+  add_paired_days(made.model, 40, 7, 3);
+  return made;
+}
+
+// The nodes of a graph take one of five colours. Four of them are all neighbours, and have three.
+Instance crowded_clique(Random& random) {
+  constexpr int nodes = 150, colours = 5;
+  Instance made{.planted = 1};
+  for (int node = 0; node < nodes; ++node) {
+    Builder::Terms terms;
+    for (int k = 0; k < colours; ++k)
+      terms.emplace_back(made.model.whole_variable(0, node >= nodes - 4 && k >= 3 ? 0 : 1), 1);
+    made.model.row(terms, 1, 1);
+    for (int other = 0; other < node; ++other) {
+      if (other < nodes - 4 && random.uniform() > 3.0 / nodes) continue;
+      for (int k = 0; k < colours; ++k)
+        made.model.row({{colours * node + k, 1}, {colours * other + k, 1}}, -infinity, 1);
+    }
+  }
+  return made;
+}
+
+// A small part that only branch and cut solves, beside a large and easy one.
+Instance split_in_assignment(Random& random) {
+  Instance made;
+  add_market_split(made.model, 3, 24, random);
+  add_assignment(made.model, 1500, random);
+  return made;
+}
+
+// Sets that cover each item once, among many that are drawn at random.
+Instance partition(Random& random) {
+  constexpr int items = 60, set_size = 4, sets = 900;
+  std::vector<Builder::Terms> of_item(items);
+  Instance made;
+  for (int set = 0; set < sets; ++set) {
+    const int is_taken = made.model.whole_variable(0, 1);
+    for (int k = 0; k < set_size; ++k) {
+      const std::size_t place = set < items / set_size ? set : random.index(items / set_size);
+      of_item[set_size * place + k].emplace_back(is_taken, 1);
+    }
+  }
+  for (const Builder::Terms& terms : of_item) made.model.row(terms, 1, 1);
+  return made;
+}
+
 // Two colours for a graph, in which a share of the edges join like colours.
 Instance noisy_cut(int nodes, int edges, double reach, Random& random) {
   Instance made{.is_least = false};
@@ -128,6 +242,12 @@ std::vector<Kind> integer_kinds() {
           {"odd totals", odd_totals},
           {"cycle in an assignment", cycle_in_assignment},
           {"odd cycles", odd_cycles},
+          {"rush jobs", rush_jobs},
+          {"large lot", large_lot},
+          {"odd days", odd_days},
+          {"crowded clique", crowded_clique},
+          {"split in an assignment", split_in_assignment},
+          {"partition", partition},
           {"small cut", small_cut},
           {"large cut", large_cut},
           {"unbounded cut", unbounded_cut}};

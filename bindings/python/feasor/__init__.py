@@ -54,7 +54,7 @@ from feasor.sets import Set
 if TYPE_CHECKING:
     from feasor._batch import ProjectBatchResult, project_batch
     from feasor._composite import CompositeResult, JacobianCheck, check_jacobian, composite
-    from feasor._conflict import Conflict, ConflictResult, conflict, conflict_model
+    from feasor._conflict import Conflict, ConflictResult, ProofCase, conflict, conflict_model
     from feasor._feasible import FeasibleResult, feasible
     from feasor._generate import MaxfsInstance, NetworkInstance, generate_maxfs, generate_network
     from feasor._localize import AnchorFault, LocalizeResult, Placement, localize
@@ -114,6 +114,7 @@ __all__ = [
     "ProjectBatchResult",
     "ProjectResult",
     "Projector",
+    "ProofCase",
     "Quadratic",
     "RepairedModel",
     "Result",

@@ -1,7 +1,7 @@
 """Why a linear system has no solution."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from numpy.typing import ArrayLike
@@ -13,6 +13,16 @@ from feasor._model import LinearModel, model_from_fields
 from feasor._result import Callback, PointResult, names_of
 from feasor._solve import Arguments, solve
 from feasor._system import Rows, select_rows, unpack_model
+
+
+@dataclass(eq=False, kw_only=True)
+class ProofCase:
+    """One case of a proof: if these variables lie within these bounds, these rows fail."""
+
+    columns: Indices
+    lower: Reals
+    upper: Reals
+    rows: Indices
 
 
 @dataclass(eq=False, kw_only=True)
@@ -35,12 +45,17 @@ class Conflict:
     irreducible: bool
     """Without any one row or bound, the rest can hold."""
     needs_integers: bool
-    """Its proof uses that some variables are whole numbers, and it has no multipliers."""
+    """Its proof uses whole numbers or logic, and it has no multipliers."""
+    checked: bool = False
+    """Its proof was checked on your data. Otherwise it rests on the outside solver's word."""
+    cases: list[ProofCase] = field(default_factory=list)
+    """A checked proof that needs integers, if it is short."""
 
 
 def named_conflict(fields: Any, arguments: Arguments) -> Conflict:
     """From the fields that the compiled module returns, and the arguments of the call."""
     columns = arguments.get("column_names")
+    fields["cases"] = [ProofCase(**case) for case in fields["cases"]]
     return Conflict(
         row_names=names_of(fields["rows"], arguments.get("row_names")),
         lower_bound_names=names_of(fields["lower_bounds"], columns),
@@ -84,7 +99,7 @@ def conflict(
 
     Args:
         a: A matrix, with row_lower ≤ a·x ≤ row_upper and lower ≤ x ≤ upper, or a model.
-        integer: True keeps a model's integer variables whole, or all of a matrix's.
+        integer: True keeps a model's integers and logic, or makes all of a matrix's x whole.
         hard: The rows that you trust. A conflict is the smaller for having fewer of the others.
         all: Sets each conflict's rows aside, and goes on until the rest can hold.
         tolerance: A row holds when violated by at most this. By default 1e-6.

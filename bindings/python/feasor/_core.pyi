@@ -33,6 +33,7 @@ generate_maxfs: _Function
 generate_network: _Function
 localize: _Function
 match_names: _Function
+name_further_rows: _Function
 maxfs: _Function
 minimize: _Function
 project: _Function

@@ -90,6 +90,8 @@ class MaxfsResult(PointResult):
     max_violation: float
     conflict: Conflict | None = None
     """Among the hard rows, under `infeasible`."""
+    checked: bool = True
+    """The bound, or the conflict, was checked on your data, and rests on no outside solver."""
 
     @property
     def violated_names(self) -> list[str]:
@@ -144,7 +146,7 @@ def maxfs(
         sets: Further rows, each of which holds if x lies in that set.
         domain: A set in which x must lie, in place of the bounds and the sparsity.
         variables: The length of x, where nothing else gives it.
-        integer: True keeps a model's integer variables whole, or all of a matrix's.
+        integer: True keeps a model's integers and logic, or makes all of a matrix's x whole.
         minimize: The "count" of the violated rows, their total "violation", or its "squares".
         method: "eas" is Ye and Pong's, with the options `eas`.
         starts: The most starting points to try, by default 1.

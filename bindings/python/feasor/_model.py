@@ -56,7 +56,7 @@ class LinearModel:
     """row_lower ≤ a·x ≤ row_upper and lower ≤ x ≤ upper, where `a` is a sparse array.
 
     Those five hold the relaxation of the semicontinuous columns, ordered sets and indicators, which
-    are kept for writing the model back.
+    solvers keep only under `integer=True`.
     """
 
     a: Any

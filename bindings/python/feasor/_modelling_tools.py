@@ -13,10 +13,11 @@ from typing import Any
 import numpy as np
 
 from feasor._errors import Error
-from feasor._model import LinearModel, Objective, Semicontinuous, SpecialOrderedSet
+from feasor._model import Indicator, LinearModel, Objective, Semicontinuous, SpecialOrderedSet
 
 # The components that are read, or that constrain nothing. Any other would be lost in silence.
 PYOMO_COMPONENTS = {
+    *("Disjunct", "Disjunction"),
     *("Block", "Constraint", "Objective", "SOSConstraint", "Var"),
     *("BooleanVar", "BuildAction", "BuildCheck", "ContinuousSet", "Expression", "ExternalFunction"),
     *("Param", "Port", "RangeSet", "Set", "SetOf", "Suffix"),
@@ -39,6 +40,14 @@ def _relax_semicontinuous(model: LinearModel, columns: Iterable[int]) -> None:
         lower, upper = float(model.lower[col]), float(model.upper[col])
         model.semicontinuous.append(Semicontinuous(int(col), lower, upper))
         model.lower[col], model.upper[col] = min(lower, 0), max(upper, 0)
+
+
+def _relax_indicators(model: LinearModel, switches: Iterable[tuple[int, int, bool]]) -> None:
+    """Each is a row, a column, and the value at which the row must hold."""
+    for row, col, value in switches:
+        lower, upper = float(model.row_lower[row]), float(model.row_upper[row])
+        model.indicators.append(Indicator(int(row), int(col), bool(value), lower, upper))
+        model.row_lower[row], model.row_upper[row] = -math.inf, math.inf
 
 
 class _Builder:
@@ -212,13 +221,47 @@ def _linear_form_of_pyomo(row: Any, stand_ins: dict[int, Any]) -> Any:
     raise Error(f"the constraint {row.name} is not linear")
 
 
+def _add_pyomo_rows(builder: _Builder, block: Any, stand_ins: dict[int, Any]) -> range:
+    """Returns their numbers."""
+    import pyomo.core as pyomo
+
+    first = len(builder.rows)
+    for row in block.component_data_objects(pyomo.Constraint, active=True):
+        form = _linear_form_of_pyomo(row, stand_ins)
+        lower, upper = _interval(row.lb, row.ub)
+        terms = zip(form.linear_vars, form.linear_coefs, strict=True)
+        builder.add_row(row.name, terms, lower - form.constant, upper - form.constant)
+    return range(first, len(builder.rows))
+
+
+def _add_disjunctions(
+    builder: _Builder, block: Any, stand_ins: dict[int, Any]
+) -> list[tuple[int, int, bool]]:
+    """A disjunct's rows hold if its binary is 1. Returns those indicators."""
+    from pyomo.gdp import Disjunct, Disjunction
+
+    switches = []
+    plain = PYOMO_COMPONENTS - {"Disjunct", "Disjunction", "SOSConstraint"}
+    for disjunct in block.component_data_objects(Disjunct, active=True):
+        held = disjunct.component_objects(active=True, descend_into=True)
+        if unread := {component.ctype.__name__ for component in held} - plain:
+            raise Error(f"the disjunct {disjunct.name} has a {min(unread)}; transform it first")
+        col = builder.column(disjunct.binary_indicator_var)
+        switches += [(row, col, True) for row in _add_pyomo_rows(builder, disjunct, stand_ins)]
+    for choice in block.component_data_objects(Disjunction, active=True):
+        terms = [(disjunct.binary_indicator_var, 1.0) for disjunct in choice.disjuncts]
+        builder.add_row(choice.name, terms, 1, 1 if choice.xor else math.inf)
+    return switches
+
+
 def _from_pyomo(block: Any) -> LinearModel:
     import pyomo.core as pyomo
     from pyomo.repn import generate_standard_repn
 
     if not block.is_constructed():
         raise Error("the Pyomo model is abstract; pass the result of create_instance()")
-    if unread := {kind.__name__ for kind in block.collect_ctypes(active=True)} - PYOMO_COMPONENTS:
+    kinds = {kind.__name__ for kind in block.collect_ctypes(active=True)}
+    if unread := kinds - PYOMO_COMPONENTS:
         raise Error(f"the Pyomo model has a {min(unread)}; transform it into linear rows first")
 
     builder = _Builder(_describe_pyomo_variable, id)
@@ -229,11 +272,8 @@ def _from_pyomo(block: Any) -> LinearModel:
             stand_in = stand_ins[id(variable)] = pyomo.Var()
             stand_in.construct()
             builder.numbers[id(stand_in)] = builder.column(variable)
-    for row in block.component_data_objects(pyomo.Constraint, active=True):
-        form = _linear_form_of_pyomo(row, stand_ins)
-        lower, upper = _interval(row.lb, row.ub)
-        terms = zip(form.linear_vars, form.linear_coefs, strict=True)
-        builder.add_row(row.name, terms, lower - form.constant, upper - form.constant)
+    _add_pyomo_rows(builder, block, stand_ins)
+    switches = _add_disjunctions(builder, block, stand_ins) if kinds & {"Disjunct", "Disjunction"} else []
     ordered_sets = [
         builder.ordered_set(item.name, item.level, item.get_items())
         for item in block.component_data_objects(pyomo.SOSConstraint, active=True)
@@ -247,7 +287,9 @@ def _from_pyomo(block: Any) -> LinearModel:
             rest["maximize"] = not goal.is_minimizing()
         else:
             rest["warnings"] = ["the objective is not linear, and is left out"]
-    return builder.finish(**rest)
+    model = builder.finish(**rest)
+    _relax_indicators(model, switches)
+    return model
 
 
 def _linopy_entries(name: str, labels: Any) -> tuple[Any, list[str]]:
@@ -265,6 +307,23 @@ def _linopy_values(data: Any, labels: Any, exists: Any) -> Any:
     return arranged.reshape(labels.size, *arranged.shape[labels.ndim :])[exists]
 
 
+def _linopy_ordered_sets(source: Any, column_of: Any) -> list[SpecialOrderedSet]:
+    """One for each line of an array along its `sos_dim`, in the order of declaration."""
+    sets = []
+    for name, block in source.variables.items():
+        if (kind := block.attrs.get("sos_type")) is None:
+            continue
+        lines = block.labels.transpose(..., block.attrs["sos_dim"])
+        places = itertools.product(*map(lines.get_index, lines.dims[:-1]))
+        for place, line in zip(places, lines.values.reshape(-1, lines.shape[-1]), strict=True):
+            members = np.flatnonzero(line != -1)
+            title = f"sos[{','.join(map(str, (name, *place)))}]"
+            sets.append(
+                SpecialOrderedSet(title, int(kind), column_of[line[members]], members.astype(float))
+            )
+    return sets
+
+
 def _from_linopy(source: Any) -> LinearModel:
     def joined(parts: list[Any], kind: type = float) -> Any:
         return np.concatenate([np.zeros(0, dtype=kind), *parts]).astype(kind)
@@ -272,8 +331,6 @@ def _from_linopy(source: Any) -> LinearModel:
     column_names: list[str] = []
     labels, lower, upper, integer, semicontinuous = [], [], [], [], []
     for name, block in source.variables.items():
-        if block.attrs.get("sos_type") is not None:
-            raise Error(f"the variable {name} is in an ordered set; reformulate it first")
         exists, names = _linopy_entries(name, block.labels)
         column_names += names
         labels.append(block.labels.values.ravel()[exists])
@@ -287,9 +344,8 @@ def _from_linopy(source: Any) -> LinearModel:
 
     row_names: list[str] = []
     row_lower, row_upper, entries, rows, cols = [], [], [], [], []
+    switches: list[tuple[int, int, bool]] = []
     for name, block in source.constraints.items():
-        if getattr(block, "is_indicator", False):
-            raise Error(f"the constraint {name} is an indicator; state it with a bound instead")
         exists, names = _linopy_entries(name, block.labels)
         sign, side, values, variables = (
             _linopy_values(data, block.labels, exists)
@@ -302,6 +358,12 @@ def _from_linopy(source: Any) -> LinearModel:
         names = list(itertools.compress(names, kept))
         row_lower.append(np.where(sign == "<=", -math.inf, side))
         row_upper.append(np.where(sign == ">=", math.inf, side))
+        if getattr(block, "is_indicator", False):
+            binaries, wanted = (
+                _linopy_values(data, block.labels, exists)[kept]
+                for data in (block.data.binary_var, block.data.binary_val)
+            )
+            switches += zip(itertools.count(len(row_names)), column_of[binaries], wanted)
         used = np.nonzero(has_term[kept])
         entries.append(values[used])
         rows.append(used[0] + len(row_names))
@@ -319,7 +381,9 @@ def _from_linopy(source: Any) -> LinearModel:
         column_names=column_names,
         integer=joined(integer, bool),
         maximize=source.objective.sense == "max",
+        ordered_sets=_linopy_ordered_sets(source, column_of),
     )
+    _relax_indicators(model, switches)
     _relax_semicontinuous(model, np.flatnonzero(joined(semicontinuous, bool)).tolist())
     if source.objective.is_linear:
         variables, values = (

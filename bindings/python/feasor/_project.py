@@ -65,6 +65,7 @@ def project(
     progress: bool = False,
     start_multipliers: ArrayLike | None = None,
     preconditioner: Preconditioner | None = None,
+    integer: bool | ArrayLike | None = None,
 ) -> ProjectResult:
     """Finds the point nearest to `point` that satisfies all constraints.
 
@@ -81,6 +82,7 @@ def project(
         start_multipliers: An earlier result's, which are a better warm start than `start`.
         preconditioner: A function, an operator or a matrix that approximates (a·W⁻¹·aᵀ)⁻¹, where
             W has the weights. Newton's method then goes first, and factors nothing.
+        integer: As for `maxfs`. The distance is then Σ weightsⱼ·|xⱼ − pointⱼ|.
 
     `help(feasor)` describes the options that all solvers share.
     """

@@ -59,8 +59,11 @@ def unpack_model(arguments: Arguments) -> Arguments:
         arguments["integer"] = None
         if integer and source is None:
             raise refusal("integer", "needs plain rows, and there are none")
-        if integer:
-            arguments["integer"] = model.integer if model else np.full(shape_of(source)[1], True)
+        if integer and model is None:
+            arguments["integer"] = np.full(shape_of(source)[1], True)
+        elif integer and model is not None:
+            unmarked = np.full(len(model.column_names), False)
+            arguments.update(integer=model.integer if len(model.integer) else unmarked, logic=model)
     if model is None:
         return arguments
     _align_by_name(arguments, model)
@@ -74,13 +77,22 @@ def unpack_model(arguments: Arguments) -> Arguments:
         relaxed=[relaxed_integers, *others],
         allow_crossed_bounds=True,
     )
+    if "logic" in arguments and any(others):
+        arguments["row_names"] += _core.name_further_rows(arguments)
+        arguments["relaxed"] = [0, 0, 0, 0]
     return arguments
+
+
+def _further_rows(arguments: Arguments) -> int:
+    """Those of the logic, which an array may leave out."""
+    logic = arguments.get("logic")
+    return 0 if logic is None else len(logic.semicontinuous) + len(logic.ordered_sets)
 
 
 def _count_rows(arguments: Arguments) -> int:
     if arguments.get("sets") is not None:
         arguments["sets"] = list(arguments["sets"])
-    return shape_of(arguments["a"])[0] + len(arguments.get("sets") or ())
+    return shape_of(arguments["a"])[0] + len(arguments.get("sets") or ()) + _further_rows(arguments)
 
 
 def _matching(arguments: Arguments, patterns: list[Any], field: str) -> list[Any]:
@@ -124,9 +136,9 @@ def select_rows(arguments: Arguments, field: str) -> Flags:
         for rows in _matching(arguments, items, field):
             chosen[rows] = True
     elif np.asarray(items).dtype == np.bool_:
-        if len(items) != count:
+        if len(items) not in (count, count - _further_rows(arguments)):
             raise refusal(field, f"has {len(items)} entries, but there are {count} rows")
-        chosen = flags(items, field)
+        chosen[: len(items)] = flags(items, field)
     else:
         rows = _positions(items, count, field)
         if len(np.unique(rows)) < len(rows):
@@ -154,11 +166,10 @@ def merge_weights(arguments: Arguments) -> None:
             )
     elif given is not None:
         values = vector(given, "weights")
-        if not isinstance(values, float) and len(values) != len(weights):
-            raise refusal(
-                "weights", f"has {len(values)} entries, but there are {len(weights)} rows"
-            )
-        weights[:] = values
+        length = len(weights) if isinstance(values, float) else len(values)
+        if length not in (len(weights), len(weights) - _further_rows(arguments)):
+            raise refusal("weights", f"has {length} entries, but there are {len(weights)} rows")
+        weights[:length] = values
     if arguments["hard"] is not None:
         weights[select_rows(arguments, "hard")] = np.inf
     arguments["weights"] = weights

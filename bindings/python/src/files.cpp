@@ -12,11 +12,6 @@
 namespace feasor::python {
 namespace {
 
-std::vector<double> copy_of(const Arguments& arguments, const char* key) {
-  const std::span<const double> values = arguments.array(key);
-  return {values.begin(), values.end()};
-}
-
 // Python has checked the indices of the matrices.
 LinearModel to_model(const Arguments& arguments) {
   const Arguments given = arguments.nested(arguments["model"], "model");
@@ -37,19 +32,10 @@ LinearModel to_model(const Arguments& arguments) {
                                 item.get<double>("constant"),
                                 summary::entries_of(item.matrix("quadratic"))});
   });
-  given.for_each("semicontinuous", [&](const Arguments& item) {
-    model.semicontinuous.push_back(
-        {item.get<std::size_t>("col"), item.get<double>("lower"), item.get<double>("upper")});
-  });
-  given.for_each("ordered_sets", [&](const Arguments& item) {
-    model.ordered_sets.push_back({item.get<std::string>("name"), item.get<int>("type"),
-                                  to_indices(item, "columns"), copy_of(item, "weights")});
-  });
-  given.for_each("indicators", [&](const Arguments& item) {
-    model.indicators.push_back({item.get<std::size_t>("row"), item.get<std::size_t>("col"),
-                                item.get<bool>("value"), item.get<double>("lower"),
-                                item.get<double>("upper"), item.get<bool>("equivalence")});
-  });
+  Logic logic = to_logic(arguments, "model");
+  model.semicontinuous = std::move(logic.semicontinuous);
+  model.ordered_sets = std::move(logic.ordered_sets);
+  model.indicators = std::move(logic.indicators);
   return model;
 }
 

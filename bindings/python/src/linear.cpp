@@ -27,6 +27,7 @@ class NamedSystem {
               problem.integer,
               {named ? &row_names_ : nullptr, rows, 0},
               {named ? &column_names_ : nullptr, cols, 0}};
+    system.logic = problem.logic;
     const IndexView relaxed = arguments.indices("relaxed");
     if (relaxed.size() == 0) return;
     const auto count = [&](std::size_t k) { return static_cast<std::size_t>(relaxed[k]); };
@@ -54,6 +55,7 @@ MaxfsProblem to_maxfs_problem(const Arguments& arguments) {
   problem.domain = to_set(arguments["domain"], "domain");
   arguments.read("variables", problem.variables);
   problem.integer = arguments.flags("integer");
+  problem.logic = to_logic(arguments, "logic");
   arguments.read("allow_crossed_bounds", problem.allow_crossed_bounds);
   return problem;
 }
@@ -98,13 +100,14 @@ nb::object call_explain(const Arguments& arguments) {
 nb::object call_conflict(const Arguments& arguments) {
   auto problem = with_rows<ConflictProblem>(arguments);
   problem.integer = arguments.flags("integer");
+  problem.logic = to_logic(arguments, "logic");
   problem.hard = arguments.flags("hard");
   ConflictOptions options;
   Watcher watcher(arguments);
   watcher.attach(arguments, options);
   ConflictResult result = without_lock([&] { return conflict(problem, options); });
 
-  const NamedSystem named(arguments, problem, problem.a.rows());
+  const NamedSystem named(arguments, problem, problem.a.rows() + problem.logic.further_rows());
   return watcher.report(
       result, summary::of_conflicts(summary::Reader::library, named.system, result, options.all));
 }
@@ -118,7 +121,38 @@ nb::object match_names(const Arguments& arguments) {
   });
 }
 
+nb::object name_further_rows(const Arguments& arguments) {
+  const std::vector<std::string> names = arguments.texts("column_names");
+  return to_python(
+      summary::further_row_names(to_logic(arguments, "logic"), {&names, names.size()}));
+}
+
 }  // namespace
+
+std::vector<double> copy_of(const Arguments& arguments, const char* key) {
+  const std::span<const double> values = arguments.array(key);
+  return {values.begin(), values.end()};
+}
+
+Logic to_logic(const Arguments& arguments, const char* key) {
+  Logic logic;
+  if (!arguments.has(key)) return logic;
+  const Arguments given = arguments.nested(arguments[key], "model");
+  given.for_each("semicontinuous", [&](const Arguments& item) {
+    logic.semicontinuous.push_back(
+        {item.get<std::size_t>("col"), item.get<double>("lower"), item.get<double>("upper")});
+  });
+  given.for_each("ordered_sets", [&](const Arguments& item) {
+    logic.ordered_sets.push_back({item.get<std::string>("name"), item.get<int>("type"),
+                                  to_indices(item, "columns"), copy_of(item, "weights")});
+  });
+  given.for_each("indicators", [&](const Arguments& item) {
+    logic.indicators.push_back({item.get<std::size_t>("row"), item.get<std::size_t>("col"),
+                                item.get<bool>("value"), item.get<double>("lower"),
+                                item.get<double>("upper"), item.get<bool>("equivalence")});
+  });
+  return logic;
+}
 
 std::vector<std::size_t> to_indices(const Arguments& arguments, const char* key) {
   const IndexView view = arguments.indices(key);
@@ -137,6 +171,7 @@ void define_linear(nb::module_& module) {
   define(module, "sgp", call_sgp);
   define(module, "explain", call_explain);
   define(module, "conflict", call_conflict);
+  define(module, "name_further_rows", name_further_rows);
   define(module, "match_names", match_names);
 }
 

@@ -18,6 +18,11 @@ Problem with_rows(const Arguments& arguments) {
           .upper = arguments.vector("upper")};
 }
 
+std::vector<double> copy_of(const Arguments& arguments, const char* key);
+
+/// From the model that is this argument, if there is one.
+Logic to_logic(const Arguments& arguments, const char* key);
+
 /// It refuses a negative one.
 std::vector<std::size_t> to_indices(const Arguments& arguments, const char* key);
 

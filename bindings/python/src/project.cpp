@@ -16,6 +16,8 @@ ProjectProblem to_project_problem(const Arguments& arguments) {
   problem.constraints = to_constraints(arguments);
   arguments.read("variables", problem.variables);
   problem.weights = arguments.vector("weights");
+  problem.integer = arguments.flags("integer");
+  problem.logic = to_logic(arguments, "logic");
   return problem;
 }
 

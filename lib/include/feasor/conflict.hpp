@@ -20,6 +20,19 @@ namespace feasor {
 /// Which of a row's bounds take part in a conflict.
 enum class Side { lower, upper, both };
 
+/// lower ≤ x[col] ≤ upper
+struct Assumption {
+  std::size_t col = 0;
+  double lower = -infinity;
+  double upper = infinity;
+};
+
+/// One case of a proof: if all that is assumed, these rows fail, given the conflict's other parts.
+struct ProofCase {
+  std::vector<Assumption> assumptions{};
+  std::vector<std::size_t> rows{};
+};
+
 /// Rows, and bounds on variables, that cannot all hold. Each list of indices rises.
 struct Conflict {
   std::vector<std::size_t> rows{};
@@ -34,7 +47,12 @@ struct Conflict {
   /// Without any one row or bound, the rest can hold. The bounds of an integer variable in a
   /// conflict that needs integers are exempt. If this is false, the conflict may be reducible.
   bool irreducible = false;
-  bool needs_integers = false;  ///< Its proof uses that some variables are whole numbers.
+  bool needs_integers = false;  ///< Its proof uses whole numbers, or logic.
+  /// Its proof has been checked on your data in extended precision. Otherwise it rests on the word
+  /// of the outside solver, which happens only if it `needs_integers`.
+  bool checked = false;
+  /// A checked proof that needs integers, if it is short. Every point falls under some case.
+  std::vector<ProofCase> cases{};
 };
 
 /// row_lower ≤ a·x ≤ row_upper and lower ≤ x ≤ upper. The bounds on x may be crossed.
@@ -48,6 +66,7 @@ struct ConflictProblem {
   /// For each row, or empty: the rows that you trust. A conflict is the smaller for having fewer of
   /// the others, and several conflicts may share them.
   std::vector<bool> hard{};
+  Logic logic{};
 };
 
 struct ConflictOptions {

@@ -49,6 +49,7 @@ struct MaxfsProblem {
   std::vector<bool> integer{};
   /// Crossed bounds on x are then a conflict, as a model's are, and not an error.
   bool allow_crossed_bounds = false;
+  Logic logic{};  ///< It needs plain rows.
 };
 
 /// ψ(s) in Ψ(x) = Σ wᵢ·ψ(dist²(x, Dᵢ)).
@@ -110,7 +111,8 @@ struct MaxfsOptions {
 struct ViolatedRow {
   std::size_t row = 0;
   /// How far the row lies above its upper bound, or, if negative, below its lower bound. For a
-  /// union, that of the least violated alternative; for a set, the distance.
+  /// union, that of the least violated alternative; for a set or a semicontinuous column, the
+  /// distance; for an ordered set, the least total size of the entries that would have to be 0.
   double excess = 0;
 };
 
@@ -152,6 +154,9 @@ struct MaxfsResult {
   double total_violation_bound = 0;
   /// The most by which x misses a row or a set, in their own units, as in every family.
   double max_violation = 0;
+  /// The bound, or the conflict, has been checked on your data. Otherwise some of it rests on the
+  /// word of the outside solver, which happens only with integers.
+  bool checked = true;
 };
 
 FEASOR_API MaxfsResult maxfs(const MaxfsProblem& problem, const MaxfsOptions& options = {});

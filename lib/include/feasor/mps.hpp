@@ -46,6 +46,18 @@ struct Indicator {
   bool equivalence = false;  ///< The column has that value only if the row holds, too.
 };
 
+/// Constraints that are no linear rows. An indicator is its row of the matrix, which must be free,
+/// and its column must be binary. The semicontinuous columns, and then the ordered sets, count as
+/// further rows after those of the matrix: in results, and if you like in weights.
+struct Logic {
+  bool empty() const { return further_rows() == 0 && indicators.empty(); }
+  std::size_t further_rows() const { return semicontinuous.size() + ordered_sets.size(); }
+
+  std::vector<Semicontinuous> semicontinuous{};
+  std::vector<SpecialOrderedSet> ordered_sets{};
+  std::vector<Indicator> indicators{};
+};
+
 /// row_lower ≤ a·x ≤ row_upper and lower ≤ x ≤ upper, with the file's names in UTF-8. A column's
 /// bounds may be crossed.
 struct MpsModel {
@@ -60,14 +72,16 @@ struct MpsModel {
   std::vector<bool> integer{};  ///< As marked in the file. Solvers relax it unless it is passed on.
   std::vector<MpsObjective> objectives{};
   bool maximize = false;
-  /// What the reader relaxed, skipped or assumed. If there are integer columns, the last one says
-  /// that they are relaxed, so a caller that passes them on can drop it.
+  /// What the reader relaxed, skipped or assumed. The last ones say, for each kind that it has,
+  /// that logic and then integers are relaxed, so a caller that passes them on can drop those.
   std::vector<std::string> warnings{};
-  /// The next three are kept for writing back. The fields above hold their relaxation: such a
-  /// column's range includes 0, and such a row is free.
+  /// The fields above hold the relaxation of the next three: such a column's range includes 0, and
+  /// such a row is free. Solvers keep them only if they are passed on.
   std::vector<Semicontinuous> semicontinuous{};
   std::vector<SpecialOrderedSet> ordered_sets{};
   std::vector<Indicator> indicators{};
+
+  Logic logic() const { return {semicontinuous, ordered_sets, indicators}; }
 };
 
 /// Reads free or fixed MPS. Throws an `Error` with the file and line.

@@ -18,6 +18,7 @@
 #include <feasor/error.hpp>
 #include <feasor/export.hpp>
 #include <feasor/io.hpp>
+#include <feasor/mps.hpp>
 #include <feasor/reduction.hpp>
 
 namespace feasor {
@@ -34,6 +35,11 @@ struct ProjectProblem {
   std::optional<std::size_t> variables{};  ///< The length of x, where nothing else gives it.
   /// The distance is √Σ weightsⱼ·(xⱼ − pointⱼ)². They must be positive, and are 1 by default.
   VectorView weights{};
+  /// For each variable, or empty: whether it must be a whole number. If this or `logic` is given,
+  /// the distance is Σ weightsⱼ·|xⱼ − pointⱼ|, and a weight may be 0. That needs plain rows and
+  /// bounds, the method `automatic` and the function `project`.
+  std::vector<bool> integer{};
+  Logic logic{};
 };
 
 enum class ProjectMethod {
@@ -73,6 +79,11 @@ struct ProjectOptions {
 /// `infeasible`: y is a certificate. Aᵀy ≈ 0 and yᵀz < 0, which makes `lower_bound` at least a
 /// million times the size of the point and of x.
 /// Otherwise x is the best iterate. It is always within `lower` and `upper`.
+///
+/// With integers there are no multipliers, and `lower_bound` may rest on the outside solver.
+/// `solved`: no row misses by more than the tolerance, and `distance` is within a millionth of that
+/// bound. Otherwise x is the nearest such point found, unless `max_violation` exceeds the
+/// tolerance.
 struct ProjectResult {
   Status status = Status::stalled;
   std::vector<double> x{};

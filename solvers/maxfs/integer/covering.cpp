@@ -1,6 +1,6 @@
 #include "solvers/maxfs/integer/covering.hpp"
 
-#include "solvers/diagnosis/decide.hpp"
+#include "solvers/maxfs/integer/rest.hpp"
 
 namespace feasor::detail::maxfs {
 namespace {
@@ -13,24 +13,19 @@ bool drop_until_feasible(State& state, std::vector<char> dropped, std::vector<do
                          double until) {
   const LinearSystem& system = state.system();
   while (state.work() < until && !state.finished()) {
-    diagnosis::Demands demands = system.demands();
-    demands.weights.clear();
-    State rest(state, {.most_work = until - state.work()});
-    rest.attach(
-        {{system.a, system.row_bounds, system.unrounded}, std::move(demands), state.threads},
-        state.best.copy());
+    Bounds kept = system.row_bounds;
     for (std::size_t i = 0; i < dropped.size(); ++i) {
-      if (dropped[i] != 0) rest.free_row(i);
+      if (dropped[i] == 0) continue;
+      kept.lower[i] = -infinity;
+      kept.upper[i] = infinity;
     }
-    rest.best.refresh();
-    find_conflicts(rest, diagnosis::Wanted::all);
-    state.best.consider(rest.best.x());
-    if (rest.ledger.published().empty()) return rest.best.weight() == 0;
-    for (const diagnosis::Refutation& found : rest.ledger.published()) {
+    const Rest rest = decide_rest(state, std::move(kept), Rounds::until_it_holds,
+                                  {.most_work = until - state.work()});
+    if (rest.conflicts.empty()) return rest.holds;
+    if (!record_conflicts(state, rest)) return false;
+    for (const diagnosis::Refutation& found : rest.conflicts) {
       std::vector<std::size_t> soft = found.conflict.rows;
       std::erase_if(soft, [&](std::size_t i) { return system.is_hard(i); });
-      if (soft.empty()) return false;
-      state.ledger.record(found);
       for (const std::size_t i : soft) ++appearances[i];
       const auto commonness = [&](std::size_t i) { return appearances[i] / system.weights[i]; };
       dropped[std::ranges::max(soft, {}, commonness)] = 1;

@@ -2,26 +2,32 @@
 
 #include <cmath>
 
-#include "lib/linear/branch_and_cut.hpp"
-#include "lib/linear/integers.hpp"
+#include "lib/linear/integer/branch_and_cut.hpp"
+#include "lib/linear/integer/rounding.hpp"
+#include "solvers/diagnosis/integer_methods.hpp"
 #include "solvers/diagnosis/integers.hpp"
 #include "solvers/diagnosis/stages.hpp"
 #include "solvers/maxfs/integer/covering.hpp"
 #include "solvers/maxfs/integer/programs.hpp"
+#include "solvers/maxfs/integer/rest.hpp"
+#include "solvers/maxfs/integer/total.hpp"
 #include "solvers/maxfs/local_search/walks.hpp"
 
 namespace feasor::detail::maxfs {
 namespace {
 
-// The relaxation may take this share of a time limit.
+// The decision and the relaxation may take these shares of the time that is left.
+constexpr double decision_time_share = 0.9;
 constexpr double relaxation_time_share = 0.4;
+// Conflicts that need integers are covered before the relaxation, which cannot see them, is solved.
+constexpr diagnosis::Budget first_covering{3e8, 1e4};
 // The work of an early stage of branching, about two seconds, and that of a last one.
 constexpr diagnosis::Budget brief_branching{2e9, 0};
 constexpr diagnosis::Budget last_branching{2e10, 0};
 // A point that was not completed must gain this share, and not just lean on the tolerance.
 constexpr double rounding_gain = 1e-4;
-// The last completion may choose other rows, in this many iterations.
-constexpr std::int64_t last_completion_iterations = 100;
+// The least moves may take as much work as all before them, or this.
+constexpr double least_move_work = 3e8;
 // The most rounds of outer approximation, each with the tangents at the last one's point.
 constexpr int most_tangent_rounds = 50;
 // The solver's bound may be off by this share. Its costs are scaled so that the best point has this
@@ -39,10 +45,14 @@ class IntegerPipeline {
 
   void run() {
     using P = IntegerPipeline;
-    static constexpr std::array<diagnosis::Stage<P>, 8> stages{{
+    static constexpr std::array<diagnosis::Stage<P>, 12> stages{{
+        {"decision", nullptr, {}, &P::decide},
+        {"jumps by weight", &P::counts, {4e6, 100}, &P::run_jumps},
+        {"hard rows", &P::violates_hard_rows, {}, &P::settle_hard_rows},
+        {"moved conflicts", &P::may_move, brief_branching, &P::move},
+        {"first hitting sets", &P::has_integer_conflict, first_covering, &P::cover},
         {"rounded relaxation", nullptr, {}, &P::relax},
         {"dives", nullptr, {3e7, 2000}, &P::dive},
-        {"hard rows", &P::violates_hard_rows, {}, &P::settle_hard_rows},
         {"hitting sets", &P::may_cover, brief_branching, &P::cover},
         {"integer walk", &P::counts, {}, &P::walk},
         {"branching with big Ms", &P::has_big_ms, last_branching, &P::branch_on_count},
@@ -51,9 +61,8 @@ class IntegerPipeline {
          &P::branch_on_total},
     }};
     run_stages(stages, *this, state_);
-    // This also brings the dropped rows as near to holding as they can come.
-    if (counts() && state_.best.weight() > 0 && !state_.ledger.is_refuted())
-      solve_continuous_columns(state_.best.copy(), last_completion_iterations);
+    if (counts() && cost() > 0 && !violates_hard_rows() && state_.runs("least moves"))
+      lower_moves();
   }
 
  private:
@@ -71,6 +80,43 @@ class IntegerPipeline {
   bool may_branch_on_total() { return !counts() && !violates_hard_rows() && linear::can_branch(); }
   double until_the_limit(double work) const { return last_branching_work(state_, effort_ * work); }
 
+  bool has_integer_conflict() { return needs_integers_ && may_cover(); }
+  bool may_move() { return system_.goal == MaxfsGoal::violation && may_branch_on_total(); }
+
+  void decide(double /*work*/) {
+    const Rest all =
+        decide_rest(state_, system_.row_bounds, Rounds::one, {.time = decision_time_share});
+    needs_integers_ = !all.conflicts.empty() && all.conflicts[0].conflict.needs_integers;
+    if (!counts()) return;
+    record_conflicts(state_, all);
+    state_.review_quickly();
+  }
+
+  void run_jumps(double work) { jump(state_, work); }
+
+  void move(double work) {
+    if (std::optional<std::vector<double>> x = move_conflicts(state_, work)) take(std::move(*x));
+  }
+
+  // Brings the dropped rows as near to holding as they can come, while all others hold.
+  void lower_moves() {
+    diagnosis::Demands demands = system_.demands();
+    demands.goal = MaxfsGoal::violation;
+    for (std::size_t i = 0; i < system_.rows(); ++i) {
+      demands.weights[i] = state_.best.violates(i) ? 1 : infinity;
+      demands.trusted[i] = !state_.best.violates(i);
+    }
+    const double work = std::max(least_move_work, state_.work());
+    State moves(state_, {.most_work = 2 * work});
+    moves.attach(
+        {{system_.a, system_.row_bounds, system_.unrounded}, std::move(demands), state_.threads},
+        state_.best.copy());
+    IntegerPipeline pipeline(moves, 1, solve_continuous_);
+    if (pipeline.may_move()) pipeline.move(work);
+    if (!moves.finished()) pipeline.solve_continuous_columns(moves.best.copy());
+    state_.best.consider(moves.best.x(), Incumbent::Accept::no_heavier);
+  }
+
   void relax(double /*work*/) {
     relaxed_ = solve_rounded_relaxation(
         state_, [&](State& relaxation) { solve_continuous_(relaxation, effort_); },
@@ -87,12 +133,11 @@ class IntegerPipeline {
     if (!counts() && !state_.finished()) solve_continuous_columns(state_.best.copy());
   }
 
-  void solve_continuous_columns(std::vector<double> x,
-                                std::int64_t iterations = no_iteration_limit) {
+  void solve_continuous_columns(std::vector<double> x) {
     if (!has_continuous_columns(system_)) return;
     diagnosis::Demands demands = system_.demands();
     demands.integer.clear();
-    State rest(state_, {.most_iterations = iterations});
+    State rest(state_);
     rest.attach({with_integers_fixed(system_, x), std::move(demands), state_.threads}, x);
     solve_continuous_(rest, effort_);
     state_.best.consider(rest.best.x(), Incumbent::Accept::no_heavier);
@@ -102,9 +147,14 @@ class IntegerPipeline {
     if (counts()) return complete(state_, std::move(x));
     x.resize(system_.cols());
     system_.round(x);
-    solve_continuous_columns(x);
-    if (Incumbent(system_, x, state_.threads).weight() < (1 - rounding_gain) * cost())
+    const double own = Incumbent(system_, x, state_.threads).weight();
+    const double bound = state_.ledger.bound();
+    // A point that meets the bound from either side needs no LP.
+    if (diagnosis::closes_gap(own, bound) && diagnosis::closes_gap(bound, own))
       state_.best.consider(x);
+    if (state_.finished()) return;
+    solve_continuous_columns(x);
+    if (own < (1 - rounding_gain) * cost()) state_.best.consider(x);
   }
 
   void cover(double work) { cover_integer_conflicts(state_, work); }
@@ -160,6 +210,7 @@ class IntegerPipeline {
   ContinuousSolver solve_continuous_;
   std::vector<double> relaxed_ = state_.best.copy();
   std::optional<linear::IntegerProgram> count_program_;
+  bool needs_integers_ = false;  // The first conflict does.
 };
 
 }  // namespace

@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "kernels/vector.hpp"
-#include "lib/linear/implied_bounds.hpp"
-#include "lib/linear/integers.hpp"
+#include "lib/linear/integer/implied_bounds.hpp"
+#include "lib/linear/integer/rounding.hpp"
 
 namespace feasor::detail::maxfs {
 namespace {
@@ -16,12 +16,12 @@ class ProgramBuilder {
  public:
   ProgramBuilder(const LinearSystem& system, double widening)
       : program{{Csr(system.cols()), {}, system.bounds},
-                system.integer,
+                system.is_whole,
                 std::vector(system.cols(), 0.0),
                 system.tolerance},
         system_(system) {
     linear::Polyhedron rounded = system;
-    linear::round_rows(rounded, system.integer, system.tolerance, widening);
+    linear::round_rows(rounded, system.is_whole, system.tolerance, widening);
     holding = std::move(rounded.row_bounds);
   }
 

@@ -3,7 +3,7 @@
 
 #include <feasor/maxfs.hpp>
 
-#include "lib/linear/integer_program.hpp"
+#include "lib/linear/integer/integer_program.hpp"
 #include "solvers/maxfs/model/core.hpp"
 
 namespace feasor::detail::maxfs {

@@ -1,5 +1,5 @@
 // Every stage of `conflict` and `maxfs` must earn its place on an instance with a known answer.
-#include "lib/linear/branch_and_cut.hpp"
+#include "lib/linear/integer/branch_and_cut.hpp"
 #include "test/instances/ablation.hpp"
 #include "test/instances/instances.hpp"
 #include "test/solvers/maxfs/fixtures.hpp"

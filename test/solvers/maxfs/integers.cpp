@@ -3,7 +3,7 @@
 
 #include <feasor/maxfs.hpp>
 
-#include "lib/linear/branch_and_cut.hpp"
+#include "lib/linear/integer/branch_and_cut.hpp"
 #include "test/support/support.hpp"
 
 namespace feasor::test {

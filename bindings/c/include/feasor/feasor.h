@@ -237,6 +237,9 @@ typedef struct feasor_maxfs_problem {
   const feasor_constraint* sets;
   const feasor_constraint* domain;
   int64_t variables; /* By default the columns of `a`. */
+  /* If not 0, the model's indicators, semicontinuous columns and ordered sets hold. The last two
+   * are further rows, its "further_row_names", for which arrays of rows need entries too. */
+  int64_t logic;
 } feasor_maxfs_problem;
 
 typedef struct feasor_conflict_problem {
@@ -249,6 +252,7 @@ typedef struct feasor_conflict_problem {
   const int32_t* integer;
   const int32_t* hard;        /* For each row: not 0 if you trust it. */
   const feasor_record* model; /* As for maxfs. */
+  int64_t logic;
 } feasor_conflict_problem;
 
 typedef struct feasor_project_problem {
@@ -264,6 +268,8 @@ typedef struct feasor_project_problem {
   const double* point;
   const double* weights;           /* Of the squared moves. */
   const double* start_multipliers; /* An earlier result's. A projector ignores them. */
+  /* For each variable: not 0 if it is a whole number. The weights are then those of the moves. */
+  const int32_t* integer;
 } feasor_project_problem;
 
 /* New data for a projector. A null part stays as it is. */

@@ -1,10 +1,8 @@
-#include "lib/linear/integers.hpp"
+#include "lib/linear/integer/rounding.hpp"
 
 #include <array>
 #include <cmath>
 #include <numeric>
-
-#include "lib/linear/presolve.hpp"
 
 namespace feasor::detail::linear {
 namespace {
@@ -19,12 +17,6 @@ constexpr std::array decimal_scales{1.0, 10.0, 100.0, 1000.0};
 constexpr double decimal_rounding = 3e-16;
 // A quotient within this share of a whole number may be that number, but for rounding.
 constexpr double quotient_rounding = 1e-14;
-// Branching can follow an integer without bounds for ever, past points that are near. So those are
-// first confined to these distances from the origin, which can find a point but refute nothing.
-constexpr std::array box_radii{10.0, 1000.0, infinity};
-// Each such search gets this share of the work, and at most this.
-constexpr double box_work_share = 0.25;
-constexpr double most_box_work = 2e9;
 
 // The greatest common divisor of the entries times `scale`, or 0 unless those are whole.
 double whole_divisor(std::span<const double> entries, double scale) {
@@ -38,7 +30,8 @@ double whole_divisor(std::span<const double> entries, double scale) {
   return static_cast<double>(divisor);
 }
 
-// The step between the values that a row can take, or 0 if none is known.
+}  // namespace
+
 double lattice_step(const Csr& a, std::size_t row, const std::vector<bool>& integer) {
   const std::span<const double> entries = a.row(row).of(a.values);
   if (!std::ranges::all_of(a.row(row).of(a.indices), [&](std::size_t j) { return integer[j]; }))
@@ -50,14 +43,11 @@ double lattice_step(const Csr& a, std::size_t row, const std::vector<bool>& inte
   return 0;
 }
 
-// The greatest multiple of the step up to the bound.
 double multiple_below(double bound, double step) {
   const double quotient = bound / step;
   if (std::abs(quotient) > largest_whole) return bound;
   return step * std::floor(quotient + quotient_rounding * std::abs(quotient));
 }
-
-}  // namespace
 
 void snap_bounds(Bounds& bounds, const std::vector<bool>& integer) {
   for (std::size_t j = 0; j < integer.size(); ++j) {
@@ -83,10 +73,14 @@ std::optional<Conflict> crossed_bounds(const Bounds& bounds, const std::vector<b
                                        std::size_t col) {
   const double lower = bounds.lower[col];
   const double upper = bounds.upper[col];
-  if (lower > upper) return Conflict{{}, {col}, {col}, {}, {-1, 1}, lower - upper, true};
+  if (lower > upper)
+    return Conflict{{}, {col}, {col}, {}, {-1, 1}, lower - upper, true, false, true};
   if (integer.empty() || !integer[col] || std::ceil(lower) <= upper) return std::nullopt;
-  return Conflict{
-      .lower_bounds = {col}, .upper_bounds = {col}, .irreducible = true, .needs_integers = true};
+  return Conflict{.lower_bounds = {col},
+                  .upper_bounds = {col},
+                  .irreducible = true,
+                  .needs_integers = true,
+                  .checked = true};
 }
 
 void round_rows(Polyhedron& polyhedron, const std::vector<bool>& integer, double tolerance,
@@ -98,58 +92,6 @@ void round_rows(Polyhedron& polyhedron, const std::vector<bool>& integer, double
     lower = step > 0 ? -multiple_below(tolerance - lower, step) : lower - widening;
     upper = step > 0 ? multiple_below(upper + tolerance, step) : upper + widening;
   }
-}
-
-IntegerDecision decide_integers(Polyhedron polyhedron, const std::vector<bool>& integer,
-                                double tolerance, const BranchingLimits& limits) {
-  round_bounds(polyhedron.bounds, integer);
-  round_rows(polyhedron, integer, tolerance, tolerance);
-  std::vector<double> x(polyhedron.cols());
-  polyhedron.clamp(x);
-  bool holds = true;
-  for (std::size_t i = 0; i < polyhedron.rows(); ++i) {
-    const bool misses = polyhedron.violation(i, polyhedron.a.row_times(i, x)) > 0;
-    if (polyhedron.row_bounds.lower[i] > polyhedron.row_bounds.upper[i] ||
-        (misses && polyhedron.a.row(i).size() == 0))
-      return {.refuted = true};
-    holds = holds && !misses;
-  }
-  if (holds) return {.satisfied = true, .x = std::move(x)};
-  IntegerProgram program{std::move(polyhedron), integer, std::vector(x.size(), 0.0), tolerance};
-  IntegerDecision decision;
-  const Bounds given = program.bounds;
-  for (const double radius : box_radii) {
-    bool is_boxed = false;
-    for (std::size_t j = 0; j < x.size(); ++j) {
-      if (!integer[j]) continue;
-      program.bounds.lower[j] = std::isinf(given.lower[j]) ? x[j] - radius : given.lower[j];
-      program.bounds.upper[j] = std::isinf(given.upper[j]) ? x[j] + radius : given.upper[j];
-      is_boxed = is_boxed || (radius < infinity && std::isinf(given.upper[j] - given.lower[j]));
-    }
-    const double most_work =
-        is_boxed ? std::min(box_work_share * limits.most_work, most_box_work) : limits.most_work;
-    Branching found =
-        solve_integer_program(program, {limits.go_on, limits.seconds_left, most_work, infinity, 0});
-    decision = {!is_boxed && found.x.empty() && found.bound == infinity, !found.x.empty(),
-                std::move(found.x), decision.work + found.work};
-    if (!is_boxed || decision.satisfied) break;
-  }
-  return decision;
-}
-
-IntegerDecision decide_integers(const Polyhedron& whole, std::span<const std::size_t> rows,
-                                const std::vector<bool>& integer, double tolerance,
-                                const BranchingLimits& limits) {
-  std::vector<std::size_t> columns;
-  Polyhedron part = restrict_to(whole, rows, columns);
-  std::vector<bool> whole_in_part;
-  for (const std::size_t j : columns) whole_in_part.push_back(integer[j]);
-  IntegerDecision decision = decide_integers(std::move(part), whole_in_part, tolerance, limits);
-  if (!decision.satisfied) return decision;
-  std::vector<double> x(whole.cols());
-  for (std::size_t k = 0; k < columns.size(); ++k) x[columns[k]] = decision.x[k];
-  decision.x = std::move(x);
-  return decision;
 }
 
 }  // namespace feasor::detail::linear

@@ -1,4 +1,4 @@
-#include "lib/linear/implied_bounds.hpp"
+#include "lib/linear/integer/implied_bounds.hpp"
 
 #include <cmath>
 #include <deque>

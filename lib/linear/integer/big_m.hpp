@@ -4,8 +4,8 @@
 
 #include <optional>
 
-#include "lib/linear/implied_bounds.hpp"
-#include "lib/linear/integer_program.hpp"
+#include "lib/linear/integer/implied_bounds.hpp"
+#include "lib/linear/integer/integer_program.hpp"
 
 namespace feasor::detail::linear {
 
@@ -20,7 +20,8 @@ std::vector<double> column_units(const IntegerProgram& program);
 /// place of cⱼ, and the limit moves to keep the side the same at that bound (Savelsbergh,
 /// "Preprocessing and probing techniques for mixed integer programming problems").
 ///
-/// A side is wide if an integer's coefficient still exceeds a million times the least |cₖ|·unitₖ.
+/// A side is wide if an integer's coefficient still exceeds a million times the least |cₖ|·unitₖ,
+/// and is large enough for the solver's error in that integer to exceed the tolerance.
 class BigM {
  public:
   BigM(const IntegerProgram& program, const Bounds& implied, std::span<const double> units);

@@ -26,6 +26,8 @@ struct IntegerProgram : Polyhedron {
   std::vector<double> costs{};
   /// The caller's tolerance. A side this near to 0 says nothing about the scale of its row.
   double tolerance = 0;
+  /// How far the solver may leave an integer from a whole number. A big M multiplies that.
+  double integrality_tolerance = 1e-8;
 };
 
 struct BranchingLimits {

@@ -1,4 +1,4 @@
-#include "lib/linear/big_m.hpp"
+#include "lib/linear/integer/big_m.hpp"
 
 #include <cmath>
 #include <limits>
@@ -9,6 +9,9 @@ namespace {
 // An integer that is off by the solver's 1e-9 moves a side of this width by a thousandth of its
 // finest step.
 constexpr double widest_side = 1e6;
+// The solver's own integrality tolerance finds points far sooner. It serves up to this width.
+constexpr double usual_integrality_tolerance = 1e-6;
+constexpr double widest_usual_side = 1e4;
 // A coefficient is cut only if it shrinks by this factor, so that ordinary rows reach the solver as
 // their author wrote them.
 constexpr double least_cut = 2;
@@ -78,6 +81,12 @@ BigM::BigM(const IntegerProgram& program, const Bounds& implied, std::span<const
     narrow_.bounds.upper[j] = implied.upper[j];
   }
   for (std::size_t i = 0; i < program.rows(); ++i) add_row(i);
+  bool is_usual = !any_wide() && program.tolerance >= usual_integrality_tolerance;
+  for (std::size_t i = 0; i < narrow_.rows() && is_usual; ++i) {
+    const RowSide side(narrow_, i, 1);
+    is_usual = std::abs(largest_integer_term(side).value) <= widest_usual_side * finest_step(side);
+  }
+  if (is_usual) narrow_.integrality_tolerance = usual_integrality_tolerance;
 }
 
 bool BigM::is_free_integer(std::size_t j) const {
@@ -105,13 +114,16 @@ double BigM::finest_step(const RowSide& side) const {
 }
 
 bool BigM::is_wide(const RowSide& side) const {
-  return std::abs(largest_integer_term(side).value) > widest_side * finest_step(side);
+  const double largest = std::abs(largest_integer_term(side).value);
+  return largest > widest_side * finest_step(side) &&
+         largest * given_.integrality_tolerance > given_.tolerance;
 }
 
 // The size to which the side's coefficients are cut, or infinity. Any size from g up is valid, and
-// one below the finest step would drown in the solver's tolerance.
+// one below the finest step would drown in the solver's tolerance. That step is the M itself once
+// all other columns are fixed.
 double BigM::cut_for(const RowSide& side) const {
-  const double size = std::max(side.worst_miss(implied_), finest_step(side));
+  const double size = std::max(side.worst_miss(implied_), std::min(finest_step(side), widest_side));
   return std::abs(largest_integer_term(side).value) >= least_cut * size ? size : infinity;
 }
 

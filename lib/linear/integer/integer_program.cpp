@@ -1,13 +1,13 @@
-#include "lib/linear/integer_program.hpp"
+#include "lib/linear/integer/integer_program.hpp"
 
 #include <cassert>
 #include <cmath>
 #include <numeric>
 #include <utility>
 
-#include "lib/linear/big_m.hpp"
-#include "lib/linear/branch_and_cut.hpp"
-#include "lib/linear/implied_bounds.hpp"
+#include "lib/linear/integer/big_m.hpp"
+#include "lib/linear/integer/branch_and_cut.hpp"
+#include "lib/linear/integer/implied_bounds.hpp"
 
 namespace feasor::detail::linear {
 namespace {

@@ -7,7 +7,7 @@
 // next callback or at the time limit, and frees what it holds.
 #pragma once
 
-#include "lib/linear/integer_program.hpp"
+#include "lib/linear/integer/integer_program.hpp"
 
 namespace feasor::detail::linear {
 

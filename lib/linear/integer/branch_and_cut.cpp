@@ -1,4 +1,4 @@
-#include "lib/linear/branch_and_cut.hpp"
+#include "lib/linear/integer/branch_and_cut.hpp"
 
 #ifdef FEASOR_WITH_HIGHS
 #include <condition_variable>
@@ -14,8 +14,6 @@ namespace feasor::detail::linear {
 #ifdef FEASOR_WITH_HIGHS
 namespace {
 
-// A big-M row turns a variable's distance from a whole number into M times that much.
-constexpr double integrality_tolerance = 1e-8;
 // The gap at which `solve_integer_program` takes two costs for equal.
 constexpr double closed_gap = 1e-5;
 // The multiply-adds of a pivot, for each row, column and entry and at least; of a node and of the
@@ -47,6 +45,7 @@ class BranchAndCut {
                std::shared_ptr<Exchange> exchange)
       : lp_(highs_program(program.a.transposed(), program.row_bounds, program.bounds)),
         seconds_(std::max(limits.seconds_left(), 0.0)),
+        tolerance_(program.integrality_tolerance),
         most_work_(limits.most_work),
         cutoff_(limits.cutoff),
         good_enough_(limits.good_enough),
@@ -84,7 +83,15 @@ class BranchAndCut {
     Highs highs;
     set_common_options(highs);
     highs.setOptionValue("time_limit", seconds_);
-    highs.setOptionValue("mip_feasibility_tolerance", integrality_tolerance);
+    highs.setOptionValue("mip_feasibility_tolerance", tolerance_);
+    // Our own jump search has gone before. Without costs, the heuristics that solve smaller
+    // programs have nothing to improve, and would take most of a small solve's time.
+    highs.setOptionValue("mip_heuristic_run_feasibility_jump", false);
+    const bool has_costs =
+        std::ranges::any_of(lp_.col_cost_, [](double cost) { return cost != 0; });
+    for (const char* name : {"mip_heuristic_run_rins", "mip_heuristic_run_rens",
+                             "mip_heuristic_run_root_reduced_cost"})
+      highs.setOptionValue(name, has_costs);
     highs.setOptionValue("mip_rel_gap", 0.0);
     highs.setOptionValue("mip_abs_gap", closed_gap);
     if (branches) highs.setOptionValue("objective_bound", cutoff_);
@@ -152,7 +159,7 @@ class BranchAndCut {
   }
 
   HighsLp lp_;
-  double seconds_, most_work_, cutoff_, good_enough_, pivot_work_;
+  double seconds_, tolerance_, most_work_, cutoff_, good_enough_, pivot_work_;
   double next_report_ = 0;
   std::shared_ptr<Exchange> exchange_;
 };
