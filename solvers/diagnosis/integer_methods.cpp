@@ -82,6 +82,7 @@ std::vector<double> jump(State& state, double idle_work) {
   std::vector<std::optional<linear::JumpSearch>> lanes(static_cast<std::size_t>(state.threads));
   const std::uint64_t seed = state.random.index(~std::size_t{0});
   const double round = std::min(idle_work, longest_jump_round);
+  std::vector<double> spent(lanes.size());
   double least_cost = infinity;
   for (double idle = 0; idle < idle_work && least_cost > 0 && !state.finished(); idle += round) {
     kernels::for_each_shard(lanes.size(), [&](std::size_t lane) {
@@ -89,7 +90,7 @@ std::vector<double> jump(State& state, double idle_work) {
       if (!search)
         search.emplace(system, system.is_whole, system.tolerance, system.weights, state.best.x(),
                        Random(seed, lane));
-      search->run(round);
+      spent[lane] = search->run(round);
     });
     for (const auto& search : lanes) {
       if (!search || search->best_cost() >= least_cost) continue;
@@ -97,7 +98,7 @@ std::vector<double> jump(State& state, double idle_work) {
       idle = -round;
       state.best.consider(search->best(), Incumbent::Accept::no_heavier);
     }
-    state.step("jump search", round);
+    state.step("jump search", std::ranges::max(spent));
   }
   std::vector<double> gains(system.rows());
   for (const auto& search : lanes) {

@@ -4,9 +4,11 @@
 #include <map>
 #include <set>
 
+#include "lib/optimize/ordering.hpp"
 #include "solvers/diagnosis/integer_methods.hpp"
 #include "solvers/diagnosis/part.hpp"
 #include "solvers/diagnosis/rotation.hpp"
+#include "solvers/diagnosis/stages.hpp"
 
 namespace feasor::detail::diagnosis {
 namespace {
@@ -14,6 +16,10 @@ namespace {
 // Each trial gets this multiple of the work of the first proof, and at least this much.
 constexpr double trial_to_proof = 10;
 constexpr double least_trial_work = 1e9;
+// What it takes to copy and scale the rows of a trial.
+constexpr Budget trial_set_up{1e4, 30};
+// The jumps that put the rows in order.
+constexpr Budget ranking{1e5, 1000};
 // The search for a checked proof gets this work, about half a second, or that of the reduction.
 constexpr double least_proof_work = 5e8;
 
@@ -69,6 +75,7 @@ class DeletionFilter {
         found_(std::move(found)),
         trial_work_(trial_work),
         fates_(state.system().rows(), Fate::untried),
+        suspicion_(fates_.size()),
         x_(state.best.copy()) {
     companions_.complete(found_.conflict);
     note_needed(needed);
@@ -78,6 +85,7 @@ class DeletionFilter {
     note_needed(rotate({}, x_));
     std::vector<std::size_t> open = untried_rows();
     block_ = open.size() / 2;
+    if (block_ > 1) rank_rows();
     for (; !open.empty() && state_.monitor.running(); open = untried_rows()) {
       std::vector<Trial> trials = next_trials(open);
       kernels::for_each_shard(trials.size(), [&](std::size_t lane) {
@@ -97,7 +105,7 @@ class DeletionFilter {
     std::optional<Refutation> refutation{};
     std::vector<double> x{};  // It satisfies the rest, if it is given.
     std::vector<std::size_t> needed{};
-    double work_aside = 0;
+    double uncounted_work = 0;
   };
 
   void note_needed(std::span<const std::size_t> rows) {
@@ -115,18 +123,21 @@ class DeletionFilter {
     return rows;
   }
 
-  // The blocks go round the rows, from where the last one ended.
-  std::vector<Trial> next_trials(std::span<const std::size_t> open) {
+  // The jump search seldom violates a row that the conflict can do without.
+  void rank_rows() {
+    Part core(state_, found_.conflict.rows, {.threads = 1}, x_);
+    const std::vector<double> gains = jump(core.state, ranking.work(core.state));
+    for (std::size_t k = 0; k < gains.size(); ++k) suspicion_[found_.conflict.rows[k]] = gains[k];
+  }
+
+  // The least suspected rows go first.
+  std::vector<Trial> next_trials(std::vector<std::size_t> open) {
+    sort_rising(open, [&](std::size_t i) { return suspicion_[i]; });
     block_ = std::clamp<std::size_t>(block_, 1, (open.size() + 1) / 2);
-    const auto lanes = std::min<std::size_t>(state_.threads, open.size() / block_);
-    auto next =
-        static_cast<std::size_t>(std::ranges::upper_bound(open, last_tried_) - open.begin());
-    std::vector<Trial> trials(lanes);
-    for (Trial& trial : trials) {
-      for (std::size_t k = 0; k < block_; ++k) trial.deleted.push_back(open[next++ % open.size()]);
-      last_tried_ = trial.deleted.back();
-      trial.deleted = companions_.of(trial.deleted);
-    }
+    std::vector<Trial> trials(std::min<std::size_t>(state_.threads, open.size() / block_));
+    for (std::size_t lane = 0; lane < trials.size(); ++lane)
+      trials[lane].deleted = companions_.of(std::span(open).subspan(lane * block_, block_));
+    ++rounds_;
     return trials;
   }
 
@@ -137,7 +148,8 @@ class DeletionFilter {
       Part part(state_, std::move(kept), share, x_);
       if (auto found = decide_small(part.state, trial_work_))
         trial.refutation = part.in_whole(std::move(*found));
-      if (share.is_aside) trial.work_aside = part.state.work();
+      trial.uncounted_work =
+          trial_set_up.work(part.state) + (share.is_aside ? part.state.work() : 0);
       if (trial.refutation) companions_.complete(trial.refutation->conflict);
       if (part.state.best.weight() > 0) return;
       trial.x = x_;
@@ -152,13 +164,13 @@ class DeletionFilter {
     Part core(state_, found_.conflict.rows, share, x);
     std::vector<char> is_known;
     for (const std::size_t i : found_.conflict.rows) is_known.push_back(fates_[i] == Fate::needed);
-    return core.in_whole(find_needed_rows(core.state, std::move(is_known), last_tried_));
+    return core.in_whole(find_needed_rows(core.state, std::move(is_known), rounds_));
   }
 
   void learn_from(std::vector<Trial>& trials) {
     const std::size_t before = found_.conflict.rows.size();
     for (Trial& trial : trials) {
-      state_.step_after(trial.work_aside, "reduction");
+      state_.step_after(trial.uncounted_work, "reduction");
       note_needed(trial.needed);
       if (!trial.x.empty()) x_ = std::move(trial.x);
       if (trial.refutation) {
@@ -180,9 +192,10 @@ class DeletionFilter {
   Refutation found_;
   double trial_work_;
   std::vector<Fate> fates_;
+  std::vector<double> suspicion_;
   std::vector<double> x_;  // The last point found.
   std::size_t block_ = 1;
-  std::size_t last_tried_ = 0;
+  std::size_t rounds_ = 0;
 };
 
 // A conflict as a system in which each side of a range, and each bound of a continuous column, is a

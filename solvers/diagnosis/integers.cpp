@@ -58,9 +58,10 @@ class IntegerDecision {
 
   void run() {
     using D = IntegerDecision;
-    static constexpr std::array<Stage<D>, 10> stages{{
+    static constexpr std::array<Stage<D>, 11> stages{{
         {"relaxation first", &D::expects_relaxed_conflicts, {}, &D::relax},
         {"probing", nullptr, {1e5, 50}, &D::probe},
+        {"tree search", nullptr, {5e5, 30}, &D::search_from_best},
         {"jump search", nullptr, {4e6, 100}, &D::search_locally},
         {"tree search", nullptr, {4e6, 200}, &D::search_from_best},
         {"growing cores", nullptr, {1e8, 100}, &D::grow_cores},

@@ -1,7 +1,7 @@
 // Can these rows hold together in whole numbers? Mistakes in real models are shallow, so the search
 // goes from the inside out:
 //
-//   1. Propagation and probing, whose contradictions name their own few rows.
+//   1. Propagation, probing and a brief tree search, whose contradictions name their own few rows.
 //   2. The jump search. It finds a point, or its weights single out the rows to suspect.
 //   3. The tree search from its best point, and then decisions on ever more of the suspects.
 //   4. The relaxation, with rows rounded to what integers can give them, and dives from its point.

@@ -11,8 +11,10 @@ namespace feasor::detail::diagnosis {
 namespace {
 
 // Each kind of rotation ends after this work without a new row.
-constexpr Budget idle_jumps{1e5, 100};
+constexpr Budget idle_jumps{3e4, 100};
 constexpr Budget idle_pivots{2e6, 1000};
+// The jumps come in this many short rounds, so that they end once every row is known.
+constexpr double jump_rounds = 10;
 
 class Rotation {
  public:
@@ -26,13 +28,12 @@ class Rotation {
         {"rotation by LPs", &R::has_lp, idle_pivots, &R::exchange},
     }};
     if (violated_.size() == 1) note(violated_[0]);
-    run_stages(stages, *this, state_, [&] {
-      return state_.finished() || std::ranges::find(is_known_, 0) == is_known_.end();
-    });
+    run_stages(stages, *this, state_, [&] { return is_done(); });
     return std::move(needed_);
   }
 
  private:
+  bool is_done() { return state_.finished() || std::ranges::find(is_known_, 0) == is_known_.end(); }
   bool has_lp() { return violated_.size() == 1 && has_continuous_columns(system_); }
 
   // Returns whether that is news.
@@ -45,10 +46,9 @@ class Rotation {
   void walk(double work) {
     linear::JumpSearch search(system_, system_.is_whole, system_.tolerance, system_.weights,
                               state_.best.x(), Random(state_.seed, stream_));
-    for (bool has_news = true; has_news && state_.step_after(work, "rotation");) {
-      search.run(work);
-      has_news = false;
-      for (const std::size_t row : search.sole_violations()) has_news = note(row) || has_news;
+    for (double idle = 0; idle < work && !is_done(); idle += work / jump_rounds) {
+      state_.step_after(search.run(work / jump_rounds), "rotation");
+      for (const std::size_t row : search.sole_violations()) idle = note(row) ? 0 : idle;
     }
   }
 

@@ -117,6 +117,18 @@ program records
   open (newunit=unit, file="records.lp")
   close (unit, status="delete")
 
+  open (newunit=unit, file="logic.lp")
+  write (unit, "(a)") "min", "st", " r: s = 1", "bounds", " 2 <= s <= 3", "semi", " s", "end"
+  flush (unit)
+  call feasor_read_model("logic.lp", part, result)
+  close (unit, status="delete")
+  call feasor_conflict(part, result, details, logic=.true.)
+  call check(all(feasor_get_indices(feasor_get_item(details, "conflicts"), "rows") == [1, 2]), "logic")
+  call feasor_maxfs(part, one, result, weights=[2d0, 1d0], logic=.true.)
+  call check(result%objective == 1 .and. abs(one(1) - 1) < 1d-6, "the weight of a further row")
+  call feasor_project([0.4d0, 0.3d0], x, result, feasor_dense(ones), row_lower=[1d0], integer=[.true., .true.])
+  call check(all(x == [1, 0]) .and. abs(result%objective - 0.9d0) < 1d-9, "the nearest plan")
+
   call feasor_default_options("maxfs", named, result)
   call check(feasor_field_name(named, 1) == "minimize", "the first option")
   call feasor_set_option(named, "minimize", "squares", result)

@@ -100,6 +100,12 @@ Instance odd_cycles(Random& /*random*/) {
   return made;
 }
 
+Instance long_odd_cycle(Random& /*random*/) {
+  Instance made{.planted = 1};
+  add_odd_cycle(made.model, 301);
+  return made;
+}
+
 // Jobs on one machine, each ordered pair with a big M. Two of them must both start at once.
 Instance rush_jobs(Random& random) {
   constexpr int jobs = 25;
@@ -121,23 +127,23 @@ Instance rush_jobs(Random& random) {
   return made;
 }
 
-// Products are made in lots and stored. The first one's least lot is more than its store holds, and
-// its opening stock lasts for all but the last two weeks.
-Instance large_lot(Random& random) {
+// Products are made in lots and stored. For the first two, the least lot is more than the store
+// holds, and the opening stock lasts for all but the last two weeks.
+Instance large_lots(Random& random) {
   constexpr int products = 30, weeks = 12;
-  Instance made{.planted = 1};
+  Instance made{.planted = 2};
   Builder& model = made.model;
   for (int product = 0; product < products; ++product) {
     for (int week = 0, last = 0; week < weeks; ++week) {
       const int amount = model.variable(0, infinity), stock = model.variable(0, infinity);
       const int runs = model.whole_variable(0, 1);
-      const double demand = product == 0 ? 10 : static_cast<double>(5 + random.index(20));
+      const double demand = product < 2 ? 10 : static_cast<double>(5 + random.index(20));
       Builder::Terms balance{{amount, 1}, {stock, -1}};
       if (week > 0) balance.emplace_back(last, 1);
       const double need = demand - (week == 0 ? 10.0 * (weeks - 2) : 0);
       model.row(balance, need, need);
       model.row({{amount, 1}, {runs, -1000}}, -infinity, 0);
-      model.row({{amount, 1}, {runs, product == 0 ? -500 : -50}}, 0, infinity);
+      model.row({{amount, 1}, {runs, product < 2 ? -500 : -50}}, 0, infinity);
       model.row({{stock, 1}}, -infinity, 150);
       last = stock;
     }
@@ -172,14 +178,16 @@ Instance odd_days(Random& /*random*/) {
   return made;
 }
 
-// The nodes of a graph take one of five colours. Four of them are all neighbours, and have three.
-Instance crowded_clique(Random& random) {
+// The nodes of a graph take one of five colours. The last four are all neighbours, and have the
+// given number.
+Instance colouring(int last_colours, Random& random) {
   constexpr int nodes = 150, colours = 5;
-  Instance made{.planted = 1};
+  Instance made{.planted = last_colours < 4 ? 1.0 : 0.0};
   for (int node = 0; node < nodes; ++node) {
     Builder::Terms terms;
     for (int k = 0; k < colours; ++k)
-      terms.emplace_back(made.model.whole_variable(0, node >= nodes - 4 && k >= 3 ? 0 : 1), 1);
+      terms.emplace_back(
+          made.model.whole_variable(0, node >= nodes - 4 && k >= last_colours ? 0 : 1), 1);
     made.model.row(terms, 1, 1);
     for (int other = 0; other < node; ++other) {
       if (other < nodes - 4 && random.uniform() > 3.0 / nodes) continue;
@@ -190,11 +198,19 @@ Instance crowded_clique(Random& random) {
   return made;
 }
 
+Instance roomy_clique(Random& random) { return colouring(4, random); }
+Instance crowded_clique(Random& random) { return colouring(3, random); }
+
 // A small part that only branch and cut solves, beside a large and easy one.
-Instance split_in_assignment(Random& random) {
+Instance split_in_cover(Random& random) {
   Instance made;
-  add_market_split(made.model, 3, 24, random);
-  add_assignment(made.model, 1500, random);
+  add_market_split(made.model, 3, 18, random);
+  const int first = made.model.whole_variable(0, 1);
+  for (int k = 1; k < 3000; ++k) {
+    made.model.row(
+        {{made.model.whole_variable(0, 1), 1}, {first + static_cast<int>(random.index(k)), 1}}, 1,
+        2);
+  }
   return made;
 }
 
@@ -229,6 +245,7 @@ Instance noisy_cut(int nodes, int edges, double reach, Random& random) {
 }
 
 Instance small_cut(Random& random) { return noisy_cut(20, 90, 0, random); }
+Instance middling_cut(Random& random) { return noisy_cut(26, 150, 0, random); }
 Instance large_cut(Random& random) { return noisy_cut(200, 900, 0, random); }
 Instance unbounded_cut(Random& random) { return noisy_cut(20, 90, infinity, random); }
 
@@ -242,13 +259,16 @@ std::vector<Kind> integer_kinds() {
           {"odd totals", odd_totals},
           {"cycle in an assignment", cycle_in_assignment},
           {"odd cycles", odd_cycles},
+          {"long odd cycle", long_odd_cycle},
           {"rush jobs", rush_jobs},
-          {"large lot", large_lot},
+          {"large lots", large_lots},
           {"odd days", odd_days},
+          {"roomy clique", roomy_clique},
           {"crowded clique", crowded_clique},
-          {"split in an assignment", split_in_assignment},
+          {"split in a cover", split_in_cover},
           {"partition", partition},
           {"small cut", small_cut},
+          {"middling cut", middling_cut, true},
           {"large cut", large_cut},
           {"unbounded cut", unbounded_cut}};
 }

@@ -243,7 +243,7 @@ def _add_disjunctions(
     switches = []
     plain = PYOMO_COMPONENTS - {"Disjunct", "Disjunction", "SOSConstraint"}
     for disjunct in block.component_data_objects(Disjunct, active=True):
-        held = disjunct.component_objects(active=True, descend_into=True)
+        held = disjunct.component_data_objects(active=True, descend_into=True)
         if unread := {component.ctype.__name__ for component in held} - plain:
             raise Error(f"the disjunct {disjunct.name} has a {min(unread)}; transform it first")
         col = builder.column(disjunct.binary_indicator_var)
@@ -273,7 +273,9 @@ def _from_pyomo(block: Any) -> LinearModel:
             stand_in.construct()
             builder.numbers[id(stand_in)] = builder.column(variable)
     _add_pyomo_rows(builder, block, stand_ins)
-    switches = _add_disjunctions(builder, block, stand_ins) if kinds & {"Disjunct", "Disjunction"} else []
+    switches = (
+        _add_disjunctions(builder, block, stand_ins) if kinds & {"Disjunct", "Disjunction"} else []
+    )
     ordered_sets = [
         builder.ordered_set(item.name, item.level, item.get_items())
         for item in block.component_data_objects(pyomo.SOSConstraint, active=True)

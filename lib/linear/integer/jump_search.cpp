@@ -121,7 +121,7 @@ void JumpSearch::note_point() {
   unsaved_.clear();
 }
 
-void JumpSearch::run(double work) {
+double JumpSearch::run(double work) {
   const std::vector<std::uint32_t>& violated = violated_.list();
   for (work_ = 0; work_ < work && !violated.empty(); ++steps_) {
     work_ += jump_step_work;
@@ -138,6 +138,7 @@ void JumpSearch::run(double work) {
     }
     if (best.score > -infinity) apply(best);
   }
+  return work_;
 }
 
 std::vector<double> JumpSearch::gained_weights() const {

@@ -22,8 +22,8 @@ class JumpSearch {
   JumpSearch(const System& system, const std::vector<bool>& integer, double tolerance,
              std::span<const double> costs, std::span<const double> x, Random random);
 
-  /// Jumps until no row is violated, or about so many multiply-adds are spent.
-  void run(double work);
+  /// Jumps until no row is violated, or about so many multiply-adds are spent. Returns how many.
+  double run(double work);
 
   std::span<const double> best() const { return best_; }
   double best_cost() const { return best_cost_; }

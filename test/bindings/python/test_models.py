@@ -121,7 +121,6 @@ def test_unnamed_rows_of_pulp_get_its_names():
 
 def test_what_is_not_linear_in_pyomo_is_refused():
     import pyomo.environ as pyo
-    from pyomo.gdp import Disjunction
 
     model = in_pyomo()[0]
     model.curve = pyo.Constraint(expr=model.n * model.x["a"] <= 1)
@@ -129,9 +128,66 @@ def test_what_is_not_linear_in_pyomo_is_refused():
         feasor.maxfs(model)
     model.n.fix(0.5)
     assert feasor.maxfs(model, hard="need*").values["n"] == 0.5
-    model.either = Disjunction(expr=[[model.n <= 0], [model.n >= 1]])
-    with pytest.raises(ValueError, match="Disjunct"):
+    model.truth = pyo.BooleanVar()
+    model.rule = pyo.LogicalConstraint(expr=~model.truth)
+    with pytest.raises(ValueError, match="LogicalConstraint"):
         feasor.maxfs(model)
+
+
+def test_disjunctions_and_ordered_sets_of_pyomo_hold():
+    import pyomo.environ as pyo
+    from pyomo.gdp import Disjunction
+
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var([0, 1], within=pyo.NonNegativeReals)
+    model.middle = pyo.Constraint(expr=(3, model.x[0], 6))
+    model.either = Disjunction(expr=[[model.x[0] <= 2], [model.x[0] >= 8]])
+    assert feasor.conflict(model).status == "solved"
+    (found,) = feasor.conflict(model, integer=True).conflicts
+    assert len(found.rows) == 4 and {"middle", "either"} < set(found.row_names) and found.checked
+    assert feasor.maxfs(model, integer=True, hard="either*").violated_names == ["middle"]
+
+    model.middle.deactivate()
+    model.other = pyo.Constraint(expr=model.x[1] >= 1)
+    model.some = pyo.Constraint(expr=model.x[0] >= 1)
+    model.one = pyo.SOSConstraint(var=model.x, sos=1)
+    (found,) = feasor.conflict(model, integer=True).conflicts
+    assert found.row_names == ["other", "some", "one"]
+    result = feasor.maxfs(model, integer=True, weights={"one": 0.5})
+    assert result.violated_names == ["one"]
+    assert not feasor.repair_model(model, result).model.ordered_sets
+    model.either_disjuncts[0].inner = Disjunction(expr=[[model.x[1] <= 1], [model.x[1] >= 2]])
+    with pytest.raises(ValueError, match="transform it first"):
+        feasor.conflict(model)
+
+
+@pytest.mark.parametrize("freeze", [False, True])
+def test_the_logic_of_linopy_holds(freeze):
+    import linopy
+    import pandas
+
+    model = linopy.Model(freeze_constraints=freeze)
+    sites, steps = pandas.Index(["a", "b"], name="site"), pandas.RangeIndex(3, name="step")
+    x = model.add_variables(0, 9, coords=[steps, sites], name="x")
+    on = model.add_variables(coords=[sites], name="on", binary=True)
+    lot = model.add_variables(4, 9, name="lot", semi_continuous=True)
+    model.add_indicator_constraints(on, 0, x.loc[0] >= 1, name="idle")
+    model.add_indicator_constraints(on, 1, x.loc[0] >= 2, name="busy")
+    model.add_constraints(x.loc[2, "b"] >= 1, name="late")
+    model.add_constraints(lot == 1, name="small")
+    model.add_sos_constraints(x, 2, "step")
+    result = feasor.conflict(model, integer=True, all=True)
+    assert {frozenset(found.row_names) for found in result.conflicts} == {
+        frozenset({"small", "semicontinuous[lot]"}),
+        frozenset({"idle[b]", "busy[b]", "late", "sos[x,b]"}),
+    }
+    rows = len(feasor.to_model(model).row_names)
+    assert feasor.maxfs(model, integer=True, weights=[2] * rows).violated_weight == 2
+
+
+def test_the_nearest_plan_is_whole():
+    plan = feasor.project([[3, 5]], row_lower=11, row_upper=11, lower=0, point=[1, 1], integer=True)
+    assert (plan.status, list(plan.x), plan.distance) == ("solved", [2, 1], 1)
 
 
 def test_a_semicontinuous_column_of_highs_may_be_zero():

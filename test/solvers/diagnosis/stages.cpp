@@ -1,5 +1,8 @@
 // Every stage of `conflict` and `maxfs` must earn its place on an instance with a known answer.
 #include "lib/linear/integer/branch_and_cut.hpp"
+#include "lib/linear/integer/rounding.hpp"
+#include "solvers/conflict/conflict.hpp"
+#include "solvers/diagnosis/rotation.hpp"
 #include "test/instances/ablation.hpp"
 #include "test/instances/instances.hpp"
 #include "test/solvers/maxfs/fixtures.hpp"
@@ -59,10 +62,90 @@ TEST_CASE("each stage that finds or reduces a conflict gains on its instance") {
         "wide classifier",
         conflict,
         ample_work,
-        {"vertex", "deletion filter", "purification"}},
-       {"relaxation", "overbooked", conflict},
-       {"rounded relaxation", "odd totals", conflict},
-       {"dives", "market split", conflict}});
+        {"vertex", "deletion filter", "purification"}}});
+}
+
+TEST_CASE("each stage on integers gains on its instance") {
+  constexpr Question conflict = Question::conflict;
+  const Stages searches{"tree search", "jump search", "patient jumps"};
+  check_needs({{"probing", "rush jobs", conflict, ample_work, {"tree search"}},
+               {"tree search", "crowded clique", conflict},
+               {"jump search", "odd days", Question::count},
+
+               {"growing cores", "odd days", Question::count},
+               {"rounded relaxation", "odd totals", conflict},
+               {"dives", "market split", conflict, ample_work, searches},
+               {"rotation by jumps", "long odd cycle", conflict},
+
+               {"decision", "partition"},
+               {"jumps by weight", "overbooked"},
+               {"first hitting sets", "middling cut"}});
+}
+
+TEST_CASE("one point shows a whole LP conflict to be needed, where no single jump can") {
+  // Eight equations in seven continuous columns, which a binary does not reconcile.
+  Builder model;
+  Random random(2);
+  for (int j = 0; j < 7; ++j) model.variable(-infinity, infinity);
+  model.whole_variable(0, 1);
+  for (int i = 0; i < 8; ++i) {
+    Builder::Terms terms;
+    for (int j = 0; j < 8; ++j) terms.emplace_back(j, random.normal());
+    model.row(terms, i == 0 ? 1 : 0, i == 0 ? 1 : 0);
+  }
+  const MaxfsProblem problem = model.problem();
+  const auto count_needed = [&](Stages skipped) {
+    using namespace detail;
+    Ablation ablation{.skipped = std::move(skipped)};
+    diagnosis::State state(ConflictOptions{.threads = 1}, &ablation);
+    state.attach({linear::checked_polyhedron(problem, Crossed::refused, 1),
+                  {.tolerance = 1e-6, .integer = problem.integer},
+                  1},
+                 Vector(8));
+    return find_needed_rows(state, std::vector<char>(8), 0).size();
+  };
+  CHECK_EQ(count_needed({}), 8);
+  CHECK_EQ(count_needed({"rotation by LPs"}), 1);
+}
+
+TEST_CASE("the relaxation goes first once a conflict has needed no integers") {
+  Builder model;
+  Random random(1);
+  const int faults = add_dispatch(model, 600, 12, random);
+  model.row({{model.whole_variable(0, 1), 1}}, 1, 1);
+  const MaxfsProblem given = model.problem();
+  const Trial trial([&](detail::Ablation& ablation) {
+    const ConflictResult result = detail::conflict::solve(
+        {given.a, given.row_lower, given.row_upper, given.lower, given.upper, given.integer},
+        {.all = true, .threads = 1}, &ablation);
+    return Score{.answer = static_cast<double>(faults - std::ssize(result.conflicts))};
+  });
+  CHECK_EQ(trial.whole().answer, 0);
+  CHECK_FALSE(loss(trial.without("relaxation first"), trial.whole()).empty());
+}
+
+TEST_CASE("a dropped row with integers moves no further than it must" *
+          doctest::skip(!detail::linear::can_branch())) {
+  // Two jobs of length 10 and 7 on one machine must start by 2, and others go anywhere.
+  Builder model;
+  const std::array lengths{10.0, 7.0, 20.0, 30.0, 40.0};
+  for (int j = 0; j < 5; ++j) {
+    model.row({{model.variable(0, 500), 1}}, -infinity, j < 2 ? 2 : 500, j == 0 ? 1 : 9);
+  }
+  for (int j = 0; j < 5; ++j) {
+    for (int k = 0; k < j; ++k) {
+      const int is_first = model.whole_variable(0, 1);
+      model.row({{j, 1}, {k, -1}, {is_first, 1000}}, -infinity, 1000 - lengths[j], 9);
+      model.row({{k, 1}, {j, -1}, {is_first, -1000}}, -infinity, -lengths[k], 9);
+    }
+  }
+  MaxfsOptions options;
+  const Vector late{400, 0, 100, 200, 300, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0};
+  options.start = late;
+  const MaxfsResult result = checked_maxfs(model.problem(), options);
+  CHECK_EQ(result.status, Status::optimal);
+  REQUIRE_EQ(result.violated.size(), 1);
+  CHECK_EQ(result.violated[0].excess, doctest::Approx(7 - 2));
 }
 
 TEST_CASE("each stage of smoothing gains on its instance") {
@@ -83,26 +166,28 @@ TEST_CASE("each stage of smoothing gains on its instance") {
 TEST_CASE("each stage on a linear system gains on its instance") {
   constexpr Question count = Question::count;
   constexpr Question violation = Question::violation;
-  check_needs({{"sweep", "dispatch"},
-               {"local conflicts", "assignment"},
-               {"first walks", "large classifier", count, 1e8},
-               {"components", "classifier and dispatch"},
-               {"reweighting", "long cycle"},
-               {"turns", "few mistyped"},
-               {"greedy runs", "few mistyped"},
-               {"conflict search", "few mistyped"},
-               {"walks", "noisy classifier"},
-               {"least excess", "long column"},
-               {"borderline rows", "borderline"},
-               {"hard rows", "hard transport", violation},
-               {"descent", "tangled rows", violation, 3e8},
-               {"interior point", "long cycle", violation}});
+  check_needs(
+      {{"sweep", "dispatch"},
+       {"local conflicts", "assignment", count, ample_work, {"decision", "jumps by weight"}},
+       {"first walks", "large classifier", count, 1e8},
+       {"components", "classifier and dispatch"},
+       {"reweighting", "long cycle"},
+       {"turns", "few mistyped"},
+       {"greedy runs", "few mistyped"},
+       {"conflict search", "few mistyped"},
+       {"walks", "noisy classifier"},
+       {"least excess", "long column"},
+       {"borderline rows", "borderline"},
+       {"hard rows", "hard transport", violation},
+       {"descent", "tangled rows", violation, 3e8},
+       {"interior point", "long cycle", violation}});
 }
 
 TEST_CASE("each stage that needs HiGHS gains on its instance" *
           doctest::skip(!detail::linear::can_branch())) {
   constexpr Question conflict = Question::conflict;
   constexpr Question violation = Question::violation;
+  const Stages covering{"first hitting sets", "hitting sets"};
   check_needs(
       {{"simplex", "hard transport", conflict, ample_work, {"elastic LP", "insertion"}},
        {"vertex",
@@ -112,11 +197,31 @@ TEST_CASE("each stage that needs HiGHS gains on its instance" *
         {"deletion filter", "patient filter", "purification"}},
        {"shorter conflicts", "parallel chains", conflict},
        {"simplex on the violation", "narrow band", violation, ample_work, {"interior point"}},
-       {"branching on the rows", "odd cycles", conflict},
-       {"hitting sets", "cycle in an assignment"},
-       {"integer walk", "large cut", Question::count, 2e8, {"hitting sets"}},
-       {"branching with big Ms", "small cut", Question::count, 4e9},
-       {"more hitting sets", "unbounded cut", Question::count, 4e9},
+       {"neighbourhoods",
+        "split in a cover",
+        conflict,
+        ample_work,
+        {"tree search", "growing cores", "rounded relaxation", "patient jumps"}},
+       {"patient jumps",
+        "roomy clique",
+        conflict,
+        ample_work,
+        {"tree search", "jump search", "dives"}},
+       {"branching on the rows",
+        "odd cycles",
+        conflict,
+        ample_work,
+        {"probing", "tree search", "growing cores"}},
+       {"checked proof", "odd days", conflict},
+       {"moved conflicts", "rush jobs", violation},
+       {"hitting sets", "cycle in an assignment", Question::count, ample_work, {"decision"}},
+       {"integer walk",
+        "large cut",
+        Question::count,
+        2e8,
+        {"jumps by weight", "first hitting sets", "hitting sets"}},
+       {"branching with big Ms", "small cut", Question::count, 4e9, covering},
+       {"more hitting sets", "unbounded cut", Question::count, 4e9, covering},
        {"branching on the violation", "odd cycles", violation}});
 }
 
