@@ -101,7 +101,8 @@ add_subdirectory(bindings/c)
 feasor_compile_in_groups(feasor_io "lib/io/(gunzip|unicode|network/geodesy)" "lib/(fields|report)" bindings)
 feasor_compile_in_groups(feasor_objects "lib/linear/(simplex|branch_and_cut)" lib/linear "lib/(dense|newton)" lib|kernels
                          solvers/localize "solvers/maxfs/(model|published|smoothing|proof|relaxation)"
-                         solvers/maxfs "solvers/(diagnosis|conflict)" "solvers/project/(exact|sparse)" solvers/project)
+                         solvers/maxfs "solvers/(diagnosis|conflict)" "solvers/(units|suspects)"
+                         "solvers/project/(exact|sparse)" solvers/project)
 
 add_library(feasor $<TARGET_OBJECTS:feasor_objects> $<TARGET_OBJECTS:feasor_io>)
 add_library(feasor::feasor ALIAS feasor)

@@ -18,6 +18,7 @@ add_library(feasor_commands OBJECT
   reports/localize_report.cpp
   reports/maxfs_report.cpp
   reports/network_plot.cpp
+  reports/page_report.cpp
   output/reference.cpp
   output/standard_output.cpp
   output/svg.cpp

@@ -62,6 +62,7 @@ target_sources(feasor_objects PRIVATE
   optimize/anderson.cpp
   optimize/lbfgs.cpp
   optimize/ordering.cpp
+  report/algebra.cpp
   report/build_info.cpp
   sets/box.cpp
   sets/cones.cpp
@@ -90,9 +91,13 @@ target_sources(feasor_io PRIVATE
   fields/minimize.cpp
   fields/project.cpp
   report/conflict.cpp
+  report/families.cpp
   report/labels.cpp
   report/localize.cpp
+  report/markup.cpp
   report/maxfs.cpp
+  report/page.cpp
+  report/picture.cpp
   report/points.cpp
   report/report.cpp
   report/system.cpp

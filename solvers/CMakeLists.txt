@@ -86,6 +86,7 @@ target_sources(feasor_objects PRIVATE
   maxfs/integer/rest.cpp
   maxfs/integer/total.cpp
   maxfs/judge.cpp
+  maxfs/least_moves.cpp
   maxfs/local_search/annealed_walk.cpp
   maxfs/local_search/coordinate_walk.cpp
   maxfs/local_search/finishing.cpp
@@ -176,4 +177,13 @@ target_sources(feasor_objects PRIVATE
   project/sparse/spread_projector.cpp
   project/sparse/stored_matrix.cpp
   project/stored_problem.cpp
-  project/task.cpp)
+  project/task.cpp
+  suspects/siblings.cpp
+  suspects/suspects.cpp
+  units/conflicts.cpp
+  units/covering.cpp
+  units/curved.cpp
+  units/groups.cpp
+  units/model_copy.cpp
+  units/oracle.cpp
+  units/ways_out.cpp)

@@ -86,6 +86,7 @@ add_executable(feasor_tests
   solvers/project/projector.cpp
   solvers/operators.cpp
   solvers/properties.cpp
+  solvers/units.cpp
   support/allocations.cpp)
 feasor_add_settings(feasor_tests)
 feasor_compile_in_groups(feasor_tests lib solvers/maxfs solvers)

@@ -6,7 +6,7 @@ build_packages=(g++ cmake ninja-build libhwy-dev zlib1g-dev libfmt-dev libcli11-
   libnanoflann-dev libgeographiclib-dev libutf8proc-dev)
 python_packages=(python3-dev python3-venv)
 test_packages=(ccache gfortran libopenmpi-dev openmpi-bin libpetsc-real-dev pkg-config groff-base
-  "${python_packages[@]}")
+  chromium "${python_packages[@]}")
 clang_packages=(clang libomp-dev libclang-rt-dev llvm)
 bench_packages=(time libbenchmark-dev python3-venv)
 lint_packages=(libceres-dev libomp-dev)

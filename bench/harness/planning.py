@@ -99,7 +99,7 @@ def tanks(random: np.random.Generator, scale: int) -> Plan:
     visits = plan.columns(stations, days)
     levels = plan.columns(stations, days, most=1000, whole=False)
     for station, day in itertools.product(range(stations), range(days)):
-        level, sold = levels[station, day], random.integers(5, 15)
+        level, sold = levels[station, day], int(random.integers(5, 15))
         before = [(levels[station, day - 1], -1)] if day > 0 else []
         plan.require(
             [(level, 1), *before, (visits[station, day], -100)], "=", 60 * (day == 0) - sold

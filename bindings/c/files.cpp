@@ -11,9 +11,7 @@
 namespace feasor::c {
 namespace {
 
-fields::Names views_of(const std::vector<std::string>& texts) {
-  return {texts.begin(), texts.end()};
-}
+using fields::views_of;
 
 fields::Indices indices_in(const IndexView& view) {
   fields::Indices indices(view.size());

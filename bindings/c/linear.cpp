@@ -6,12 +6,8 @@
 namespace feasor::c {
 namespace {
 
-const LinearModel* names_of(const feasor_record* record) {
-  return record != nullptr ? &model_of(record) : nullptr;
-}
-
 template <class Given>
-MaxfsProblem system_of(const Given& given, std::int64_t variables) {
+MaxfsProblem rows_of(const Given& given, std::int64_t variables) {
   if (given.model == nullptr) {
     if (given.logic != 0) throw Error("logic needs a model");
     if (variables == 0) require_array(given.a, 1, "a");
@@ -28,11 +24,39 @@ MaxfsProblem system_of(const Given& given, std::int64_t variables) {
           .upper = model.upper,
           .variables = model.a.cols(),
           .allow_crossed_bounds = true,
-          .logic = given.logic != 0 ? model.logic() : Logic()};
+          .logic = given.logic != 0 ? model.logic() : Logic(),
+          .quadratic_rows = model.quadratic_rows,
+          .names = {model.row_names, model.column_names}};
+}
+
+template <class Given>
+MaxfsProblem system_of(const Given& given, std::int64_t variables) {
+  MaxfsProblem problem = rows_of(given, variables);
+  for_each_constraint(
+      given.constraints, given.constraint_count, "constraints", [&](const feasor_constraint& one) {
+        problem.constraints.push_back(constraint_of(one, problem.variables.value_or(0)));
+      });
+  const std::size_t groups = count_of(given.group_count, "group_count");
+  require_array(given.groups, groups, "groups");
+  for (std::size_t k = 0; k < groups; ++k)
+    problem.groups.emplace_back(text_of(given.groups[k], "groups[" + std::to_string(k) + "]"));
+  return problem;
+}
+
+// The summary, and for a model the page too.
+template <class Result, class Problem, class Options>
+void keep_details(Call& call, const Result& result, const Problem& problem, const Options& options,
+                  const feasor_record* record) {
+  const LinearModel* model = record != nullptr ? &model_of(record) : nullptr;
+  call.keep_details(result, [&] { return summarize(result, problem, options, model); });
+  if (!call.details || model == nullptr) return;
+  const std::string page = report_page(result, problem, options, model);
+  call.details->add({{"report", std::string_view(page), "The summary as one HTML page"}});
 }
 
 std::size_t count_rows(const MaxfsProblem& problem) {
-  return problem.a.rows() + problem.sets.size() + problem.logic.further_rows();
+  return problem.a.rows() + problem.sets.size() + problem.logic.further_rows() +
+         problem.constraints.size();
 }
 
 MaxfsProblem maxfs_problem_of(const feasor_maxfs_problem& given) {
@@ -64,8 +88,7 @@ void solve_maxfs(const feasor_maxfs_problem& given, Call& call) {
   Reduction* team = call.join_team();
   const MaxfsResult result =
       team != nullptr ? distributed::maxfs(*team, problem, options) : maxfs(problem, options);
-  call.keep_details(result,
-                    [&] { return summarize(result, problem, options, names_of(given.model)); });
+  keep_details(call, result, problem, options, given.model);
   call.report(result, result.x, result.violated_weight);
   call.result.lower_bound = result.lower_bound;
   call.result.satisfied = static_cast<std::int64_t>(result.satisfied);
@@ -91,8 +114,7 @@ void solve_conflict(const feasor_conflict_problem& given, Call& call) {
   const ConflictProblem problem = conflict_problem_of(given);
   const auto options = call.options<ConflictOptions>(problem.a.cols());
   const ConflictResult result = conflict(problem, options);
-  call.keep_details(result,
-                    [&] { return summarize(result, problem, options, names_of(given.model)); });
+  keep_details(call, result, problem, options, given.model);
   call.report(result, result.x, static_cast<double>(result.conflicts.size()));
   call.result.proof_radius = result.proof_radius;
 }
@@ -124,7 +146,11 @@ ConflictProblem conflict_problem_of(const feasor_conflict_problem& given) {
           system.upper,
           flags_of(given.integer, system.a.cols()),
           flags_of(given.hard, count_rows(system)),
-          system.logic};
+          system.logic,
+          system.quadratic_rows,
+          system.constraints,
+          system.names,
+          system.groups};
 }
 
 }  // namespace feasor::c

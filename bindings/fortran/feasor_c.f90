@@ -72,6 +72,14 @@ module feasor_c
     type(c_ptr) :: lower = c_null_ptr, upper = c_null_ptr
   end type
 
+  ! The end of the problems of maxfs and conflict.
+  type, bind(c) :: c_units
+    integer(c_int64_t) :: constraint_count = 0
+    type(c_ptr) :: constraints = c_null_ptr
+    integer(c_int64_t) :: group_count = 0
+    type(c_ptr) :: groups = c_null_ptr
+  end type
+
   type, bind(c) :: c_maxfs_problem
     integer(c_size_t) :: struct_size = 0
     type(c_system) :: system
@@ -83,6 +91,7 @@ module feasor_c
     integer(c_int64_t) :: set_count = 0
     type(c_ptr) :: sets = c_null_ptr, domain = c_null_ptr
     integer(c_int64_t) :: variables = 0, logic = 0
+    type(c_units) :: units
   end type
 
   type, bind(c) :: c_conflict_problem
@@ -90,6 +99,7 @@ module feasor_c
     type(c_system) :: system
     type(c_ptr) :: integer = c_null_ptr, hard = c_null_ptr, model = c_null_ptr
     integer(c_int64_t) :: logic = 0
+    type(c_units) :: units
   end type
 
   ! The problem of feasible, and the start of that of project.

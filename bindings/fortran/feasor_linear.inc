@@ -1,7 +1,8 @@
 ! The procedures of the module feasor for maxfs and conflict, on a matrix or on a model.
 
   subroutine feasor_maxfs(a, x, result, row_lower, row_upper, lower, upper, weights, sparsity, &
-      excess, options, details, bound_weights, integer, alternatives, sets, domain)
+      excess, options, details, bound_weights, integer, alternatives, sets, domain, constraints, &
+      groups)
     type(feasor_matrix), intent(in), target :: a
     real(c_double), intent(inout), contiguous, target :: x(:)
     type(feasor_result), intent(out) :: result
@@ -13,6 +14,8 @@
     type(feasor_record), intent(out), optional :: details
     logical, intent(in), optional :: integer(:)
     type(feasor_constraint), intent(in), target, optional :: alternatives(:), sets(:), domain
+    type(feasor_constraint), intent(in), target, optional :: constraints(:)
+    character(*), intent(in), optional :: groups(:)
     type(c_maxfs_problem) :: problem
     type(c_constraint), allocatable, target :: alternative_list(:), set_list(:)
     type(c_constraint), target :: raw_domain
@@ -30,11 +33,11 @@
       problem%domain = c_loc(raw_domain)
     end if
     call run_maxfs(problem, rows_of(a) + size(set_list), x, result, weights, excess, options, &
-      details, bound_weights, integer)
+      details, bound_weights, integer, constraints, groups)
   end subroutine
 
   subroutine maxfs_of_model(model, x, result, weights, excess, options, details, bound_weights, &
-      integer, logic)
+      integer, logic, constraints, groups)
     type(feasor_record), intent(in) :: model
     real(c_double), intent(inout), contiguous, target :: x(:)
     type(feasor_result), intent(out) :: result
@@ -43,15 +46,17 @@
     type(feasor_options), intent(in), optional :: options
     type(feasor_record), intent(out), optional :: details
     logical, intent(in), optional :: integer(:), logic
+    type(feasor_constraint), intent(in), target, optional :: constraints(:)
+    character(*), intent(in), optional :: groups(:)
     type(c_maxfs_problem) :: problem
     call take_model(problem%model, model, result, x)
     problem%logic = as_number(logic)
     call run_maxfs(problem, rows_of_model(model, logic), x, result, weights, excess, options, &
-      details, bound_weights, integer)
+      details, bound_weights, integer, constraints, groups)
   end subroutine
 
   subroutine run_maxfs(problem, rows, x, result, weights, excess, options, details, bound_weights, &
-      integer)
+      integer, constraints, groups)
     type(c_maxfs_problem), intent(inout), target :: problem
     integer, intent(in) :: rows
     real(c_double), intent(inout), contiguous, target :: x(:)
@@ -61,13 +66,20 @@
     type(feasor_options), intent(in), optional :: options
     type(feasor_record), intent(out), optional :: details
     logical, intent(in), optional :: integer(:)
+    type(feasor_constraint), intent(in), target, optional :: constraints(:)
+    character(*), intent(in), optional :: groups(:)
+    type(c_constraint), allocatable, target :: list(:)
+    type(c_ptr), allocatable, target :: starts(:)
+    character(kind=c_char), allocatable, target :: letters(:, :)
     integer(c_int32_t), allocatable, target :: whole(:)
     type(c_result) :: raw
     problem%struct_size = c_sizeof(problem)
-    call take(problem%weights, weights, rows, "weights", result)
+    call take_units(problem%units, list, starts, letters, size(x), result, constraints, groups, &
+      options)
+    call take(problem%weights, weights, rows + size(list), "weights", result)
     call take(problem%bound_weights, bound_weights, size(x), "bound_weights", result)
     call take_flags(problem%integer, whole, integer, size(x), "integer", result)
-    call take_output(raw%excess, excess, rows, "excess", result)
+    call take_output(raw%excess, excess, rows + size(list), "excess", result)
     call run(c_maxfs, c_loc(problem), options, x, raw, result, details)
   end subroutine
 
@@ -96,7 +108,7 @@
   end subroutine
 
   subroutine conflict_of_matrix(a, result, details, row_lower, row_upper, lower, upper, integer, &
-      hard, x, options)
+      hard, x, options, constraints, groups)
     type(feasor_matrix), intent(in), target :: a
     type(feasor_result), intent(out) :: result
     type(feasor_record), intent(out), optional :: details
@@ -105,12 +117,16 @@
     logical, intent(in), optional :: integer(:), hard(:)
     real(c_double), intent(inout), optional :: x(:)
     type(feasor_options), intent(in), optional :: options
+    type(feasor_constraint), intent(in), target, optional :: constraints(:)
+    character(*), intent(in), optional :: groups(:)
     type(c_conflict_problem) :: problem
     call take_system(problem%system, int(a%cols), result, a, row_lower, row_upper, lower, upper)
-    call run_conflict(problem, rows_of(a), int(a%cols), result, details, integer, hard, x, options)
+    call run_conflict(problem, rows_of(a), int(a%cols), result, details, integer, hard, x, options, &
+      constraints, groups)
   end subroutine
 
-  subroutine conflict_of_model(model, result, details, integer, hard, x, options, logic)
+  subroutine conflict_of_model(model, result, details, integer, hard, x, options, logic, &
+      constraints, groups)
     type(feasor_record), intent(in) :: model
     type(feasor_result), intent(out) :: result
     type(feasor_record), intent(out), optional :: details
@@ -118,14 +134,18 @@
     real(c_double), intent(inout), optional :: x(:)
     type(feasor_options), intent(in), optional :: options
     logical, intent(in), optional :: logic
+    type(feasor_constraint), intent(in), target, optional :: constraints(:)
+    character(*), intent(in), optional :: groups(:)
     type(c_conflict_problem) :: problem
     call take_model(problem%model, model, result)
     problem%logic = as_number(logic)
     call run_conflict(problem, rows_of_model(model, logic), feasor_get_size(model, "lower"), &
-      result, details, integer, hard, x, options)
+      result, details, integer, hard, x, options, &
+      constraints, groups)
   end subroutine
 
-  subroutine run_conflict(problem, rows, variables, result, details, integer, hard, x, options)
+  subroutine run_conflict(problem, rows, variables, result, details, integer, hard, x, options, &
+      constraints, groups)
     type(c_conflict_problem), intent(inout), target :: problem
     integer, intent(in) :: rows, variables
     type(feasor_result), intent(inout) :: result
@@ -133,12 +153,19 @@
     logical, intent(in), optional :: integer(:), hard(:)
     real(c_double), intent(inout), optional :: x(:)
     type(feasor_options), intent(in), optional :: options
+    type(feasor_constraint), intent(in), target, optional :: constraints(:)
+    character(*), intent(in), optional :: groups(:)
+    type(c_constraint), allocatable, target :: list(:)
+    type(c_ptr), allocatable, target :: starts(:)
+    character(kind=c_char), allocatable, target :: letters(:, :)
     integer(c_int32_t), allocatable, target :: whole(:), trusted(:)
     real(c_double), allocatable :: point(:)
     type(c_result) :: raw
     problem%struct_size = c_sizeof(problem)
     call take_flags(problem%integer, whole, integer, variables, "integer", result)
-    call take_flags(problem%hard, trusted, hard, rows, "hard", result)
+    call take_units(problem%units, list, starts, letters, variables, result, constraints, groups, &
+      options)
+    call take_flags(problem%hard, trusted, hard, rows + size(list), "hard", result)
     if (present(x)) then
       call require(size(x), variables, "x", result)
       call run(c_conflict, c_loc(problem), options, x, raw, result, details)
@@ -175,6 +202,26 @@
     raw = c_result(c_sizeof(raw), details=c_loc(details))
     code = c_explain(c_loc(problem), settings, x, index - 1_c_int64_t, as_number(is_bound), raw)
     call give_result(code, raw, result)
+  end subroutine
+
+  ! The addresses are those of `list`, `starts` and `letters`.
+  subroutine take_units(units, list, starts, letters, variables, result, constraints, groups, &
+      options)
+    type(c_units), intent(out) :: units
+    type(c_constraint), allocatable, intent(out), target :: list(:)
+    type(c_ptr), allocatable, intent(out), target :: starts(:)
+    character(kind=c_char), allocatable, intent(out), target :: letters(:, :)
+    integer, intent(in) :: variables
+    type(feasor_result), intent(inout) :: result
+    type(feasor_constraint), intent(in), target, optional :: constraints(:)
+    character(*), intent(in), optional :: groups(:)
+    type(feasor_options), intent(in), optional :: options
+    integer :: unused_rows
+    unused_rows = 0
+    call take_list(units%constraints, units%constraint_count, list, unused_rows, variables, &
+      result, constraints, options)
+    if (present(groups)) units%group_count = size(groups)
+    call take_names(units%groups, starts, letters, groups, int(units%group_count), "groups", result)
   end subroutine
 
   integer function rows_of_model(model, logic) result(rows)

@@ -61,7 +61,7 @@ int solve(const FeasibleArguments& arguments) {
 void define_feasible(Command& program) {
   const auto arguments = std::make_shared<FeasibleArguments>();
   Command command = program.subcommand("feasible", "Find any point of a system, convex or not");
-  arguments->system.define(command, SystemArguments::Forms::linear_or_json);
+  arguments->system.define(command, SystemArguments::Purpose::point);
   command.option("--point", arguments->point, "V",
                  "Where to start (default: the file's point, or 0)");
   arguments->run.define(command, fields::options_of(arguments->options));

@@ -7,6 +7,8 @@
 #include <feasor/repair.hpp>
 
 #include "cli/reports/maxfs_report.hpp"
+#include "cli/reports/page_report.hpp"
+#include "lib/report/page.hpp"
 
 namespace feasor::cli {
 namespace {
@@ -18,10 +20,33 @@ struct MaxfsArguments {
   SystemArguments system;
   RunArguments run;
   MaxfsOptions options;
-  std::vector<std::string> alternatives, hard, priorities, explain;
+  DiagnosisArguments diagnosis;
+  std::vector<std::string> alternatives, hard, priorities, bound_priorities, explain;
   std::optional<std::size_t> sparsity;
   std::string weights, bound_weights, violations, repaired, repair;
 };
+
+// `pairs` holds a pattern and a weight in turn.
+void weigh_by_name(std::span<const std::string> pairs, const std::string& flag,
+                   const Labels& labels, const char* kind, std::vector<double>& weights) {
+  for (std::size_t k = 0; k + 1 < pairs.size(); k += 2) {
+    const double weight = Inputs::number(pairs[k + 1], flag).value_or(-1);
+    if (!(weight >= 0))
+      throw Error(flag + " takes a pattern and a number from 0, not '" + pairs[k + 1] + "'");
+    for (const std::size_t index : labels.matching(pairs[k], flag, kind)) weights[index] = weight;
+  }
+}
+
+VectorView load_bound_weights(const MaxfsArguments& arguments, const Labels& columns,
+                              Inputs& inputs) {
+  const VectorView given =
+      inputs.vector("bound_weights", arguments.bound_weights, "--bound-weights");
+  if (arguments.bound_priorities.empty() || given.size().value_or(columns.size()) != columns.size())
+    return given;
+  std::vector<double> weights = summary::entries_or(given, columns.size(), infinity);
+  weigh_by_name(arguments.bound_priorities, "--bound-weight", columns, "column", weights);
+  return inputs.keep(std::move(weights));
+}
 
 VectorView load_weights(const MaxfsArguments& arguments, const System& system, Inputs& inputs) {
   const Labels& rows = system.rows;
@@ -29,18 +54,11 @@ VectorView load_weights(const MaxfsArguments& arguments, const System& system, I
   // The library reports a wrong length.
   const std::size_t length = given.size().value_or(rows.size());
   if ((arguments.hard.empty() && arguments.priorities.empty()) ||
-      (length != rows.size() && length != rows.size() - system.logic.further_rows()))
+      (length != rows.size() && length != system.a.rows()))
     return given;
   std::vector<double> weights = summary::entries_or(given, length, 1);
   weights.resize(rows.size(), 1);
-  for (std::size_t k = 0; k + 1 < arguments.priorities.size(); k += 2) {
-    const std::optional<double> weight = Inputs::number(arguments.priorities[k + 1], "--weight");
-    if (!(weight.value_or(-1) >= 0))
-      throw Error("--weight takes a pattern and a number from 0, not '" +
-                  arguments.priorities[k + 1] + "'");
-    for (const std::size_t row : rows.matching(arguments.priorities[k], "--weight"))
-      weights[row] = *weight;
-  }
+  weigh_by_name(arguments.priorities, "--weight", rows, "row", weights);
   for (const std::string& pattern : arguments.hard) {
     for (const std::size_t row : rows.matching(pattern, "--hard")) weights[row] = infinity;
   }
@@ -48,14 +66,11 @@ VectorView load_weights(const MaxfsArguments& arguments, const System& system, I
 }
 
 MaxfsProblem load_problem(const MaxfsArguments& arguments, const System& system, Inputs& inputs) {
-  auto problem = system.as<MaxfsProblem>();
+  auto problem = system.with_all_rows<MaxfsProblem>(arguments.diagnosis.groups);
   problem.sparsity = arguments.sparsity;
   problem.weights = load_weights(arguments, system, inputs);
-  problem.integer = system.integer;
-  problem.logic = system.logic;
   problem.allow_crossed_bounds = system.has_own_bounds;
-  problem.bound_weights =
-      inputs.vector("bound_weights", arguments.bound_weights, "--bound-weights");
+  problem.bound_weights = load_bound_weights(arguments, system.columns, inputs);
   for (std::size_t k = 0; 2 * k + 1 < arguments.alternatives.size(); ++k) {
     const std::string prefix = fmt::format("alternatives[{}].", k);
     problem.alternatives.push_back(
@@ -68,13 +83,14 @@ MaxfsProblem load_problem(const MaxfsArguments& arguments, const System& system,
 }
 
 // The rows, and after them the columns, whose names match a pattern of --explain.
-std::vector<char> to_explain(const MaxfsArguments& arguments, const System& system) {
+std::vector<char> to_explain(const MaxfsArguments& arguments, const System& system,
+                             bool may_drop_bounds) {
   const Labels& rows = system.rows;
   const Labels& columns = system.columns;
   std::vector<char> wanted(rows.size() + columns.size());
   for (const std::string& pattern : arguments.explain) {
     const std::vector<std::size_t> of_bounds =
-        arguments.bound_weights.empty() ? std::vector<std::size_t>() : columns.find(pattern);
+        may_drop_bounds ? columns.find(pattern) : std::vector<std::size_t>();
     for (const std::size_t col : of_bounds) wanted[rows.size() + col] = 1;
     for (const std::size_t row :
          of_bounds.empty() ? rows.matching(pattern, "--explain") : rows.find(pattern))
@@ -120,12 +136,46 @@ void write_repaired(const MaxfsArguments& arguments, const System& system, Maxfs
   report.warn_of_moves(arguments.repaired);
 }
 
+bool has_plain_rows(const MaxfsArguments& arguments) {
+  return !arguments.sparsity && arguments.alternatives.empty();
+}
+
+// Unless others were asked for, it shows the conflicts of the first few dropped rows, and a few
+// ways out.
+void write_page(const MaxfsArguments& arguments, const MaxfsProblem& problem,
+                const MaxfsReport& report) {
+  constexpr std::size_t most_explained = 3;
+  const MaxfsOptions& options = arguments.options;
+  MaxfsResult result = report.result;
+  summary::MaxfsOutcome outcome{
+      report.system,      result, report.goal, report.weighted, report.has_sought_suspects,
+      report.explanations};
+  const Seconds time = time_for_extras(options.time_limit, result.seconds);
+  const bool adds = has_plain_rows(arguments) && result.violated_weight < infinity &&
+                    result.status != Status::interrupted && !outcome.dropped().empty();
+  if (adds && arguments.explain.empty()) {
+    std::vector<char> wanted(result.rows + result.x.size());
+    std::vector<summary::Miss> dropped = outcome.dropped();
+    dropped.resize(std::min(dropped.size(), most_explained));
+    for (const summary::Miss& miss : dropped)
+      wanted[(miss.is_bound ? result.rows : 0) + miss.index] = 1;
+    outcome.explanations =
+        explain(problem, result, wanted,
+                {.tolerance = options.tolerance, .time_limit = time, .threads = options.threads});
+  }
+  if (adds && options.ways_out == 0 && options.minimize == MaxfsGoal::count)
+    result.ways_out = ways_for_page(problem, result.x, options.tolerance, time, options.threads);
+  write_text(
+      arguments.diagnosis.report,
+      summary::page_of(summary::Reader::shell,
+                       std::filesystem::path(arguments.system.file).filename().string(), outcome));
+}
+
 void check_flags(const MaxfsArguments& arguments) {
   arguments.run.check_flags();
   if (!arguments.repair.empty() && arguments.repaired.empty())
     throw Error("--repair needs --repaired");
-  if ((arguments.sparsity || !arguments.alternatives.empty()) &&
-      (!arguments.explain.empty() || !arguments.repaired.empty())) {
+  if (!has_plain_rows(arguments) && (!arguments.explain.empty() || !arguments.repaired.empty())) {
     throw Error("--explain and --repaired need plain rows, without --or and --sparsity");
   }
 }
@@ -136,6 +186,11 @@ void leave_exact_work_to_first_rank(const MaxfsArguments& arguments) {
        {std::pair("--integer", arguments.system.integer),
         std::pair("--hard", !arguments.hard.empty()),
         std::pair("--weight", !arguments.priorities.empty()),
+        std::pair("--bound-weight", !arguments.bound_priorities.empty()),
+        std::pair("--group", !arguments.diagnosis.groups.empty()),
+        std::pair("--report", !arguments.diagnosis.report.empty()),
+        std::pair("--suspects", arguments.options.suspects),
+        std::pair("--alternatives", arguments.options.ways_out != 0),
         std::pair("--explain", !arguments.explain.empty()),
         std::pair("--repaired", !arguments.repaired.empty()),
         std::pair("--minimize", arguments.options.minimize != MaxfsGoal::count),
@@ -160,11 +215,15 @@ int solve(const MaxfsArguments& arguments) {
   Inputs inputs(arguments.options.threads);
   std::vector<std::string> files = arguments.alternatives;
   files.insert(files.end(), {arguments.weights, arguments.bound_weights});
-  const System system = arguments.system.load(inputs, arguments.run, files,
-                                              {arguments.violations, arguments.repaired});
+  const std::string& page = arguments.diagnosis.report;
+  System system = arguments.system.load(inputs, arguments.run, files,
+                                        {arguments.violations, arguments.repaired, page});
+  if (!arguments.repaired.empty()) system.require_writable("--repaired");
   const MaxfsProblem problem = load_problem(arguments, system, inputs);
-  const std::vector<char> wanted = to_explain(arguments, system);
+  const std::vector<char> wanted =
+      to_explain(arguments, system, problem.bound_weights.has_value() || !problem.groups.empty());
   MaxfsOptions options = arguments.options;
+  options.suspects = options.suspects || (!page.empty() && has_plain_rows(arguments));
   options.start = inputs.vector("start", arguments.run.start, "--start");
   Run run(arguments.run, inputs, "violated");
   MaxfsResult result = run.solve(options, [&](const auto& all) {
@@ -172,10 +231,10 @@ int solve(const MaxfsArguments& arguments) {
   });
   if (ranks() != nullptr) gather_violated(inputs, system.a.rows(), result);
   Run::dismiss_other_ranks();
+  system.relaxed.set_aside = result.set_aside;
 
   const bool answered = result.violated_weight < infinity;
-  MaxfsReport report{{system, result, options.minimize,
-                      problem.weights.has_value() || problem.bound_weights.has_value()}};
+  MaxfsReport report{summary::outcome_of(system, result, problem, options)};
   run.write_point(result.x);
   run.write_trace();
   if (!arguments.violations.empty()) write_text(arguments.violations, report.as_csv());
@@ -188,6 +247,7 @@ int solve(const MaxfsArguments& arguments) {
                                    .time_limit = options.time_limit,
                                    .threads = options.threads});
   }
+  if (!page.empty()) write_page(arguments, problem, report);
   if (arguments.run.json) {
     report.print_json(run, system);
   } else if (!arguments.run.quiet) {
@@ -201,7 +261,7 @@ int solve(const MaxfsArguments& arguments) {
 void define_maxfs(Command& program) {
   const auto arguments = std::make_shared<MaxfsArguments>();
   Command command = program.subcommand("maxfs", "Satisfy as many rows of a system as possible");
-  arguments->system.define(command, SystemArguments::Forms::linear);
+  arguments->system.define(command, SystemArguments::Purpose::diagnosis);
   arguments->system.define_integer(command);
   command
       .list("--or", arguments->alternatives, 2, "P q", "Row i also holds if row i of Px <= q does")
@@ -210,7 +270,10 @@ void define_maxfs(Command& program) {
       .list("--weight", arguments->priorities, 2, "PATTERN W", "That cost, for rows by name")
       .list("--hard", arguments->hard, 1, "PATTERN", "Rows that must stay, as in 'balance*'")
       .option("--bound-weights", arguments->bound_weights, "V",
-              "Let bounds on x be dropped too, at this cost");
+              "Let bounds on x be dropped too, at this cost")
+      .list("--bound-weight", arguments->bound_priorities, 2, "PATTERN W",
+            "That cost, for columns by name");
+  arguments->diagnosis.define_groups(command);
   arguments->run.define(command, fields::options_of(arguments->options));
   command.output("--violations", arguments->violations, "FILE.csv", "Write the dropped rows")
       .list("--explain", arguments->explain, 1, "PATTERN",
@@ -219,6 +282,7 @@ void define_maxfs(Command& program) {
               "Write a feasible model, FILE.mps or FILE.lp")
       .choice("--repair", arguments->repair, {"drop", "relax"},
               "Remove each violated bound (the default for count), or move it");
+  arguments->diagnosis.define_report(command);
   command.on_run([arguments] { return solve(*arguments); });
 }
 

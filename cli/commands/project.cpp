@@ -92,7 +92,7 @@ void define_project(Command& program) {
   const auto arguments = std::make_shared<ProjectArguments>();
   Command command =
       program.subcommand("project", "Find the nearest point that satisfies convex constraints");
-  arguments->system.define(command, SystemArguments::Forms::linear_or_json);
+  arguments->system.define(command, SystemArguments::Purpose::point);
   arguments->system.define_integer(command);
   command
       .option("--point", arguments->point, "V", "The point to project (default: the file's, or 0)")

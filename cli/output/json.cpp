@@ -47,6 +47,11 @@ Json& Json::list(const char* key) {
   return *this;
 }
 
+Json& Json::list(const char* key, std::span<const std::string> texts) {
+  (*object_)[key] = texts;
+  return *this;
+}
+
 Json& Json::append(const char* key, Json& item) {
   (*object_)[key].push_back(std::move(*item.object_));
   return *this;

@@ -24,11 +24,13 @@ class Json {
     return number(key, static_cast<double>(value));
   }
   Json& text(const char* key, std::string_view value);
+  Json& null(const char* key) { return number(key, infinity); }
   Json& boolean(const char* key, bool value);
   /// The numbers, truth values and texts of a record. Its lists need names, or go to files.
   Json& scalars(const fields::Record& record);
   /// Starts an empty list.
   Json& list(const char* key);
+  Json& list(const char* key, std::span<const std::string> texts);
   /// Moves `item` to the end of a list.
   Json& append(const char* key, Json& item);
   Json& append(const char* key, Json&& item) { return append(key, item); }

@@ -4,7 +4,12 @@ namespace feasor::cli {
 
 Json conflict_json(const summary::System& system, const Conflict& conflict) {
   Json json;
-  json.list("rows").list("lower_bounds").list("upper_bounds").list("sides").list("multipliers");
+  json.list("rows")
+      .list("lower_bounds")
+      .list("upper_bounds")
+      .list("sides")
+      .list("multipliers")
+      .list("groups");
   for (const std::size_t row : conflict.rows) json.append("rows", system.rows[row]);
   for (const std::size_t col : conflict.lower_bounds)
     json.append("lower_bounds", system.columns[col]);
@@ -30,6 +35,16 @@ Json conflict_json(const summary::System& system, const Conflict& conflict) {
     json.append("cases", told);
   }
   return json;
+}
+
+void add_suspects(Json& json, const summary::System& system, std::span<const Suspect> suspects) {
+  json.list("suspects");
+  for (const Suspect& suspect : suspects) {
+    Json told;
+    suspect.row ? told.text("name", system.rows[*suspect.row]) : told.null("name");
+    suspect.col ? told.text("column_name", system.columns[*suspect.col]) : told.null("column_name");
+    json.append("suspects", told.scalars(fields::record_of(suspect)));
+  }
 }
 
 }  // namespace feasor::cli

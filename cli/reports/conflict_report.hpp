@@ -7,5 +7,7 @@
 namespace feasor::cli {
 
 Json conflict_json(const summary::System& system, const Conflict& conflict);
+/// Adds the list "suspects".
+void add_suspects(Json& json, const summary::System& system, std::span<const Suspect> suspects);
 
 }  // namespace feasor::cli

@@ -95,6 +95,11 @@ void MaxfsReport::print_json(Run& run, const System& source) const {
                                     .text("name", (is_bound ? system.columns : system.rows)[index])
                                     .boolean("out_of_time", out_of_time));
   }
+  json.list("violated_groups", result.violated_groups).list("alternatives");
+  for (const WayOut& way : result.ways_out)
+    json.append("alternatives",
+                Json().list("names", way.names).number("violated_weight", way.violated_weight));
+  add_suspects(json, system, result.suspects);
   if (result.status == Status::infeasible)
     json.object("conflict", conflict_json(system, result.conflict));
   json.print();

@@ -1,6 +1,7 @@
 #include "cli/run/system.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cstdio>
 #include <utility>
 
@@ -43,20 +44,7 @@ void turn_crossed_bounds_into_rows(LinearModel& model) {
   model.a = Matrix::from_triplets(model.row_names.size(), model.lower.size(), entries);
 }
 
-System load_model(const SystemArguments& given, Inputs& inputs, bool quiet) {
-  LinearModel read = read_model(given.file);
-  // The reader takes it that logic and integers will be relaxed, and says so last.
-  for (const bool is_kept :
-       {!read.semicontinuous.empty(), !read.ordered_sets.empty(), !read.indicators.empty(),
-        std::ranges::count(read.integer, true) > 0}) {
-    if (given.integer && is_kept) read.warnings.pop_back();
-  }
-  if (!quiet) print_warnings(read.warnings);
-  const bool has_own_bounds = given.lower.empty() && given.upper.empty();
-  if (has_own_bounds && given.forms == SystemArguments::Forms::linear_or_json)
-    turn_crossed_bounds_into_rows(read);
-  const LinearModel& model = inputs.keep(std::move(read));
-  inputs.note_rest(given.file);
+System system_of(const LinearModel& model, bool keeps_integers) {
   const auto integers = static_cast<std::size_t>(std::ranges::count(model.integer, true));
   return {{.a = model.a,
            .row_lower = model.row_lower,
@@ -65,11 +53,50 @@ System load_model(const SystemArguments& given, Inputs& inputs, bool quiet) {
            .upper = model.upper,
            .rows = {&model.row_names, model.a.rows()},
            .columns = {&model.column_names, model.a.cols()},
-           .relaxed = {given.integer ? 0 : integers, model.semicontinuous.size(),
-                       model.ordered_sets.size(), model.indicators.size()}},
+           .relaxed = {keeps_integers ? 0 : integers, model.semicontinuous.size(),
+                       model.ordered_sets.size(), model.indicators.size()},
+           .quadratic_rows = model.quadratic_rows},
           &model,
           {},
-          has_own_bounds};
+          false,
+          {model.row_names, model.column_names}};
+}
+
+System load_model(const SystemArguments& given, Inputs& inputs, bool quiet) {
+  LinearModel read = read_model(given.file);
+  const bool seeks_point = given.purpose == SystemArguments::Purpose::point;
+  if (seeks_point && !read.quadratic_rows.empty()) {
+    throw Error(
+        given.file + ": the row '" + read.row_names[read.quadratic_rows[0].row] +
+        "' is quadratic; conflict and maxfs take such rows, and this command a problem.json");
+  }
+  // The reader takes it that all but linear rows will be relaxed, and says so last.
+  const auto kinds = static_cast<std::ptrdiff_t>(std::ranges::count(
+      std::array{read.semicontinuous.empty(), read.ordered_sets.empty(), read.indicators.empty(),
+                 std::ranges::count(read.integer, true) == 0},
+      false));
+  if (!read.quadratic_rows.empty()) read.warnings.erase(read.warnings.end() - kinds - 1);
+  if (given.integer) read.warnings.erase(read.warnings.end() - kinds, read.warnings.end());
+  if (!quiet) print_warnings(read.warnings);
+  const bool has_own_bounds = given.lower.empty() && given.upper.empty();
+  if (has_own_bounds && seeks_point) turn_crossed_bounds_into_rows(read);
+  System system = system_of(inputs.keep(std::move(read)), given.integer);
+  inputs.note_rest(given.file);
+  system.has_own_bounds = has_own_bounds;
+  return system;
+}
+
+// Its inequalities become the rows of a model, and its sets further rows.
+System as_rows(ProblemFile file, Inputs& inputs) {
+  System system = system_of(inputs.keep(summary::model_of(file)), false);
+  std::vector<std::string> names = file.inequality_names;
+  for (const std::string& name : file.constraint_names) {
+    names.push_back(name);
+    system.rows.append(name);
+  }
+  system.names.rows = inputs.keep(std::move(names));
+  system.json = std::move(file);
+  return system;
 }
 
 }  // namespace
@@ -82,17 +109,23 @@ LinearModel System::as_model() const {
   return whole;
 }
 
-void System::describe_relaxations(Json& report) const {
-  report.number("integers_relaxed", relaxed.integers)
-      .number("others_relaxed", relaxed.semicontinuous + relaxed.ordered_sets + relaxed.indicators);
+void System::require_writable(const char* flag) const {
+  if (!json.constraints.empty())
+    throw Error(std::string(flag) +
+                " writes a model file, which cannot hold the sets of a problem.json");
 }
 
-void SystemArguments::define(Command& command, Forms allowed) {
-  forms = allowed;
-  command
-      .option("SYSTEM", file, "FILE",
-              forms == Forms::linear ? "A.mtx, MODEL.mps or MODEL.lp"
-                                     : "A.mtx, MODEL.mps, MODEL.lp or problem.json")
+void System::describe_relaxations(Json& report) const {
+  report.number("integers_relaxed", relaxed.integers)
+      .number("others_relaxed", relaxed.semicontinuous + relaxed.ordered_sets + relaxed.indicators +
+                                    relaxed.set_aside.size())
+      .list("set_aside");
+  for (const std::size_t row : relaxed.set_aside) report.append("set_aside", rows[row]);
+}
+
+void SystemArguments::define(Command& command, Purpose given) {
+  purpose = given;
+  command.option("SYSTEM", file, "FILE", "A.mtx, MODEL.mps, MODEL.lp or problem.json")
       .required()
       .option("b", right_side, "V", "With A.mtx, the right side of Ax <= b")
       .footer(vector_help)
@@ -129,11 +162,10 @@ System SystemArguments::load(Inputs& inputs, const RunArguments& run,
                 " holds its own right sides, so b, --row-lower and --row-upper do not apply");
   } else if (format == FileFormat::mps || format == FileFormat::lp) {
     system = load_model(*this, inputs, run.quiet);
-  } else if (forms == Forms::linear) {
-    throw Error(file + ": this command takes Matrix Market, MPS or LP files, not a problem.json");
   } else {
     system.json = inputs.problem(file);
     run.check_outputs({system.json.files.begin(), system.json.files.end()}, other_outputs);
+    if (purpose == Purpose::diagnosis) system = as_rows(std::move(system.json), inputs);
   }
   if (!lower.empty()) system.lower = inputs.vector("lower", lower, "--lower");
   if (!upper.empty()) system.upper = inputs.vector("upper", upper, "--upper");

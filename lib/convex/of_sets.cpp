@@ -80,7 +80,7 @@ class Distance final : public OfSet {
   }
 };
 
-class Indicator final : public OfSet {
+class SetIndicator final : public OfSet {
  public:
   using OfSet::OfSet;
   // A projection lands in the set only to rounding.
@@ -107,7 +107,7 @@ ConvexFunctionPtr convex::indicator(SetPtr set) {
   if (const auto* box = dynamic_cast<const detail::Box*>(set.get())) {
     return std::make_shared<detail::BoxedL1>(0, *box);
   }
-  return std::make_shared<Indicator>(std::move(set));
+  return std::make_shared<SetIndicator>(std::move(set));
 }
 
 }  // namespace feasor

@@ -18,6 +18,7 @@ Options options_of(ConflictOptions& options) {
       {
           {"all", &options.all, "Go on with disjoint conflicts until the rest is feasible"},
           tolerance(options.tolerance, "The violation at which a row still holds (default 1e-6)"),
+          {"suspects", &options.suspects, "Guess which number is wrong, and test the guess"},
       });
 }
 
@@ -42,7 +43,35 @@ Record record_of(const Conflict& conflict) {
       {"needs_integers", conflict.needs_integers, "The proof uses whole numbers"},
       {"checked", conflict.checked, "It was checked on your data, and rests on no outside solver"},
       {"cases", cases, "A short proof that uses whole numbers, case by case"},
+      {"groups", views_of(conflict.groups), "The groups that its rows and bounds belong to"},
   };
+}
+
+Record record_of(const Suspect& suspect) {
+  Side side = suspect.side;
+  Record record{
+      {"row", std::monostate(), "Of a side or a coefficient"},
+      {"col", std::monostate(), "Of a bound or a coefficient"},
+      {"side", Choice(side, sides).name(), "Of a side or a bound: lower, upper or both"},
+      {"value", suspect.value, "The number as it stands"},
+      {"typical", suspect.typical, "What it may have been meant to be"},
+      {"median", suspect.median, "Of its closest siblings"},
+      {"mends", suspect.mends, "With the typical value, a point of the whole model was found"},
+      {"copies", count(suspect.copies), "Siblings of the same value that were changed with it"},
+  };
+  if (suspect.row) record[0].value = Index{*suspect.row};
+  if (suspect.col) record[1].value = Index{*suspect.col};
+  return record;
+}
+
+Field suspects_field(std::span<const Suspect> suspects) {
+  std::vector<Record> records;
+  for (const Suspect& suspect : suspects) records.push_back(record_of(suspect));
+  return {"suspects", records, "Guesses at the wrong number, the likeliest first"};
+}
+
+Field set_aside_field(const Indices& rows) {
+  return {"set_aside", rows, "The rows that are not convex, and were left out"};
 }
 
 Record record_of(ConflictResult& result) {
@@ -55,6 +84,8 @@ Record record_of(ConflictResult& result) {
           {"x", &result.x, "The point that violates the fewest rows"},
           {"rest_holds", result.rest_holds, "x satisfies all that has not been set aside"},
           {"proof_radius", result.proof_radius, "The proofs are rigorous up to this size of x"},
+          suspects_field(result.suspects),
+          set_aside_field(result.set_aside),
       });
 }
 

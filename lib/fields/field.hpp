@@ -83,6 +83,10 @@ struct Field {
 
 inline std::int64_t count(std::size_t value) { return static_cast<std::int64_t>(value); }
 
+inline Names views_of(const std::vector<std::string>& texts) {
+  return {texts.begin(), texts.end()};
+}
+
 /// One member of each item.
 template <class Item, class Member>
 std::vector<Member> each(const std::vector<Item>& items, Member Item::*member) {

@@ -28,6 +28,9 @@ Options options_of(MaxfsOptions& options) {
           {"method", Choice(options.method, maxfs_methods), "eas is Ye and Pong's method"},
           {"starts", &options.starts, "The most starting points to try (default 1)"},
           tolerance(options.tolerance, "The violation at which a row still holds (default 1e-6)"),
+          {"suspects", &options.suspects, "Guess which number is wrong, and test the guess"},
+          {"ways_out", &options.ways_out, "List up to this many different sets to drop", nullptr,
+           "--alternatives"},
           {"eas.loss", Choice(eas.loss, losses), "The loss of eas", "eas", "--loss"},
           {"eas.first_epsilon", &eas.first_epsilon, "The first stage's epsilon", "eas"},
           {"eas.epsilon_factor", &eas.epsilon_factor, "Its fall from stage to stage", "eas"},
@@ -47,6 +50,14 @@ Options options_of(MaxfsOptions& options) {
 Record record_of(MaxfsResult& result) {
   using Row = ViolatedRow;
   using Bound = ViolatedBound;
+  std::vector<Record> ways;
+  for (const WayOut& way : result.ways_out) {
+    ways.push_back({{"rows", way.rows, "Without these rows"},
+                    {"bounds", way.bounds, "and these variables' bounds, the rest holds"},
+                    {"groups", views_of(way.groups), "The groups that some of them belong to"},
+                    {"names", views_of(way.names), "Those groups, and the other rows and columns"},
+                    {"violated_weight", way.violated_weight, "What it costs"}});
+  }
   Record record = with_effort(
       result,
       {
@@ -70,6 +81,11 @@ Record record_of(MaxfsResult& result) {
           max_violation(result.max_violation),
           {"checked", result.checked,
            "The proof was checked on your data, and rests on no outside solver"},
+          {"moves_are_least", result.moves_are_least, "Otherwise the excesses are upper estimates"},
+          {"violated_groups", views_of(result.violated_groups), "The groups that are dropped"},
+          {"ways_out", ways, "Different sets to drop, the lightest first"},
+          suspects_field(result.suspects),
+          set_aside_field(result.set_aside),
           {"conflict", std::monostate(), "Among the hard rows, under the status infeasible"},
       });
   if (result.status == Status::infeasible) record.back().value = record_of(result.conflict);

@@ -24,6 +24,7 @@ struct ProjectOptions;
 struct ProjectResult;
 struct SgpOptions;
 struct SgpResult;
+struct Suspect;
 
 namespace fields {
 
@@ -47,6 +48,11 @@ FEASOR_API Record record_of(MaxfsResult& result);
 FEASOR_API Record record_of(MinimizeResult& result);
 FEASOR_API Record record_of(ProjectResult& result);
 FEASOR_API Record record_of(SgpResult& result);
+FEASOR_API Record record_of(const Suspect& suspect);
+
+/// The fields that `conflict` and `maxfs` share.
+Field suspects_field(std::span<const Suspect> suspects);
+Field set_aside_field(const Indices& rows);
 
 }  // namespace fields
 }  // namespace feasor

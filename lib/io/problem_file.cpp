@@ -118,6 +118,14 @@ struct Node {
     }
   }
 
+  // An object's own name, or else its place.
+  std::string name() const {
+    if (!has("name")) return path;
+    const Node given = (*this)["name"];
+    if (!given.value.is_string() || given.value.get_ref<const std::string&>().empty())
+      given.expected("some text");
+    return given.value.get<std::string>();
+  }
   bool flag() const {
     if (!value.is_boolean()) expected("true or false");
     return value.get<bool>();
@@ -191,7 +199,8 @@ class ProblemReader {
     problem_.weights = vector(root, "weights");
     length_ = problem_.point.size() ? problem_.point.size() : problem_.weights.size();
     for_each(root, "inequalities", [&](const Node& node) {
-      node.allow({"quadratic", "linear", "constant", "indices"});
+      node.allow({"quadratic", "linear", "constant", "indices", "name"});
+      problem_.inequality_names.push_back(node.name());
       const std::optional<std::size_t> length = length_;
       Quadratic& added = problem_.inequalities.emplace_back(Quadratic{
           matrix(node, "quadratic"), vector(node, "linear"), node.number_or("constant", 0)});
@@ -201,7 +210,8 @@ class ProblemReader {
       added.indices = indices(node["indices"]);
     });
     for_each(root, "constraints", [&](const Node& node) {
-      node.allow({"matrix", "set"});
+      node.allow({"matrix", "set", "name"});
+      problem_.constraint_names.push_back(node.name());
       problem_.constraints.push_back({.matrix = matrix(node, "matrix")});
     });
     // The sets come last: the order of a psd cone follows from its matrix, or from the length of x.

@@ -1,10 +1,9 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
-
-#include "lib/report/text.hpp"
 
 #pragma GCC visibility push(default)
 namespace feasor::summary {
@@ -13,12 +12,20 @@ namespace feasor::summary {
 class Labels {
  public:
   Labels(const std::vector<std::string>* names, std::size_t count, std::size_t first = 1)
-      : names_(names), count_(count), first_(first) {}
+      : count_(count), first_(first) {
+    if (names != nullptr) names_ = *names;
+  }
+  /// Empty names stand for none.
+  static Labels of(std::span<const std::string> names, std::size_t count, std::size_t first) {
+    Labels labels(nullptr, count, first);
+    if (!names.empty()) labels.names_ = names;
+    return labels;
+  }
 
-  bool named() const { return names_ != nullptr; }
+  bool named() const { return names_.has_value(); }
   std::size_t size() const { return count_; }
   std::string operator[](std::size_t index) const {
-    if (!named()) return std::to_string(index + first_);
+    if (!names_) return std::to_string(index + first_);
     return index < names_->size() ? (*names_)[index] : further_[index - names_->size()];
   }
   /// One more, whose name serves only if the others have names.
@@ -30,19 +37,15 @@ class Labels {
   /// The one with exactly this name, or else those that match it as a shell pattern.
   std::vector<std::size_t> find(const std::string& pattern) const;
   /// The same, but it throws, naming `flag`, if there is none.
-  std::vector<std::size_t> matching(const std::string& pattern, const std::string& flag) const;
+  std::vector<std::size_t> matching(const std::string& pattern, const std::string& flag,
+                                    const char* kind = "row") const;
 
  private:
-  const std::vector<std::string>* names_;
+  std::optional<std::span<const std::string>> names_;
   std::vector<std::string> further_;
   std::size_t count_;
   std::size_t first_;
 };
-
-/// Says how many of these have each stem, the commonest first: "balance_*: 24 rows". The stem of
-/// a name is what comes before its subscripts.
-void add_groups(Text& text, std::string_view heading, const Labels& labels,
-                std::span<const std::size_t> indices, std::string_view noun);
 
 }  // namespace feasor::summary
 #pragma GCC visibility pop

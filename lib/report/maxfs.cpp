@@ -1,6 +1,7 @@
 #include "lib/report/maxfs.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -8,6 +9,7 @@
 #include <utility>
 
 #include "lib/report/conflict.hpp"
+#include "lib/report/families.hpp"
 
 namespace feasor::summary {
 namespace {
@@ -52,7 +54,7 @@ void add_proof(Text& text, const MaxfsOutcome& outcome) {
 
 // The largest misses first.
 void add_table(Text& text, const char* heading, const System& system, std::vector<Miss> misses,
-               const char* where_listed) {
+               const char* where_listed, bool is_least = true) {
   const std::span listed(misses.data(), std::min(most_listed, misses.size()));
   std::ranges::partial_sort(misses, misses.begin() + std::ssize(listed), {}, [](const Miss& miss) {
     return std::tuple(-std::abs(miss.excess), miss.is_bound, miss.index);
@@ -61,11 +63,7 @@ void add_table(Text& text, const char* heading, const System& system, std::vecto
   std::size_t width = 0;
   for (const Miss& miss : listed) width = std::max(width, title(miss).size());
   for (const Miss& miss : listed) {
-    std::string remark =
-        fmt::format("its {} bound would have to move by {:+.6g}", miss.side(), miss.excess);
-    if (!miss.is_bound && !system.logic.empty() && miss.index >= system.a.rows())
-      remark = fmt::format("x misses it by {:.6g}", std::abs(miss.excess));
-    if (miss.excess == 0) remark = "holds exactly";
+    const std::string remark = describe_miss(system, miss, is_least);
     text.add(std::exchange(heading, ""), fmt::format("{:<{}}  {}", title(miss), width, remark));
   }
   if (misses.size() > most_listed)
@@ -77,18 +75,19 @@ void add_table(Text& text, const char* heading, const System& system, std::vecto
 void add_dropped(Text& text, const MaxfsOutcome& outcome) {
   const System& system = outcome.system;
   add_table(text, outcome.goal == MaxfsGoal::count ? "dropped" : "violated", system,
-            outcome.dropped(), text.pick("--violations", ".violated"));
+            outcome.dropped(), text.pick("--violations", ".violated"),
+            outcome.result.moves_are_least || outcome.goal != MaxfsGoal::count);
   if (!system.rows.named()) return;
   std::vector<std::size_t> rows, columns;
   for (const Miss& miss : outcome.dropped()) (miss.is_bound ? columns : rows).push_back(miss.index);
   if (rows.size() + columns.size() <= most_listed) return;
-  add_groups(text, "by name", system.rows, rows, "row");
-  add_groups(text, rows.empty() ? "by name" : "", system.columns, columns, "bound");
+  add_families(text, "by name", families_of(system.rows, rows), "row");
+  add_families(text, rows.empty() ? "by name" : "", families_of(system.columns, columns), "bound");
 }
 
 void add_explanations(Text& text, const MaxfsOutcome& outcome) {
   if (outcome.explanations.empty()) return;
-  const LinearModel model = outcome.system.to_model();
+  const Algebra algebra(outcome.system);
   for (const auto& [index, is_bound, conflict, out_of_time] : outcome.explanations) {
     const char* verdict = "none was found between {} and the satisfied rows";
     if (conflict) verdict = "{} is one of these, which cannot all hold";
@@ -96,8 +95,13 @@ void add_explanations(Text& text, const MaxfsOutcome& outcome) {
     const std::string subject = is_bound ? "the bound of " + outcome.system.columns[index]
                                          : "row " + outcome.system.rows[index];
     text.add("conflict", fmt::format(fmt::runtime(verdict), subject));
-    if (conflict) add_conflict(text, outcome.system, model, *conflict);
+    if (conflict) add_conflict(text, algebra, *conflict);
   }
+}
+
+void add_ways_out(Text& text, std::span<const WayOut> ways) {
+  const char* heading = "ways out";
+  for (const WayOut& way : ways) text.add(std::exchange(heading, ""), describe_way(way));
 }
 
 void add_borderline(Text& text, const MaxfsOutcome& outcome) {
@@ -109,6 +113,22 @@ void add_borderline(Text& text, const MaxfsOutcome& outcome) {
 }
 
 }  // namespace
+
+std::string describe_miss(const System& system, const Miss& miss, bool is_least) {
+  if (miss.excess == 0) return "holds exactly";
+  if (!miss.is_bound && miss.index >= system.a.rows() && system.a.cols() > 0)
+    return fmt::format("x misses it by {:.6g}", std::abs(miss.excess));
+  return fmt::format("its {} bound would have to move by {:+.6g}{}", miss.side(), miss.excess,
+                     is_least ? "" : ", or less");
+}
+
+std::string describe_way(const WayOut& way) {
+  const std::size_t shown = std::min(way.names.size(), most_listed);
+  return fmt::format(
+      "at a weight of {:.10g}, drop {}{}", way.violated_weight,
+      fmt::join(std::span(way.names).first(shown), ", "),
+      shown < way.names.size() ? fmt::format(" and {} more", way.names.size() - shown) : "");
+}
 
 std::vector<Miss> list_misses(std::span<const ViolatedRow> rows,
                               std::span<const ViolatedBound> bounds) {
@@ -128,7 +148,8 @@ Text of_maxfs(Reader reader, const MaxfsOutcome& outcome) {
     text.add("conflict", result.conflict.rows.empty()
                              ? "these bounds cannot both hold"
                              : "these hard rows and bounds cannot all hold");
-    add_conflict(text, system, system.to_model(), result.conflict);
+    add_conflict(text, Algebra(system), result.conflict);
+    if (outcome.has_sought_suspects) add_suspects(text, Algebra(system), result.suspects);
     add_radius(text, result.proof_radius);
     if (result.conflict.rows.empty())
       text.add("advice", fmt::format("{} lets bounds be dropped",
@@ -148,10 +169,15 @@ Text of_maxfs(Reader reader, const MaxfsOutcome& outcome) {
     text.add("weight", fmt::format("{:.10g} dropped", result.violated_weight));
   }
   add_proof(text, outcome);
+  if (!result.violated_groups.empty())
+    text.add("groups", fmt::format("{}", fmt::join(result.violated_groups, ", ")));
   add_dropped(text, outcome);
+  add_ways_out(text, result.ways_out);
   add_borderline(text, outcome);
   add_explanations(text, outcome);
-  system.relaxed.add_to(text);
+  if (outcome.has_sought_suspects && !outcome.dropped().empty())
+    add_suspects(text, Algebra(system), result.suspects);
+  system.relaxed.add_to(text, system.rows);
   double largest = 0;
   for (const double entry : result.x) largest = std::max(largest, std::abs(entry));
   text.add("x", fmt::format("{} of {} entries nonzero, the largest {:.4g} in size",

@@ -38,6 +38,7 @@ struct MaxfsOutcome {
   const MaxfsResult& result;
   MaxfsGoal goal = MaxfsGoal::count;
   bool weighted = false;  ///< Some rows or bounds have weights of their own.
+  bool has_sought_suspects = false;
   std::vector<Explanation> explanations{};
 
   std::vector<Miss> dropped() const { return list_misses(result.violated, result.violated_bounds); }
@@ -45,6 +46,21 @@ struct MaxfsOutcome {
     return list_misses(result.borderline, result.borderline_bounds);
   }
 };
+
+inline MaxfsOutcome outcome_of(const System& system, const MaxfsResult& result,
+                               const MaxfsProblem& problem, const MaxfsOptions& options) {
+  return {
+      system, result, options.minimize,
+      problem.weights.has_value() || problem.bound_weights.has_value() || !problem.groups.empty(),
+      options.suspects};
+}
+
+/// Such as "its upper bound would have to move by +3". `is_least` tells a true move from an
+/// estimate.
+std::string describe_miss(const System& system, const Miss& miss, bool is_least);
+
+/// Such as "at a weight of 2, drop b, c".
+std::string describe_way(const WayOut& way);
 
 Text of_maxfs(Reader reader, const MaxfsOutcome& outcome);
 

@@ -7,6 +7,7 @@
 #include "lib/report/conflict.hpp"
 #include "lib/report/localize.hpp"
 #include "lib/report/maxfs.hpp"
+#include "lib/report/page.hpp"
 #include "lib/report/points.hpp"
 
 namespace feasor {
@@ -22,26 +23,31 @@ std::string with_effort(const Result& result, Describe describe) {
   return text.str();
 }
 
-template <class Problem>
-summary::System system_of(const Problem& problem, std::size_t rows, std::size_t cols,
+// `others` are rows of a kind that only maxfs has.
+template <class Problem, class Result>
+summary::System system_of(const Problem& problem, const Result& result, std::size_t others,
                           const LinearModel* model) {
-  summary::System system{problem.a,     problem.row_lower, problem.row_upper,  problem.lower,
-                         problem.upper, problem.integer,   {nullptr, rows, 0}, {nullptr, cols, 0}};
+  const std::size_t cols = result.x.size();
   if (problem.a.rows() > 0)
     detail::require_extent({cols, "the result's x"}, {problem.a.cols(), "a", "columns"});
-  if (model == nullptr) {
-    system.keep(problem.logic);
-    return system;
-  }
-  detail::require_extent({model->row_names.size(), "row_names"}, {rows, "the problem", "rows"});
-  detail::require_extent({model->column_names.size(), "column_names"},
-                         {cols, "the problem", "columns"});
-  system.rows = {&model->row_names, rows};
-  system.columns = {&model->column_names, cols};
-  const auto integers = static_cast<std::size_t>(std::ranges::count(model->integer, true));
-  system.relaxed = {problem.integer.empty() ? integers : 0, model->semicontinuous.size(),
-                    model->ordered_sets.size(), model->indicators.size()};
-  system.keep(problem.logic);
+  const Names names =
+      model != nullptr ? Names{model->row_names, model->column_names} : problem.names;
+  auto [rows, columns] = summary::labels_of(names, problem.a.rows(), cols, problem.logic,
+                                            problem.constraints.size() + others);
+  summary::System system{problem.a,       problem.row_lower,     problem.row_upper,
+                         problem.lower,   problem.upper,         problem.integer,
+                         std::move(rows), std::move(columns),    {},
+                         problem.logic,   problem.quadratic_rows};
+  system.relaxed.set_aside = result.set_aside;
+  if (model == nullptr) return system;
+  if (problem.integer.empty())
+    system.relaxed.integers = static_cast<std::size_t>(std::ranges::count(model->integer, true));
+  for (std::size_t k = 0; problem.quadratic_rows.empty() && k < model->quadratic_rows.size(); ++k)
+    system.relaxed.set_aside.push_back(model->quadratic_rows[k].row);
+  if (!problem.logic.empty()) return system;
+  system.relaxed.semicontinuous = model->semicontinuous.size();
+  system.relaxed.ordered_sets = model->ordered_sets.size();
+  system.relaxed.indicators = model->indicators.size();
   return system;
 }
 
@@ -81,18 +87,30 @@ std::string summarize(const SgpResult& result) {
 
 std::string summarize(const ConflictResult& result, const ConflictProblem& problem,
                       const ConflictOptions& options, const LinearModel* model) {
-  const summary::System system = system_of(problem, problem.a.rows(), result.x.size(), model);
-  return with_effort(result, [&] { return of_conflicts(library, system, result, options.all); });
+  const summary::System system = system_of(problem, result, 0, model);
+  return with_effort(result, [&] { return of_conflicts(library, system, result, options); });
 }
 
 std::string summarize(const MaxfsResult& result, const MaxfsProblem& problem,
                       const MaxfsOptions& options, const LinearModel* model) {
-  const summary::System system = system_of(
-      problem, problem.logic.empty() ? result.rows : problem.a.rows(), result.x.size(), model);
-  const bool weighted = problem.weights.has_value() || problem.bound_weights.has_value();
-  return with_effort(result, [&] {
-    return of_maxfs(library, {system, result, options.minimize, weighted});
-  });
+  const summary::System system = system_of(problem, result, problem.sets.size(), model);
+  return with_effort(
+      result, [&] { return of_maxfs(library, outcome_of(system, result, problem, options)); });
+}
+
+std::string report_page(const ConflictResult& result, const ConflictProblem& problem,
+                        const ConflictOptions& options, const LinearModel* model) {
+  const kernels::DefaultArithmetic arithmetic;
+  return page_of(library, model != nullptr ? model->name : "", system_of(problem, result, 0, model),
+                 result, options);
+}
+
+std::string report_page(const MaxfsResult& result, const MaxfsProblem& problem,
+                        const MaxfsOptions& options, const LinearModel* model) {
+  const kernels::DefaultArithmetic arithmetic;
+  const summary::System system = system_of(problem, result, problem.sets.size(), model);
+  return page_of(library, model != nullptr ? model->name : "",
+                 outcome_of(system, result, problem, options));
 }
 
 std::string summarize(const LocalizeResult& result, const LocalizeProblem& problem,

@@ -1,10 +1,13 @@
 // A linear system with its names, as the summaries of maxfs and conflict need it.
 #pragma once
 
+#include <feasor/conflict.hpp>
 #include <feasor/model.hpp>
+#include <feasor/problem_file.hpp>
 #include <feasor/vector.hpp>
 
 #include "lib/report/labels.hpp"
+#include "lib/report/text.hpp"
 
 #pragma GCC visibility push(default)
 namespace feasor::summary {
@@ -15,10 +18,11 @@ struct Relaxed {
   std::size_t semicontinuous = 0;
   std::size_t ordered_sets = 0;
   std::size_t indicators = 0;
+  std::vector<std::size_t> set_aside{};  ///< Rows that are not convex, or not even quadratic.
 
   /// Such as "3 integer columns". It is empty if there is nothing.
   std::string describe() const;
-  void add_to(Text& text) const;
+  void add_to(Text& text, const Labels& rows) const;
 };
 
 /// row_lower ≤ a·x ≤ row_upper and lower ≤ x ≤ upper, as views.
@@ -30,6 +34,8 @@ struct System {
   Labels columns{nullptr, 0};
   Relaxed relaxed{};
   Logic logic{};  ///< Empty unless it is kept.
+
+  std::vector<QuadraticRow> quadratic_rows{};
 
   /// Keeps the logic, whose further rows join `rows`.
   void keep(Logic kept);
@@ -46,6 +52,16 @@ struct System {
 
 /// Those of its further rows: "semicontinuous[x]", and each set's own name or "sos[1]".
 std::vector<std::string> further_row_names(const Logic& logic, const Labels& columns);
+
+/// The names of all of a problem's rows, the further ones too, and of its columns.
+std::pair<Labels, Labels> labels_of(const Names& names, std::size_t matrix_rows, std::size_t cols,
+                                    const Logic& logic, std::size_t constraints);
+
+/// The length of x, from whichever constraint tells it, or else 0.
+std::size_t variables_of(std::span<const Constraint> constraints);
+
+/// The inequalities of a problem.json as rows on free columns.
+LinearModel model_of(const ProblemFile& file);
 
 /// The nonzeros of a matrix whose indices have been checked.
 std::vector<Triplet> entries_of(const MatrixView& a);

@@ -7,7 +7,6 @@
 namespace feasor::summary {
 
 void Text::add(std::string_view heading, std::string_view value) {
-  constexpr std::size_t heading_width = 13;
   lines_.append(heading).append(heading_width - std::min(heading.size(), heading_width), ' ');
   lines_.append(value).push_back('\n');
 }

@@ -13,6 +13,8 @@ enum class Reader { shell, library };
 
 class Text {
  public:
+  static constexpr std::size_t heading_width = 13;
+
   explicit Text(Reader reader = Reader::shell) : reader_(reader) {}
 
   /// With an empty heading, the line continues the last.

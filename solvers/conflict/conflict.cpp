@@ -4,6 +4,8 @@
 #include "lib/linear/integer/logic_rows.hpp"
 #include "lib/linear/integer/rounding.hpp"
 #include "solvers/diagnosis/decide.hpp"
+#include "solvers/suspects/suspects.hpp"
+#include "solvers/units/units.hpp"
 
 namespace feasor {
 namespace detail::conflict {
@@ -97,7 +99,22 @@ ConflictResult solve(const ConflictProblem& problem, const ConflictOptions& opti
 
 ConflictResult conflict(const ConflictProblem& problem, const ConflictOptions& options) {
   const kernels::DefaultArithmetic arithmetic;
-  return detail::conflict::solve(problem, options, nullptr);
+  const auto solve = [&](const ConflictOptions& own) {
+    return detail::units::has_units(problem) ? detail::units::find_conflicts(problem, own)
+                                             : detail::conflict::solve(problem, own, nullptr);
+  };
+  if (!options.suspects) return solve(options);
+  // The suspects get what the search leaves of the time, and at least half.
+  detail::Monitor monitor(options);
+  ConflictOptions search = options;
+  search.time_limit /= 2;
+  ConflictResult result = solve(search);
+  if (!result.conflicts.empty() && result.status != Status::interrupted) {
+    result.suspects = detail::suspects::find_suspects(
+        detail::units::ModelCopy(problem), result.conflicts, result.x, options.tolerance, monitor);
+  }
+  result.seconds = monitor.seconds();
+  return result;
 }
 
 }  // namespace feasor

@@ -43,6 +43,13 @@ class ModelPart {
       Used& column = column_numbered(indicator.col);
       column = {std::max(column.lower, 0.0), std::min(column.upper, 1.0)};
     }
+    for (const QuadraticRow& row : model_.quadratic_rows) {
+      if (!rows_.contains(row.row)) continue;
+      for (const auto& [i, j, value] : part.quadratic_rows.emplace_back(row).products) {
+        column_numbered(static_cast<std::size_t>(i));
+        column_numbered(static_cast<std::size_t>(j));
+      }
+    }
     for (auto& [j, column] : columns_) {
       column.number = part.lower.size();
       part.column_names.push_back(model_.column_names[j]);
@@ -116,6 +123,13 @@ class ModelPart {
     for (Indicator& indicator : part.indicators) {
       indicator.row = rows_[indicator.row].number;
       renumber(indicator.col);
+    }
+    for (QuadraticRow& row : part.quadratic_rows) {
+      row.row = rows_[row.row].number;
+      for (Triplet& term : row.products) {
+        for (std::int32_t* j : {&term.row, &term.col})
+          *j = static_cast<std::int32_t>(columns_[static_cast<std::size_t>(*j)].number);
+      }
     }
     const std::size_t first_set = model_.semicontinuous.size();
     for (const std::size_t k : further_rows_) {

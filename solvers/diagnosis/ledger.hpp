@@ -25,6 +25,10 @@ class Ledger {
   void record(const Refutation& found);
   /// Rows that cannot all hold exactly, though they may within the tolerance.
   void record_slight(std::vector<std::size_t> rows) { slight_.push_back(std::move(rows)); }
+  /// The best point's dropped rows cannot miss by less in total. No stage may move it afterwards,
+  /// but for the better.
+  void record_least_moves() { has_least_moves_ = true; }
+  bool has_least_moves() const { return has_least_moves_; }
   /// Keeps the proof if its bound is the highest.
   void raise(Proof proof);
   /// Brings the bound up to date with the pool, as `ConflictPool::review` describes.
@@ -55,6 +59,7 @@ class Ledger {
   std::vector<linear::Certificate> unreduced_;
   std::vector<Refutation> published_;
   std::size_t set_aside_ = 0;
+  bool has_least_moves_ = false;
 };
 
 std::vector<std::size_t> rows_of(const linear::Certificate& certificate);

@@ -108,6 +108,8 @@ MaxfsResult judge(Search& search, MaxfsGoal goal) {
     result.proof_radius = ledger.published()[0].radius;
     result.checked = result.conflict.checked;
   }
+  result.moves_are_least = result.violated.empty() || ledger.has_least_moves() ||
+                           (goal == MaxfsGoal::violation && result.status == Status::optimal);
   search.monitor.stamp(result);
   return result;
 }

@@ -7,10 +7,13 @@
 #include "lib/linear/integer/rounding.hpp"
 #include "solvers/maxfs/integer/integer.hpp"
 #include "solvers/maxfs/judge.hpp"
+#include "solvers/maxfs/least_moves.hpp"
 #include "solvers/maxfs/model/droppable_bounds.hpp"
 #include "solvers/maxfs/published/eas.hpp"
 #include "solvers/maxfs/schedule.hpp"
 #include "solvers/maxfs/with_logic.hpp"
+#include "solvers/suspects/suspects.hpp"
+#include "solvers/units/units.hpp"
 
 namespace feasor {
 namespace detail::maxfs {
@@ -94,25 +97,74 @@ MaxfsResult solve(const MaxfsProblem& given, const MaxfsOptions& options, Team& 
   } else {
     run_automatic(search, options);
   }
+  if (state.has_system() && !crossed) lower_moves(state);
   return judge(search, options.minimize);
 }
 
-}  // namespace detail::maxfs
+namespace {
 
-MaxfsResult maxfs(const MaxfsProblem& problem, const MaxfsOptions& options) {
-  const kernels::DefaultArithmetic arithmetic;
+// Each step takes one kind of constraint out of the problem.
+MaxfsResult solve_any(const MaxfsProblem& problem, const MaxfsOptions& options) {
+  if (units::has_units(problem)) return units::drop_fewest(problem, options);
   if (!problem.logic.empty()) {
-    const detail::maxfs::WithLogic logic(problem, options);
-    MaxfsResult result = maxfs(logic.problem(), logic.options());
+    const WithLogic logic(problem, options);
+    MaxfsResult result = solve_any(logic.problem(), logic.options());
     logic.restore(result);
     return result;
   }
-  detail::Team alone;
-  if (!problem.bound_weights.has_value())
-    return detail::maxfs::solve(problem, options, alone, nullptr);
-  const detail::maxfs::DroppableBounds bounds(problem);
-  MaxfsResult result = detail::maxfs::solve(bounds.problem(), options, alone, nullptr);
+  Team alone;
+  if (!problem.bound_weights.has_value()) return solve(problem, options, alone, nullptr);
+  const DroppableBounds bounds(problem);
+  MaxfsResult result = solve(bounds.problem(), options, alone, nullptr);
   bounds.restore(result);
+  return result;
+}
+
+// The suspects are sought in the conflicts of the first few rows and bounds that were dropped.
+std::vector<Suspect> suspects_behind(const MaxfsProblem& problem, const units::ModelCopy& model,
+                                     const MaxfsResult& result, MaxfsOptions options,
+                                     Monitor& monitor) {
+  constexpr std::size_t most_explained = 10;
+  std::vector<Conflict> conflicts;
+  if (result.status == Status::infeasible) conflicts.push_back(result.conflict);
+  const std::size_t dropped = result.violated_weight < infinity
+                                  ? result.violated.size() + result.violated_bounds.size()
+                                  : 0;
+  for (std::size_t k = 0; k < std::min(dropped, most_explained) && monitor.running(); ++k) {
+    options.time_limit = monitor.time_left() / 2;
+    std::optional<Conflict> found =
+        k < result.violated.size()
+            ? explain_row(problem, result.x, result.violated[k].row, options)
+            : explain_bound(problem, result.x,
+                            result.violated_bounds[k - result.violated.size()].col, options);
+    if (found) conflicts.push_back(std::move(*found));
+  }
+  return suspects::find_suspects(model, conflicts, result.x, options.tolerance, monitor);
+}
+
+}  // namespace
+}  // namespace detail::maxfs
+
+MaxfsResult maxfs(const MaxfsProblem& problem, const MaxfsOptions& options) {
+  using namespace detail;
+  const kernels::DefaultArithmetic arithmetic;
+  require(options.ways_out >= 0, "ways_out", options.ways_out, "at least 0");
+  if (!options.suspects && options.ways_out == 0) return detail::maxfs::solve_any(problem, options);
+  if (options.ways_out > 0 && options.minimize != MaxfsGoal::count)
+    throw Error("ways_out needs the goal count", {{"ways_out"}});
+  std::optional<units::ModelCopy> model;
+  if (options.suspects) model.emplace(problem);
+  // Each step gets half of the time that is left, but for the last.
+  Monitor monitor(options);
+  MaxfsOptions step = options;
+  step.time_limit /= 2;
+  MaxfsResult result = detail::maxfs::solve_any(problem, step);
+  if (result.status == Status::interrupted) return result;
+  step.time_limit = monitor.time_left() / (options.suspects ? 2 : 1);
+  if (options.ways_out > 0) result.ways_out = units::find_ways_out(problem, step, result);
+  if (model)
+    result.suspects = detail::maxfs::suspects_behind(problem, *model, result, options, monitor);
+  result.seconds = monitor.seconds();
   return result;
 }
 
@@ -130,7 +182,9 @@ MaxfsResult distributed::maxfs(Reduction& reduction, const MaxfsProblem& problem
       throw Error("bound_weights needs all rows in one process; give those bounds as rows",
                   {{"bound_weights"}});
     }
-    if (!problem.logic.empty()) throw Error("logic needs all rows in one process", {{"logic"}});
+    if (!problem.logic.empty() || detail::units::has_units(problem) || options.suspects ||
+        options.ways_out != 0)
+      throw Error("logic, curved rows, groups, suspects and ways_out need all rows in one process");
     result = detail::maxfs::solve(problem, options, team, nullptr);
   });
   return result;

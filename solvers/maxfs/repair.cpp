@@ -86,6 +86,17 @@ std::vector<ViolatedRow> repair_logic(MpsModel& model, const MaxfsResult& result
   std::erase_if(model.indicators, [](const Indicator& indicator) {
     return std::isinf(indicator.lower) && std::isinf(indicator.upper);
   });
+  for (QuadraticRow& own : model.quadratic_rows) {
+    const auto found = violated.find(own.row);
+    if (found == violated.end()) continue;
+    const double excess = violated.extract(found).mapped();
+    double& bound = excess > 0 ? own.upper : own.lower;
+    bound = repair == Repair::drop ? excess * infinity
+                                   : with_margin(bound + excess, std::abs(bound + excess), excess);
+  }
+  std::erase_if(model.quadratic_rows, [](const QuadraticRow& own) {
+    return std::isinf(own.lower) && std::isinf(own.upper);
+  });
   std::size_t row = model.a.rows();
   for (Semicontinuous column : std::exchange(model.semicontinuous, {})) {
     const bool is_violated = violated.erase(row++) > 0;

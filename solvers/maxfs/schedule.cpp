@@ -215,6 +215,8 @@ class CountPipeline {
 
 }  // namespace
 
+bool is_data(const LinearSystem& system) { return is_data(system.a, system.cols()); }
+
 // Smoothing and the proof from a sample need no second copy of the rows, so they go before it.
 void run_automatic(Search& search, const MaxfsOptions& options) {
   State& state = search.state;

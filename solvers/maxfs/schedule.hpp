@@ -17,4 +17,7 @@ void run_automatic(Search& search, const MaxfsOptions& options);
 /// For a sub-search without integers, under its own goal. `effort` multiplies every patience.
 void solve_continuous(State& state, int effort);
 
+/// Whether the rows are like those of regression and classification, and not a structured model's.
+bool is_data(const LinearSystem& system);
+
 }  // namespace feasor::detail::maxfs

@@ -89,6 +89,11 @@ void WithLogic::count_anew(MaxfsResult& result) const {
 void WithLogic::restore(MaxfsResult& result) const {
   result.x.resize(given_.a.cols());
   count_anew(result);
+  // An ordered set has been moved by its count of nonzeros, and not by their sizes.
+  const std::size_t first_set = given_.a.rows() + given_.logic.semicontinuous.size();
+  if (options_.minimize == MaxfsGoal::count && !result.violated.empty() &&
+      result.violated.back().row >= first_set)
+    result.moves_are_least = false;
   result.lower_bound = std::min(result.lower_bound, result.violated_weight);
   result.total_violation_bound = std::min(result.total_violation_bound, result.total_violation);
   const bool is_infeasible = result.status == Status::infeasible;

@@ -116,11 +116,41 @@ TEST_CASE("C writes the conflicts of a model that it has read") {
   problem.model = model.record;
   REQUIRE_EQ(feasor_conflict(&problem, nullptr, nullptr, found.for_details()), FEASOR_OK);
   ConflictResult any;
-  for (const fields::Field& field : fields::record_of(any))
-    CHECK_GE(feasor_get_size(found.record, field.name), 1);
+  for (const fields::Field& field : fields::record_of(any)) {
+    const bool is_empty =
+        field.name == std::string("suspects") || field.name == std::string("set_aside");
+    CHECK_EQ(std::min<std::int64_t>(feasor_get_size(found.record, field.name), 1),
+             is_empty ? 0 : 1);
+  }
+  CHECK_EQ(feasor_get_size(found.record, "report"), 1);
   feasor_conflict_model(model.record, found.record, &part.record, &part.result);
   REQUIRE_EQ(feasor_write_model((folder / "c.mps").c_str(), part.record, &part.result), FEASOR_OK);
   CHECK_EQ(read_model(folder / "c.mps").row_names, std::vector<std::string>{"low", "high"});
+}
+
+TEST_CASE("C weighs a group as one, against a model's quadratic row and a set") {
+  const Scratch folder;
+  const std::string text =
+      "min\nst\nlow_1: x >= 2\nlow_2: x >= 3\nlow_3: x >= 4\ndisc: [ x^2 ] <= 1\nend\n";
+  Owned model, found;
+  feasor_read_model(folder.write("m.lp", text).c_str(), &model.record, &model.result);
+  feasor_constraint ball{};
+  ball.struct_size = sizeof ball;
+  ball.set = FEASOR_SET_BALL;
+  ball.scalar = 1.5;
+  const char* const pattern = "low_*";
+  feasor_maxfs_problem problem{.struct_size = sizeof problem,
+                               .model = model.record,
+                               .constraint_count = 1,
+                               .constraints = &ball};
+  double x = 0;
+  REQUIRE_EQ(feasor_maxfs(&problem, nullptr, &x, &found.result), FEASOR_OK);
+  CHECK_EQ(found.result.objective, 2);
+  problem.group_count = 1;
+  problem.groups = &pattern;
+  REQUIRE_EQ(feasor_maxfs(&problem, nullptr, &x, found.for_details()), FEASOR_OK);
+  CHECK_EQ(found.result.objective, 1);
+  CHECK_EQ(feasor_get_size(found.record, "violated_groups"), 1);
 }
 
 TEST_CASE("C writes a matrix and a vector, and reads them again") {

@@ -93,7 +93,7 @@ program records
   double precision, target :: two(1, 1) = 2, other(3, 2) = 0, double(2, 2) = reshape([2, 0, 0, 2], [2, 2])
   double precision, parameter :: b(3) = [1, -1, -1]
   double precision :: x(2), one(1), places(2, 4), multipliers(1), field(2, 110)
-  type(feasor_record) :: model, read_back, named, details, part, reason
+  type(feasor_record) :: grouped, model, read_back, named, details, part, reason
   type(feasor_result) :: result
   integer :: unit
 
@@ -101,6 +101,9 @@ program records
   part = feasor_get_item(details, "conflicts")
   call check(result%status == feasor_infeasible, "a conflict")
   call check(all(feasor_get_indices(part, "rows") == [1, 2, 3]), "its rows count from 1")
+  call feasor_conflict(feasor_dense(a), result, grouped, row_upper=b, groups=["1", "*"])
+  call check(feasor_get_text(feasor_get_item(grouped, "conflicts"), "groups", 2) == "*", "groups")
+  call feasor_free_record(grouped)
   call check(norm2(matmul(feasor_get_numbers(part, "multipliers"), a)) < 1d-12, "its multipliers cancel")
   call check(feasor_get_text(part, "sides", 3) == "upper", "its sides")
   call check(feasor_get_size(part, "none") == -1 .and. feasor_get_text(part, "rows") == "", "no such field")

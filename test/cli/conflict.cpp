@@ -88,9 +88,43 @@ TEST_CASE_FIXTURE(Shell, "long lists of rows are counted by the stems of their n
   write("chain.lp", "min\nst\n" + chain + " goal: s40 - s0 >= 41\nend\n");
   write("pairs.lp", "min\nst\n" + pairs + "end\n");
   CHECK(contains(run("feasor conflict chain.lp").out,
-                 "balance_*: 40 rows\n               goal: 1 row"));
-  CHECK(contains(run("feasor maxfs pairs.lp").out, "cap[*: 40 rows"));
-  CHECK(contains(run("feasor conflict pairs.lp --all").out, "cap[*: 30 rows"));
+                 "goal  -s0 + s40 >= 41\n               balance_*: 40 rows, for t0, t1,"));
+  CHECK(contains(run("feasor maxfs pairs.lp").out, "cap[*]: 40 rows"));
+  CHECK(contains(run("feasor conflict pairs.lp --all").out, "cap[*]: 30 rows"));
+}
+
+TEST_CASE_FIXTURE(Shell,
+                  "suspects, groups and ways out have their keys, and columns take patterns") {
+  write("m.lp",
+        "min\nst\n need_1: a_1 >= 11\n need_2: a_2 >= 12\n need_3: a_3 >= 130\n need_4: a_4 >= "
+        "14\nbounds\n a_1 <= 20\n a_2 <= 20\n a_3 <= 20\n a_4 <= 20\nend\n");
+  const Outcome found = run("feasor conflict m.lp --suspects --group 'a_*' --json");
+  CHECK_EQ(found.text("/suspects/0/name"), "need_3");
+  CHECK_EQ(found.number("/suspects/0/typical"), 13);
+  CHECK_EQ(found.text("/conflicts/0/groups/0"), "a_*");
+  const Outcome ways = run("feasor maxfs m.lp --bound-weight 'a_*' 0.5 --alternatives 4 --json");
+  CHECK_EQ(ways.number("/violated_bounds/0/excess"), doctest::Approx(110));
+  CHECK_EQ(ways.text("/alternatives/0/names/0"), "a_3");
+  CHECK_EQ(ways.text("/alternatives/1/names/0"), "need_3");
+  CHECK_EQ(refusal("feasor maxfs m.lp --group 'b_{}'"),
+           doctest::Contains("no row or column matches"));
+  CHECK_EQ(refusal("feasor maxfs m.lp --report m.lp"), doctest::Contains("m.lp"));
+}
+
+TEST_CASE_FIXTURE(Shell, "curved constraints are blamed by name, from either kind of file") {
+  write("p.json", R"({"inequalities": [{"name": "floor", "linear": [-1, -1], "constant": 2}],
+                      "constraints": [{"set": {"type": "sparse", "count": 1}}, {"name": "risk", "set": {"type": "ball", "radius": 1}}]})");
+  const Outcome found = run("feasor conflict p.json --json");
+  CHECK_EQ(found.text("/conflicts/0/rows/0"), "floor");
+  CHECK_EQ(found.text("/conflicts/0/rows/1"), "risk");
+  CHECK_EQ(found.text("/set_aside/0"), "constraints[0]");
+  CHECK_EQ(run("feasor maxfs p.json --hard floor --json").text("/violated/0/name"), "risk");
+  CHECK_EQ(refusal("feasor maxfs p.json --repaired r.lp"),
+           doctest::Contains("cannot hold the sets"));
+  write("q.lp", "min\nst\n floor: x + y >= 2\n risk: [ x^2 + y^2 ] <= 1\nend\n");
+  CHECK_EQ(run("feasor maxfs q.lp --hard floor --repaired r.lp --repair relax").err, "");
+  CHECK_EQ(run("feasor conflict r.lp --json").text("/status"), "solved");
+  CHECK_EQ(refusal("feasor project q.lp"), doctest::Contains("'risk' is quadratic"));
 }
 
 }  // namespace feasor::test

@@ -34,6 +34,10 @@ Rows numbers_of(const LinearModel& model) {
     for (const auto& [i, j, value] : objective.quadratic) add(i, j, value);
   }
   for (const auto& [j, lower, upper] : model.semicontinuous) add(j, lower, upper);
+  for (const QuadraticRow& row : model.quadratic_rows) {
+    add(row.row, row.lower, row.upper);
+    for (const auto& [i, j, value] : row.products) add(i, j, value);
+  }
   for (const Indicator& each : model.indicators)
     add(each.row, each.col, each.value, each.lower, each.upper, each.equivalence);
   for (const SpecialOrderedSet& set : model.ordered_sets) {
@@ -116,6 +120,26 @@ TEST_CASE("an LP file is read whole, and nothing is lost through either format")
                                    {2},
                                    {0, 1, 2},
                                    {1, 2.5, 3}});
+  check_round_trips(model);
+}
+
+TEST_CASE("quadratic rows are read, and survive both formats") {
+  const LinearModel model = lp_rows("q: x + [ 2 x^2 - 3 y * x + x * y ] <= 4\n r: [ y^2 ] = 1");
+  CHECK_EQ(numbers_of(model), Rows{{1, 0},
+                                   {0, 0},
+                                   {-infinity, -infinity},
+                                   {infinity, infinity},
+                                   {0, 0},
+                                   {infinity, infinity},
+                                   {0, 0},
+                                   {0},
+                                   {0, 0},
+                                   {0},
+                                   {0, -infinity, 4},
+                                   {0, 0, 2},
+                                   {0, 1, -2},
+                                   {1, 1, 1},
+                                   {1, 1, 1}});
   check_round_trips(model);
 }
 
@@ -234,7 +258,7 @@ TEST_CASE("a bad LP file is refused with its line and cause") {
   CHECK_ERROR(lp_rows("x >= 1,5"), "'1,5' is not a number: it holds a comma");
   CHECK_ERROR(lp_rows("1e999 x >= 1"), "too large");
   CHECK_ERROR(lp_rows("y + nan x >= 1"), "expected a finite coefficient");
-  CHECK_ERROR(lp_rows("x + [ x^2 ] <= 1"), "m.lp:3: the row is quadratic");
+  CHECK_ERROR(lp_rows("b = 1 -> [ x^2 ] <= 1\nbin\nb"), "is quadratic, and has an indicator");
   CHECK_ERROR(lp_rows("1 <= x >= 0"), "must point the same way");
   CHECK_ERROR(lp_rows("c: x >= inf"), "m.lp:3: the row 'c' has a bound that no number meets");
   CHECK_ERROR(lp_rows("x >= 1\nEnd\nx >= 2"), "m.lp:5: expected nothing after End");

@@ -156,7 +156,7 @@ TEST_CASE("a bad MPS file is refused with its line and cause") {
   CHECK_ERROR(read_with('L', " y q 1"), "m.mps:6: the row 'q' is not declared");
   CHECK_ERROR(read_with('L', " y r 1,5"), "'1,5' is not a number");
   CHECK_ERROR(read_with('L', "CSECTION k 0 QUAD"), "the section 'CSECTION' is not supported");
-  CHECK_ERROR(read_with('L', "QCMATRIX r\n x x 1"), "m.mps:6: the row 'r' is quadratic");
+  CHECK_ERROR(read_with('L', "QCMATRIX other\n x x 1"), "'other'");
   CHECK_ERROR(read_with('L', "BOUNDS\n BV x 1"), "the column '1' is not declared");
   CHECK_ERROR(read_with('L', "BOUNDS\n XX b x 1"), "the bound type 'XX'");
   CHECK_ERROR(read_with('G', "RHS\n b r 1e30"), "m.mps:7: the row 'r'");

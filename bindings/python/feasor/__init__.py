@@ -29,7 +29,7 @@ import os
 from typing import TYPE_CHECKING
 
 from feasor import _core, _solve, convex, sets
-from feasor._constraints import Constraint, ProblemFile, Quadratic, read_problem
+from feasor._constraints import ProblemFile, Quadratic, read_problem
 from feasor._errors import Culprit, Error
 from feasor._files import (
     read_lp,
@@ -44,7 +44,15 @@ from feasor._files import (
     write_mps,
     write_vector,
 )
-from feasor._model import Indicator, LinearModel, Objective, Semicontinuous, SpecialOrderedSet
+from feasor._model import (
+    Constraint,
+    Indicator,
+    LinearModel,
+    Objective,
+    QuadraticRow,
+    Semicontinuous,
+    SpecialOrderedSet,
+)
 from feasor._project import ProjectResult, project
 from feasor._projector import Projector
 from feasor._result import PointResult, Progress, Result, Status
@@ -54,7 +62,14 @@ from feasor.sets import Set
 if TYPE_CHECKING:
     from feasor._batch import ProjectBatchResult, project_batch
     from feasor._composite import CompositeResult, JacobianCheck, check_jacobian, composite
-    from feasor._conflict import Conflict, ConflictResult, ProofCase, conflict, conflict_model
+    from feasor._conflict import (
+        Conflict,
+        ConflictResult,
+        ProofCase,
+        Suspect,
+        conflict,
+        conflict_model,
+    )
     from feasor._feasible import FeasibleResult, feasible
     from feasor._generate import MaxfsInstance, NetworkInstance, generate_maxfs, generate_network
     from feasor._localize import AnchorFault, LocalizeResult, Placement, localize
@@ -65,6 +80,7 @@ if TYPE_CHECKING:
         RepairedModel,
         SgpResult,
         SgpSteps,
+        WayOut,
         explain_bound,
         explain_row,
         maxfs,
@@ -116,6 +132,7 @@ __all__ = [
     "Projector",
     "ProofCase",
     "Quadratic",
+    "QuadraticRow",
     "RepairedModel",
     "Result",
     "Semicontinuous",
@@ -124,6 +141,8 @@ __all__ = [
     "SgpSteps",
     "SpecialOrderedSet",
     "Status",
+    "Suspect",
+    "WayOut",
     "build_info",
     "check_jacobian",
     "composite",

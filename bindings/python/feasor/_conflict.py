@@ -1,15 +1,18 @@
 """Why a linear system has no solution."""
 
-from collections.abc import Iterable
+import dataclasses
+import html
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from feasor import _core
 from feasor._arrays import Indices, MatrixLike, Reals
-from feasor._files import ModelLike, checked
-from feasor._model import LinearModel, model_from_fields
+from feasor._files import ModelLike, checked, to_model
+from feasor._model import Constraint, LinearModel, model_from_fields
 from feasor._result import Callback, PointResult, names_of
 from feasor._solve import Arguments, solve
 from feasor._system import Rows, select_rows, unpack_model
@@ -50,6 +53,63 @@ class Conflict:
     """Its proof was checked on your data. Otherwise it rests on the outside solver's word."""
     cases: list[ProofCase] = field(default_factory=list)
     """A checked proof that needs integers, if it is short."""
+    groups: list[str] = field(default_factory=list)
+    """The groups that its rows and bounds belong to."""
+
+
+@dataclass(kw_only=True)
+class Suspect:
+    """A guess: a number of a conflict that is unlike its siblings.
+
+    With a row alone it is a side of that row, with a column alone a bound, and with both a
+    coefficient.
+    """
+
+    row: int | None
+    col: int | None
+    name: str | None
+    column_name: str | None
+    side: Literal["lower", "upper", "both"]
+    value: float
+    typical: float
+    """What it may have been meant to be."""
+    median: float
+    """Of its closest siblings."""
+    mends: bool
+    """With `typical` in its place, a point of the whole model was found."""
+    copies: int
+    """Siblings with the same value that were changed along with it."""
+
+
+def named_suspects(suspects: list[Any], arguments: Arguments) -> list[Suspect]:
+    """From the fields that the compiled module returns, and the arguments of the call."""
+
+    def name(index: int | None, names: str) -> str | None:
+        return None if index is None else names_of([index], arguments.get(names))[0]
+
+    return [
+        Suspect(
+            name=name(one["row"], "row_names"), column_name=name(one["col"], "column_names"), **one
+        )
+        for one in suspects
+    ]
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Diagnosis(PointResult):
+    """What the results of `conflict` and `maxfs` share. A notebook shows the report."""
+
+    suspects: list[Suspect] = field(default_factory=list)
+    """The likeliest first."""
+    set_aside: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
+    """The rows that are not convex. The result is that of the model without them."""
+    report: str | None = None
+    """One self-contained HTML page. A matrix with over 100,000 entries and no names has none."""
+
+    def _repr_html_(self) -> str | None:
+        # The frame keeps the page's style and script away from the notebook's.
+        frame = '<iframe sandbox="allow-scripts" style="width:100%;height:40em;border:0"'
+        return self.report and f'{frame} srcdoc="{html.escape(self.report)}"></iframe>'
 
 
 def named_conflict(fields: Any, arguments: Arguments) -> Conflict:
@@ -65,7 +125,7 @@ def named_conflict(fields: Any, arguments: Arguments) -> Conflict:
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
-class ConflictResult(PointResult):
+class ConflictResult(Diagnosis):
     """`infeasible`: there are conflicts. `solved`: there is none, and x satisfies every row."""
 
     conflicts: list[Conflict]
@@ -77,7 +137,7 @@ class ConflictResult(PointResult):
 
 
 def conflict(
-    a: MatrixLike | ModelLike,
+    a: MatrixLike | ModelLike | None = None,
     *,
     row_lower: ArrayLike | None = None,
     row_upper: ArrayLike | None = None,
@@ -86,6 +146,9 @@ def conflict(
     integer: bool | ArrayLike | None = None,
     hard: Rows | None = None,
     all: bool = False,
+    constraints: Sequence[Constraint] | None = None,
+    groups: str | Sequence[str] | None = None,
+    suspects: bool = False,
     tolerance: float | None = None,
     time_limit: float | None = None,
     max_iterations: int | None = None,
@@ -102,6 +165,10 @@ def conflict(
         integer: True keeps a model's integers and logic, or makes all of a matrix's x whole.
         hard: The rows that you trust. A conflict is the smaller for having fewer of the others.
         all: Sets each conflict's rows aside, and goes on until the rest can hold.
+        constraints: Convex sets, each of which is one further row.
+        groups: Patterns, such as "truck_*_{}_*". The rows that match count as one, for each text in
+            place of the {}. A pattern that matches no row is tried on the columns' bounds.
+        suspects: Guesses which number is wrong, and tests each guess.
         tolerance: A row holds when violated by at most this. By default 1e-6.
 
     `help(feasor)` describes the options that all solvers share.
@@ -111,11 +178,14 @@ def conflict(
         arguments["hard"] = select_rows(arguments, "hard")
     result = solve(_core.conflict, arguments, ConflictResult)
     result.conflicts = [named_conflict(found, arguments) for found in result.conflicts]
+    result.suspects = named_suspects(result.suspects, arguments)
     return result
 
 
 def conflict_model(model: ModelLike, conflicts: Iterable[Conflict]) -> LinearModel:
     """The conflicts of a model as a model of their own, for `write_model`."""
+    # Rows that were set aside are in no conflict.
+    whole = dataclasses.replace(to_model(model), nonlinear_rows=[])
     return model_from_fields(
-        _core.conflict_model({"model": checked(model), "conflicts": conflicts})
+        _core.conflict_model({"model": checked(whole), "conflicts": conflicts})
     )

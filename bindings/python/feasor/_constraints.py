@@ -1,25 +1,17 @@
 """Constraints beyond linear rows, and the file that holds them."""
 
+import os
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeAlias
 
 from numpy.typing import ArrayLike
 
 from feasor import _core
 from feasor._arrays import MatrixLike, Reals
-from feasor._files import Path
-from feasor.sets import Set, _BuiltIn
+from feasor._model import Constraint
+from feasor.sets import _BuiltIn
 
-
-@dataclass(eq=False, kw_only=True)
-class Constraint:
-    """matrix·x lies in `set`. The matrix is the identity if it is left out.
-
-    It may be a `LinearOperator` of SciPy's, or anything with `shape`, `matvec` and `rmatvec`.
-    """
-
-    matrix: Any = None
-    set: Set
+Path: TypeAlias = str | os.PathLike[str]
 
 
 @dataclass(eq=False)
@@ -44,12 +36,12 @@ class ProblemFile:
 
 def read_problem(path: Path, *, threads: int | None = None) -> ProblemFile:
     """Reads a problem.json, and the Matrix Market files that it refers to."""
-    point, constraints, inequalities, weights = _core.read_problem(locals())
+    point, constraints, inequalities, weights, names = _core.read_problem(locals())
     return ProblemFile(
         point,
         [
-            Constraint(matrix=matrix, set=_BuiltIn("from a file", pointer=held))
-            for matrix, held in constraints
+            Constraint(matrix=matrix, set=_BuiltIn("from a file", pointer=held), name=name)
+            for (matrix, held), name in zip(constraints, names, strict=True)
         ],
         [Quadratic(*item) for item in inequalities],
         weights,

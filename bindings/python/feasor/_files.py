@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 
 from feasor import _core
 from feasor._arrays import MatrixLike, Reals
+from feasor._constraints import Path, read_problem
 from feasor._errors import refusal
-from feasor._model import LinearModel, model_from_fields
+from feasor._model import LinearModel, QuadraticRow, model_from_fields, require_plain
 from feasor._modelling_tools import from_tool
 
-Path: TypeAlias = str | os.PathLike[str]
 ModelLike: TypeAlias = Any
-"""A `LinearModel`, the path of an MPS or LP file, or a model of PuLP, Pyomo, linopy or highspy."""
+"""A `LinearModel`, the path of an MPS, LP or JSON file, or a model that `to_model` converts."""
 
 
 def read_matrix(path: Path, *, threads: int | None = None) -> Any:
@@ -47,9 +47,12 @@ def pass_on(messages: list[str], depth: int = 2) -> None:
 
 def _read(path: Path, format: str | None) -> LinearModel:
     model = model_from_fields(_core.read_model(locals()))
-    # The reader says last that integers are relaxed, which is for each solve to decide.
+    # The reader says last what is relaxed. For integers and quadratic rows, each solve decides.
     if model.integer.any():
         model.warnings.pop()
+    if model.quadratic_rows and format != "json":
+        logic = model.semicontinuous, model.ordered_sets, model.indicators
+        del model.warnings[-1 - sum(map(bool, logic))]
     pass_on(model.warnings)
     return model
 
@@ -76,6 +79,9 @@ def model_or_none(source: Any) -> LinearModel | None:
     if isinstance(source, str | os.PathLike):
         if os.fspath(source).removesuffix(".gz").endswith(".mtx"):
             raise refusal("model", f"is {source}; read a matrix with read_matrix")
+        if os.fspath(source).removesuffix(".gz").endswith(".json"):
+            constraints = read_problem(source).constraints
+            return dataclasses.replace(_read(source, "json"), constraints=constraints)
         return _read(source, None)
     model = from_tool(source)
     pass_on(model.warnings if model else [], depth=3)
@@ -83,30 +89,45 @@ def model_or_none(source: Any) -> LinearModel | None:
 
 
 def to_model(source: ModelLike) -> LinearModel:
-    """Converts a model of PuLP, Pyomo, linopy or highspy, or reads one from a path."""
+    """Converts a model of PuLP, Pyomo, linopy, highspy, PySCIPOpt or CVXPY, or reads a file."""
     model = model_or_none(source)
     if model is None:
         raise refusal("model", f"is a {type(source).__name__}, which is no linear model")
     return model
 
 
-def checked(source: ModelLike) -> LinearModel:
-    """The model with well-formed matrices, which the compiled module copies without a check."""
+def _well_formed(matrix: Any) -> Any:
     import scipy.sparse
 
-    def well_formed(matrix: Any) -> Any:
-        stored = scipy.sparse.csr_array(matrix)
-        stored.check_format()
-        return stored
+    stored = scipy.sparse.csr_array(matrix)
+    stored.check_format()
+    return stored
 
+
+def checked_quadratic_rows(model: LinearModel) -> list[QuadraticRow]:
+    """As `checked` has them."""
+    return [
+        dataclasses.replace(row, products=_well_formed(row.products))
+        for row in model.quadratic_rows
+    ]
+
+
+def checked(source: ModelLike) -> LinearModel:
+    """The model with well-formed matrices, which the compiled module copies without a check."""
     model = to_model(source)
+    require_plain(model, "a model file", quadratic=True)
     objectives = [
         item
         if item.quadratic is None
-        else dataclasses.replace(item, quadratic=well_formed(item.quadratic))
+        else dataclasses.replace(item, quadratic=_well_formed(item.quadratic))
         for item in model.objectives
     ]
-    return dataclasses.replace(model, a=well_formed(model.a), objectives=objectives)
+    return dataclasses.replace(
+        model,
+        a=_well_formed(model.a),
+        objectives=objectives,
+        quadratic_rows=checked_quadratic_rows(model),
+    )
 
 
 def _write(path: Path, source: ModelLike, format: str | None) -> None:

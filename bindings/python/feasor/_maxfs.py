@@ -1,17 +1,17 @@
 """The maximum feasible subsystem, the reasons for its answer, and the repaired model."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
 
 from numpy.typing import ArrayLike
 
 from feasor import _core
 from feasor._arrays import Indices, MatrixLike, Reals
-from feasor._conflict import Conflict, named_conflict
+from feasor._conflict import Conflict, Diagnosis, named_conflict, named_suspects
 from feasor._errors import refusal
 from feasor._files import ModelLike, checked
-from feasor._model import LinearModel, model_from_fields
+from feasor._model import Constraint, LinearModel, model_from_fields
 from feasor._result import Callback, PointResult, names_of
 from feasor._solve import Arguments, run, solve
 from feasor._system import Rows, Weights, find_index, merge_weights, unpack_model
@@ -55,8 +55,20 @@ class EasOptions:
     steps: SgpSteps | None = None
 
 
+@dataclass(eq=False, kw_only=True)
+class WayOut:
+    """Rows, and variables' bounds, without which the rest holds."""
+
+    rows: Indices
+    bounds: Indices
+    groups: list[str]
+    names: list[str]
+    """Those groups, and then the other rows and columns."""
+    violated_weight: float
+
+
 @dataclass(eq=False, repr=False, kw_only=True)
-class MaxfsResult(PointResult):
+class MaxfsResult(Diagnosis):
     """`optimal`: proven best. `solved`: the search ran to its end.
 
     `infeasible`: the hard rows conflict. The counts are always taken at x, on your data.
@@ -92,6 +104,11 @@ class MaxfsResult(PointResult):
     """Among the hard rows, under `infeasible`."""
     checked: bool = True
     """The bound, or the conflict, was checked on your data, and rests on no outside solver."""
+    moves_are_least: bool = False
+    """Otherwise the excesses are upper estimates of the moves that are needed."""
+    violated_groups: list[str] = field(default_factory=list)
+    ways_out: list[WayOut] = field(default_factory=list)
+    """The lightest first. None holds another."""
 
     @property
     def violated_names(self) -> list[str]:
@@ -114,12 +131,16 @@ def maxfs(
     sparsity: int | None = None,
     weights: Weights | None = None,
     hard: Rows | None = None,
-    bound_weights: ArrayLike | None = None,
+    bound_weights: Weights | None = None,
     alternatives: Sequence[Alternative] | None = None,
     sets: Sequence[Set] | None = None,
     domain: Set | None = None,
     variables: int | None = None,
     integer: bool | ArrayLike | None = None,
+    constraints: Sequence[Constraint] | None = None,
+    groups: str | Sequence[str] | None = None,
+    suspects: bool = False,
+    ways_out: int | None = None,
     minimize: Literal["count", "violation", "squares"] | None = None,
     method: Literal["automatic", "eas"] | None = None,
     starts: int | None = None,
@@ -141,12 +162,15 @@ def maxfs(
         sparsity: x has at most this many nonzeros.
         weights: The cost of dropping each row, by default 1. For a model, {pattern: cost} too.
         hard: Rows that must hold: names or patterns such as "balance*", indices, or flags.
-        bound_weights: The cost of dropping each variable's bounds, by default infinite.
+        bound_weights: The cost of dropping each variable's bounds, by default infinite. It takes
+            patterns too.
         alternatives: Other ways to satisfy each row.
         sets: Further rows, each of which holds if x lies in that set.
         domain: A set in which x must lie, in place of the bounds and the sparsity.
         variables: The length of x, where nothing else gives it.
         integer: True keeps a model's integers and logic, or makes all of a matrix's x whole.
+        constraints, groups, suspects: As for `conflict`. A group weighs as its heaviest member.
+        ways_out: Lists up to this many different sets to drop.
         minimize: The "count" of the violated rows, their total "violation", or its "squares".
         method: "eas" is Ye and Pong's, with the options `eas`.
         starts: The most starting points to try, by default 1.
@@ -160,11 +184,14 @@ def maxfs(
     result = solve(_core.maxfs, arguments, MaxfsResult)
     if result.conflict is not None:
         result.conflict = named_conflict(result.conflict, arguments)
+    result.suspects = named_suspects(result.suspects, arguments)
+    ways: list[Any] = result.ways_out
+    result.ways_out = [WayOut(**way) for way in ways]
     return result
 
 
-def _explain(arguments: Arguments, field: str, names: str) -> Conflict | None:
-    find_index(unpack_model(arguments), field, names)
+def _explain(arguments: Arguments, key: str, names: str) -> Conflict | None:
+    find_index(unpack_model(arguments), key, names)
     found = run(_core.explain, arguments)
     return None if found is None else named_conflict(found, arguments)
 
@@ -178,8 +205,10 @@ def explain_row(
     row_upper: ArrayLike | None = None,
     lower: ArrayLike | None = None,
     upper: ArrayLike | None = None,
-    bound_weights: ArrayLike | None = None,
+    bound_weights: Weights | None = None,
     integer: bool | ArrayLike | None = None,
+    constraints: Sequence[Constraint] | None = None,
+    groups: str | Sequence[str] | None = None,
     tolerance: float | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -200,8 +229,10 @@ def explain_bound(
     row_upper: ArrayLike | None = None,
     lower: ArrayLike | None = None,
     upper: ArrayLike | None = None,
-    bound_weights: ArrayLike | None = None,
+    bound_weights: Weights | None = None,
     integer: bool | ArrayLike | None = None,
+    constraints: Sequence[Constraint] | None = None,
+    groups: str | Sequence[str] | None = None,
     tolerance: float | None = None,
     time_limit: float | None = None,
     threads: int | None = None,

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from feasor import _core
 from feasor._arrays import Reals, array, reals
+from feasor._constraints import Path
 from feasor._errors import refusal
-from feasor._files import Path, pass_on
+from feasor._files import pass_on
 
 # The tables of a `Network`, with the number of their columns.
 TABLES = {"ranges": 4, "intervals": 5, "anchors": 7}

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from feasor import _core
 from feasor._arrays import MatrixLike, Operator, Reals
-from feasor._constraints import Constraint
 from feasor._files import ModelLike
+from feasor._model import Constraint
 from feasor._result import Callback, PointResult
 from feasor._solve import solve
 from feasor._system import unpack_model

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from feasor import _core
 from feasor._arrays import Indices, MatrixLike, Reals, output, reals
-from feasor._constraints import Constraint
 from feasor._errors import refusal
 from feasor._files import ModelLike
+from feasor._model import Constraint
 from feasor._project import Method, Preconditioner, ProjectResult
 from feasor._result import Callback
 from feasor._solve import run, solve

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from feasor import _core
 from feasor._arrays import Flags, flags, indices, shape_of, vector
 from feasor._errors import Error, refusal
-from feasor._files import model_or_none
-from feasor._model import LinearModel
+from feasor._files import checked_quadratic_rows, model_or_none
+from feasor._model import LinearModel, require_plain
 from feasor._solve import Arguments
 
 Rows: TypeAlias = str | Iterable[str] | ArrayLike
@@ -19,7 +19,7 @@ Weights: TypeAlias = ArrayLike | Mapping[str, float] | Mapping[int, float]
 
 SYSTEM = ("row_lower", "row_upper", "lower", "upper")
 OF_ROWS = ("row_lower", "row_upper", "hard")
-OF_COLUMNS = ("lower", "upper", "bound_weights", "integer", "point", "start", "x")
+OF_COLUMNS = ("lower", "upper", "integer", "point", "start", "x")
 
 
 def _by_name(value: Any) -> Mapping[Any, Any] | None:
@@ -51,6 +51,8 @@ def _align_by_name(arguments: Arguments, model: LinearModel) -> None:
 def unpack_model(arguments: Arguments) -> Arguments:
     """If "a" is a model, puts its arrays and names in its place. The caller's own bounds win."""
     source, integer = arguments["a"], arguments.get("integer")
+    if isinstance(arguments.get("groups"), str):
+        arguments["groups"] = [arguments["groups"]]
     is_matrix = source is None or type(source) is np.ndarray or hasattr(source, "tocsr")
     if is_matrix and integer is None:
         return arguments
@@ -80,13 +82,51 @@ def unpack_model(arguments: Arguments) -> Arguments:
     if "logic" in arguments and any(others):
         arguments["row_names"] += _core.name_further_rows(arguments)
         arguments["relaxed"] = [0, 0, 0, 0]
+    if "groups" in arguments:
+        _add_curved_rows(arguments, model)
+    else:
+        require_plain(model, "this call")
     return arguments
 
 
+def _add_curved_rows(arguments: Arguments, model: LinearModel) -> None:
+    """For the calls that take groups, and with them every kind of constraint."""
+    constraints = [*model.constraints, *(arguments["constraints"] or ())]
+    arguments["row_names"] += [
+        item.name or f"constraints[{k}]" for k, item in enumerate(constraints)
+    ]
+    counts = arguments.get("minimize") in (None, "count")
+    arguments.update(
+        model_name=model.name,
+        quadratic_rows=checked_quadratic_rows(model),
+        nonlinear_rows=model.nonlinear_rows,
+        constraints=constraints,
+        groups=[*(arguments["groups"] or ()), *(model.groups if counts else ())],
+    )
+    _weigh_bounds_by_name(arguments)
+
+
+def _weigh_bounds_by_name(arguments: Arguments) -> None:
+    if (named := _by_name(arguments.get("bound_weights"))) is None:
+        return
+    weights = np.full(len(arguments["column_names"]), np.inf)
+    matches = _matching(arguments, list(named), "bound_weights", "column")
+    for columns, key in zip(matches, named, strict=True):
+        weights[columns] = _one_number(named, key, "bound_weights")
+    arguments["bound_weights"] = weights
+
+
+def _one_number(named: Mapping[Any, Any], key: Any, field: str) -> float:
+    if not isinstance(value := vector(named[key], field), float):
+        raise refusal(field, f"has {named[key]!r} for {key!r}; it must be one number")
+    return value
+
+
 def _further_rows(arguments: Arguments) -> int:
-    """Those of the logic, which an array may leave out."""
+    """Those of the logic and the convex sets, which an array may leave out."""
     logic = arguments.get("logic")
-    return 0 if logic is None else len(logic.semicontinuous) + len(logic.ordered_sets)
+    of_logic = 0 if logic is None else len(logic.semicontinuous) + len(logic.ordered_sets)
+    return of_logic + len(arguments.get("constraints") or ())
 
 
 def _count_rows(arguments: Arguments) -> int:
@@ -95,16 +135,20 @@ def _count_rows(arguments: Arguments) -> int:
     return shape_of(arguments["a"])[0] + len(arguments.get("sets") or ()) + _further_rows(arguments)
 
 
-def _matching(arguments: Arguments, patterns: list[Any], field: str) -> list[Any]:
-    """For each name or pattern, its rows."""
+def _matching(
+    arguments: Arguments, patterns: list[Any], field: str, kind: str = "row"
+) -> list[Any]:
+    """For each name or pattern, its rows or its columns."""
     if "row_names" not in arguments:
         raise refusal(field, "names rows, but a matrix has no names; give them by position")
-    names = arguments["row_names"]
+    names = arguments[f"{kind}_names"]
     # A whole name is looked up, since matching each as a pattern would take quadratic time.
     rows: dict[Any, Any] = {name: row for row, name in reversed(list(enumerate(names)))}
     others = [pattern for pattern in patterns if pattern not in rows]
     try:
-        matched = _core.match_names({"names": names, "patterns": others, "field": field})
+        matched = _core.match_names(
+            {"names": names, "patterns": others, "field": field, "kind": kind}
+        )
     except Error as error:
         for pattern in others:
             if any(name.startswith(f"{pattern}[") for name in names):
@@ -157,9 +201,8 @@ def merge_weights(arguments: Arguments) -> None:
     if named is not None:
         patterns = [key for key in named if isinstance(key, str)]
         matched = iter(_matching(arguments, patterns, "weights") if patterns else ())
-        for key, weight in named.items():
-            if not isinstance(value := vector(weight, "weights"), float):
-                raise refusal("weights", f"has {weight!r} for {key!r}; it must be one number")
+        for key in named:
+            value = _one_number(named, key, "weights")
             is_text = isinstance(key, str)
             weights[next(matched) if is_text else _positions([key], len(weights), "weights")] = (
                 value

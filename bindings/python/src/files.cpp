@@ -36,6 +36,7 @@ LinearModel to_model(const Arguments& arguments) {
   model.semicontinuous = std::move(logic.semicontinuous);
   model.ordered_sets = std::move(logic.ordered_sets);
   model.indicators = std::move(logic.indicators);
+  model.quadratic_rows = to_quadratic_rows(given);
   return model;
 }
 
@@ -60,6 +61,10 @@ nb::object model_to_python(const LinearModel& model) {
   const auto indicator = [](const Indicator& item) {
     return nb::make_tuple(item.row, item.col, item.value, item.lower, item.upper, item.equivalence);
   };
+  const auto quadratic_row = [&](const QuadraticRow& item) {
+    const Matrix products = Matrix::from_triplets(model.a.cols(), model.a.cols(), item.products);
+    return nb::make_tuple(item.row, matrix_to_python(products), item.lower, item.upper);
+  };
   return Fields()
       .set("name", model.name)
       .set("a", matrix_to_python(model.a))
@@ -76,6 +81,7 @@ nb::object model_to_python(const LinearModel& model) {
       .set("semicontinuous", list_of(model.semicontinuous, semicontinuous))
       .set("ordered_sets", list_of(model.ordered_sets, ordered_set))
       .set("indicators", list_of(model.indicators, indicator))
+      .set("quadratic_rows", list_of(model.quadratic_rows, quadratic_row))
       .dict;
 }
 
@@ -132,6 +138,7 @@ nb::object call_read_model(const Arguments& arguments) {
   const auto format = arguments.get<std::string>("format");
   return model_to_python(without_lock([&] {
     if (format == "mps") return read_mps(path);
+    if (format == "json") return summary::model_of(read_problem(path));
     return format == "lp" ? read_lp(path) : read_model(path);
   }));
 }
@@ -162,7 +169,8 @@ nb::object call_read_problem(const Arguments& arguments) {
         item.indices.size() == 0 ? nb::object(nb::none()) : indices_to_python(item.indices));
   };
   return nb::make_tuple(vector_to_python(file.point), list_of(file.constraints, constraint),
-                        list_of(file.inequalities, inequality), vector_to_python(file.weights));
+                        list_of(file.inequalities, inequality), vector_to_python(file.weights),
+                        to_python(file.constraint_names));
 }
 
 nb::object call_generate_maxfs(const Arguments& arguments) {

@@ -5,20 +5,37 @@
 #include "bindings/python/src/watcher.hpp"
 #include "lib/report/conflict.hpp"
 #include "lib/report/maxfs.hpp"
+#include "lib/report/page.hpp"
 #include "lib/report/points.hpp"
+
+#include <algorithm>
 
 namespace feasor::python {
 namespace {
 
-// The system with its names, for a summary. Without names, rows count from 0, as in the result.
+// A page copies the matrix, so one without names gets it only up to this many entries.
+constexpr std::size_t most_entries_for_a_page = 100'000;
+
+// What `conflict` and `maxfs` share beyond their rows. Without names, rows count from 0, as in the
+// result.
 class NamedSystem {
  public:
   template <class Problem>
-  NamedSystem(const Arguments& arguments, const Problem& problem, std::size_t rows)
-      : row_names_(arguments.texts("row_names")), column_names_(arguments.texts("column_names")) {
+  NamedSystem(const Arguments& arguments, Problem& problem, std::size_t sets = 0)
+      : arguments_(arguments),
+        row_names_(arguments.texts("row_names")),
+        column_names_(arguments.texts("column_names")) {
+    problem.integer = arguments.flags("integer");
+    problem.logic = to_logic(arguments, "logic");
+    problem.quadratic_rows = to_quadratic_rows(arguments);
+    problem.constraints = to_constraints(arguments);
+    problem.groups = arguments.texts("groups");
     const std::size_t cols = problem.a.cols();
+    const std::size_t rows =
+        problem.a.rows() + problem.logic.further_rows() + problem.constraints.size() + sets;
     const bool named =
         arguments.has("row_names") && row_names_.size() == rows && column_names_.size() == cols;
+    if (named) problem.names = {row_names_, column_names_};
     system = {problem.a,
               problem.row_lower,
               problem.row_upper,
@@ -26,8 +43,10 @@ class NamedSystem {
               problem.upper,
               problem.integer,
               {named ? &row_names_ : nullptr, rows, 0},
-              {named ? &column_names_ : nullptr, cols, 0}};
-    system.logic = problem.logic;
+              {named ? &column_names_ : nullptr, cols, 0},
+              {},
+              problem.logic,
+              problem.quadratic_rows};
     const IndexView relaxed = arguments.indices("relaxed");
     if (relaxed.size() == 0) return;
     const auto count = [&](std::size_t k) { return static_cast<std::size_t>(relaxed[k]); };
@@ -36,9 +55,24 @@ class NamedSystem {
   NamedSystem(const NamedSystem&) = delete;
   NamedSystem& operator=(const NamedSystem&) = delete;
 
+  // Adds the rows that the library never saw.
+  void complete(std::vector<std::size_t>& set_aside) {
+    std::ranges::copy(to_indices(arguments_, "nonlinear_rows"), std::back_inserter(set_aside));
+    std::ranges::sort(set_aside);
+    system.relaxed.set_aside = set_aside;
+  }
+
+  template <class Page>
+  nb::object page_or_none(Page page) const {
+    if (!system.rows.named() && system.a.values().size() > most_entries_for_a_page)
+      return nb::none();
+    return to_python(page(summary::Reader::library, arguments_.get<std::string>("model_name")));
+  }
+
   summary::System system;
 
  private:
+  const Arguments& arguments_;
   std::vector<std::string> row_names_, column_names_;
 };
 
@@ -54,24 +88,25 @@ MaxfsProblem to_maxfs_problem(const Arguments& arguments) {
   problem.sets = to_sets(arguments, "sets");
   problem.domain = to_set(arguments["domain"], "domain");
   arguments.read("variables", problem.variables);
-  problem.integer = arguments.flags("integer");
-  problem.logic = to_logic(arguments, "logic");
   arguments.read("allow_crossed_bounds", problem.allow_crossed_bounds);
   return problem;
 }
 
 nb::object call_maxfs(const Arguments& arguments) {
-  const MaxfsProblem problem = to_maxfs_problem(arguments);
+  MaxfsProblem problem = to_maxfs_problem(arguments);
+  NamedSystem named(arguments, problem, problem.sets.size());
   MaxfsOptions options;
   Watcher watcher(arguments);
   watcher.attach(arguments, options);
   MaxfsResult result = without_lock([&] { return maxfs(problem, options); });
 
-  const NamedSystem named(arguments, problem, result.rows);
-  const bool weighted = problem.weights.has_value() || problem.bound_weights.has_value();
-  return watcher.report(result,
-                        summary::of_maxfs(summary::Reader::library,
-                                          {named.system, result, options.minimize, weighted}));
+  named.complete(result.set_aside);
+  const summary::MaxfsOutcome outcome = summary::outcome_of(named.system, result, problem, options);
+  const nb::object page = named.page_or_none(
+      [&](auto reader, const std::string& subject) { return page_of(reader, subject, outcome); });
+  nb::object fields = watcher.report(result, of_maxfs(summary::Reader::library, outcome));
+  fields["report"] = page;
+  return fields;
 }
 
 nb::object call_sgp(const Arguments& arguments) {
@@ -85,7 +120,8 @@ nb::object call_sgp(const Arguments& arguments) {
 }
 
 nb::object call_explain(const Arguments& arguments) {
-  const MaxfsProblem problem = to_maxfs_problem(arguments);
+  MaxfsProblem problem = to_maxfs_problem(arguments);
+  const NamedSystem named(arguments, problem, problem.sets.size());
   MaxfsOptions options;
   Watcher watcher(arguments);
   watcher.attach(arguments, options);
@@ -99,17 +135,21 @@ nb::object call_explain(const Arguments& arguments) {
 
 nb::object call_conflict(const Arguments& arguments) {
   auto problem = with_rows<ConflictProblem>(arguments);
-  problem.integer = arguments.flags("integer");
-  problem.logic = to_logic(arguments, "logic");
+  NamedSystem named(arguments, problem);
   problem.hard = arguments.flags("hard");
   ConflictOptions options;
   Watcher watcher(arguments);
   watcher.attach(arguments, options);
   ConflictResult result = without_lock([&] { return conflict(problem, options); });
 
-  const NamedSystem named(arguments, problem, problem.a.rows() + problem.logic.further_rows());
-  return watcher.report(
-      result, summary::of_conflicts(summary::Reader::library, named.system, result, options.all));
+  named.complete(result.set_aside);
+  const nb::object page = named.page_or_none([&](auto reader, const std::string& subject) {
+    return page_of(reader, subject, named.system, result, options);
+  });
+  nb::object fields =
+      watcher.report(result, of_conflicts(summary::Reader::library, named.system, result, options));
+  fields["report"] = page;
+  return fields;
 }
 
 // For each of "patterns", the indices of the "names" that match it.
@@ -117,7 +157,8 @@ nb::object match_names(const Arguments& arguments) {
   const std::vector<std::string> names = arguments.texts("names");
   const summary::Labels labels(&names, names.size());
   return list_of(arguments.texts("patterns"), [&](const std::string& pattern) {
-    return to_python(labels.matching(pattern, arguments.get<std::string>("field")));
+    return to_python(labels.matching(pattern, arguments.get<std::string>("field"),
+                                     arguments.get<std::string>("kind").c_str()));
   });
 }
 
@@ -152,6 +193,15 @@ Logic to_logic(const Arguments& arguments, const char* key) {
                                 item.get<double>("upper"), item.get<bool>("equivalence")});
   });
   return logic;
+}
+
+std::vector<QuadraticRow> to_quadratic_rows(const Arguments& arguments) {
+  std::vector<QuadraticRow> rows;
+  arguments.for_each("quadratic_rows", [&](const Arguments& item) {
+    rows.push_back({item.get<std::size_t>("row"), summary::entries_of(item.matrix("products")),
+                    item.get<double>("lower"), item.get<double>("upper")});
+  });
+  return rows;
 }
 
 std::vector<std::size_t> to_indices(const Arguments& arguments, const char* key) {

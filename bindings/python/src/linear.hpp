@@ -23,6 +23,9 @@ std::vector<double> copy_of(const Arguments& arguments, const char* key);
 /// From the model that is this argument, if there is one.
 Logic to_logic(const Arguments& arguments, const char* key);
 
+/// Python has checked the indices of their matrices.
+std::vector<QuadraticRow> to_quadratic_rows(const Arguments& arguments);
+
 /// It refuses a negative one.
 std::vector<std::size_t> to_indices(const Arguments& arguments, const char* key);
 

@@ -143,7 +143,7 @@ Fields& Fields::take(fields::Record record) {
       } else if constexpr (std::is_pointer_v<Value>) {
         set(field.name, move_to_python(std::move(*value)));
       } else if constexpr (std::is_same_v<Value, fields::Names>) {
-        set(field.name, list_of(value, [](std::string_view name) { return key_of(name); }));
+        set(field.name, list_of(value, [](std::string_view name) { return to_python(name); }));
       } else if constexpr (std::is_same_v<Value, fields::Record>) {
         set(field.name, as_dict(value));
       } else if constexpr (std::is_same_v<Value, std::vector<fields::Record>>) {

@@ -5,9 +5,12 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
+#include <feasor/constraint.hpp>
 #include <feasor/control.hpp>
 #include <feasor/error.hpp>
 #include <feasor/export.hpp>
@@ -41,7 +44,7 @@ struct Conflict {
   std::vector<Side> sides{};  ///< For each row.
   /// The proof: one for each row, then each lower bound, then each upper bound. They are positive
   /// at an upper bound and negative at a lower one, and so weighted, the inequalities add up to
-  /// 0 ≤ −`margin`. There are none if the conflict `needs_integers`.
+  /// 0 ≤ −`margin`. There are none if the conflict `needs_integers`, or has a curved row.
   std::vector<double> multipliers{};
   double margin = 0;
   /// Without any one row or bound, the rest can hold. The bounds of an integer variable in a
@@ -53,6 +56,30 @@ struct Conflict {
   bool checked = false;
   /// A checked proof that needs integers, if it is short. Every point falls under some case.
   std::vector<ProofCase> cases{};
+  /// The groups that its rows and bounds belong to. Each is needed if it is `irreducible`.
+  std::vector<std::string> groups{};
+};
+
+/// Views of a model's names. Without them, rows and columns are named by their numbers.
+struct Names {
+  std::span<const std::string> rows{};  ///< Of the matrix, or of the further rows too.
+  std::span<const std::string> columns{};
+  std::size_t first_number = 0;
+};
+
+/// A guess: a number of a conflict that is unlike its siblings, and without which it would not be
+/// one. With a row alone it is a side of that row, with a column alone a bound, and with both a
+/// coefficient.
+struct Suspect {
+  std::optional<std::size_t> row{};
+  std::optional<std::size_t> col{};
+  Side side = Side::both;  ///< Of a side or a bound.
+  double value = 0;
+  /// What it may have been meant to be: itself with another sign or power of ten, or else `median`.
+  double typical = 0;
+  double median = 0;       ///< Of its closest siblings.
+  bool mends = false;      ///< With `typical` in its place, a point of the whole model was found.
+  std::size_t copies = 0;  ///< Siblings with the same value that were changed along with it.
 };
 
 /// row_lower ≤ a·x ≤ row_upper and lower ≤ x ≤ upper. The bounds on x may be crossed.
@@ -67,6 +94,17 @@ struct ConflictProblem {
   /// the others, and several conflicts may share them.
   std::vector<bool> hard{};
   Logic logic{};
+  /// Their rows of `a` must be free. A side that is not convex is set aside.
+  std::vector<QuadraticRow> quadratic_rows{};
+  /// Further rows, after those of the logic. Each is violated by the distance from its set, and is
+  /// set aside unless that is convex.
+  std::vector<Constraint> constraints{};
+  Names names{};
+  /// Patterns. The rows that match one, or failing any the bounds of the columns that do, count as
+  /// one.
+  /// `*` and `?` are the shell's. A `{}` matches as `*` does, and gives a group for each text that
+  /// it stands for.
+  std::vector<std::string> groups{};
 };
 
 struct ConflictOptions {
@@ -81,6 +119,7 @@ struct ConflictOptions {
   VectorView start{};   ///< A point that violates few rows saves most of the work.
   Callback callback{};  ///< `objective` is the rows of the smallest conflict so far, or 0.
   ShouldStop should_stop{};
+  bool suspects = false;  ///< Look for the wrong number in the conflicts.
 };
 
 /// `infeasible`: there are conflicts, and the search ran to its end. `solved`: there is none, and x
@@ -96,6 +135,9 @@ struct ConflictResult {
   std::int64_t iterations = 0;
   double seconds = 0;
   int threads = 0;
+  std::vector<Suspect> suspects{};  ///< The likeliest first.
+  /// The rows that are not convex. The rest of the result is that of the model without them.
+  std::vector<std::size_t> set_aside{};
 };
 
 FEASOR_API ConflictResult conflict(const ConflictProblem& problem,

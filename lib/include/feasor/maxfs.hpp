@@ -49,7 +49,15 @@ struct MaxfsProblem {
   std::vector<bool> integer{};
   /// Crossed bounds on x are then a conflict, as a model's are, and not an error.
   bool allow_crossed_bounds = false;
-  Logic logic{};  ///< It needs plain rows.
+  /// The next five need plain rows, and are as in a `ConflictProblem`. Quadratic rows, constraints
+  /// and groups also need the goal `count`.
+  Logic logic{};
+  std::vector<QuadraticRow> quadratic_rows{};
+  std::vector<Constraint> constraints{};
+  Names names{};
+  /// A group weighs as much as its heaviest member that is not hard. Without `bound_weights`,
+  /// a bound in a group weighs 1.
+  std::vector<std::string> groups{};
 };
 
 /// ψ(s) in Ψ(x) = Σ wᵢ·ψ(dist²(x, Dᵢ)).
@@ -106,6 +114,8 @@ struct MaxfsOptions {
   EasOptions eas{};
   MaxfsGoal minimize = MaxfsGoal::count;
   ShouldStop should_stop{};
+  bool suspects = false;  ///< Look for the wrong number behind the dropped rows.
+  int ways_out = 0;       ///< List up to this many different sets to drop.
 };
 
 struct ViolatedRow {
@@ -119,6 +129,16 @@ struct ViolatedRow {
 struct ViolatedBound {
   std::size_t col = 0;
   double excess = 0;  ///< As for a row.
+};
+
+/// Rows and bounds without which the rest holds.
+struct WayOut {
+  std::vector<std::size_t> rows{};
+  std::vector<std::size_t> bounds{};
+  std::vector<std::string> groups{};  ///< Those that some of them belong to.
+  /// Those groups, and then the other rows and columns.
+  std::vector<std::string> names{};
+  double violated_weight = 0;
 };
 
 /// Under every status x lies in C, unless crossed bounds leave C empty, and the counts are taken at
@@ -157,6 +177,13 @@ struct MaxfsResult {
   /// The bound, or the conflict, has been checked on your data. Otherwise some of it rests on the
   /// word of the outside solver, which happens only with integers.
   bool checked = true;
+  /// No point that keeps the satisfied rows has a smaller `total_violation`. Otherwise the excesses
+  /// are upper estimates of the moves that are needed.
+  bool moves_are_least = false;
+  std::vector<std::string> violated_groups{};
+  std::vector<WayOut> ways_out{};  ///< The lightest first. None holds another.
+  std::vector<Suspect> suspects{};
+  std::vector<std::size_t> set_aside{};  ///< As in a `ConflictResult`. They count as satisfied.
 };
 
 FEASOR_API MaxfsResult maxfs(const MaxfsProblem& problem, const MaxfsOptions& options = {});

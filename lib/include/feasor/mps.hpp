@@ -46,6 +46,14 @@ struct Indicator {
   bool equivalence = false;  ///< The column has that value only if the row holds, too.
 };
 
+/// A row that must lie between these bounds once Σ value·x[row]·x[col] over its products is added.
+struct QuadraticRow {
+  std::size_t row = 0;
+  std::vector<Triplet> products{};
+  double lower = 0;
+  double upper = 0;
+};
+
 /// Constraints that are no linear rows. An indicator is its row of the matrix, which must be free,
 /// and its column must be binary. The semicontinuous columns, and then the ordered sets, count as
 /// further rows after those of the matrix: in results, and if you like in weights.
@@ -73,13 +81,16 @@ struct MpsModel {
   std::vector<MpsObjective> objectives{};
   bool maximize = false;
   /// What the reader relaxed, skipped or assumed. The last ones say, for each kind that it has,
-  /// that logic and then integers are relaxed, so a caller that passes them on can drop those.
+  /// that quadratic rows, logic and then integers are relaxed, so a caller that passes them on can
+  /// drop those.
   std::vector<std::string> warnings{};
   /// The fields above hold the relaxation of the next three: such a column's range includes 0, and
   /// such a row is free. Solvers keep them only if they are passed on.
   std::vector<Semicontinuous> semicontinuous{};
   std::vector<SpecialOrderedSet> ordered_sets{};
   std::vector<Indicator> indicators{};
+  /// By rising row. Above, such a row is free, and has its linear part.
+  std::vector<QuadraticRow> quadratic_rows{};
 
   Logic logic() const { return {semicontinuous, ordered_sets, indicators}; }
 };

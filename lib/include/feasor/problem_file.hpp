@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <memory>
+#include <string>
 #include <vector>
 
 #include <feasor/constraint.hpp>
@@ -19,6 +20,9 @@ struct ProblemFile {
   std::vector<std::filesystem::path> files{};  ///< The Matrix Market files that it refers to.
   std::shared_ptr<const void> storage{};
   VectorView weights{};  ///< Of the distance, for `project`.
+  /// Their own, or else such as "constraints[2]".
+  std::vector<std::string> constraint_names{};
+  std::vector<std::string> inequality_names{};
 };
 
 /// Throws an `Error` with the path of the bad key, as in "constraints[2].set.radius".

@@ -36,4 +36,12 @@ FEASOR_API std::string summarize(const LocalizeResult& result, const LocalizePro
                                  const LocalizeOptions& options = {},
                                  const Network* network = nullptr);
 
+/// The same as one self-contained HTML page, with a picture and a table that can be searched.
+FEASOR_API std::string report_page(const ConflictResult& result, const ConflictProblem& problem,
+                                   const ConflictOptions& options = {},
+                                   const LinearModel* model = nullptr);
+FEASOR_API std::string report_page(const MaxfsResult& result, const MaxfsProblem& problem,
+                                   const MaxfsOptions& options = {},
+                                   const LinearModel* model = nullptr);
+
 }  // namespace feasor

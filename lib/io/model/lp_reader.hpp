@@ -63,7 +63,7 @@ class LpReader {
   std::size_t read_column();
   bool at_non_finite_number(bool after_sign) const;
   Expression read_expression(bool in_objective);
-  void read_products(double sign);
+  void read_products(double sign, bool in_objective);
   bool only_constant_follows() const;
   Range read_relation();
   void read_row(std::string name);

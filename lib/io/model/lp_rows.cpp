@@ -91,9 +91,8 @@ LpReader::Expression LpReader::read_expression(bool in_objective) {
         continue;
       }
     } else if (tokens_[0].is("[")) {
-      if (!in_objective)
-        builder_.fail(tokens_[0].line, "the row is quadratic, and only linear rows are read");
-      read_products(coefficient);
+      read_products(coefficient, in_objective);
+      expression.has_columns = expression.has_columns || !in_objective;
       continue;
     } else if (at_non_finite_number(has_sign)) {
       if (!expression.empty || tokens_[1].kind != Kind::sense) expected("a finite coefficient");
@@ -108,7 +107,7 @@ LpReader::Expression LpReader::read_expression(bool in_objective) {
   return expression;
 }
 
-void LpReader::read_products(double sign) {
+void LpReader::read_products(double sign, bool in_objective) {
   std::vector<Triplet> products;
   for (tokens_.skip(); !tokens_[0].is("]");) {
     if (!products.empty() && tokens_[0].kind != Kind::sign) expected("a sign, or ]");
@@ -130,7 +129,10 @@ void LpReader::read_products(double sign) {
     if (tokens_[0].kind != Kind::number || tokens_[0].value != 2) expected("2");
     tokens_.skip();
   }
-  for (const auto& [i, j, value] : products) builder_.add_product(i, j, halved ? value / 2 : value);
+  std::optional<std::size_t> row;
+  if (!in_objective) row = model_.row_names.size();
+  for (const auto& [i, j, value] : products)
+    builder_.add_product(row, i, j, halved ? value / 2 : value);
 }
 
 // Tells the row "0 >= 1", which ends with its line, from the start of "0 >= 1 x".
@@ -184,7 +186,12 @@ void LpReader::read_row(std::string name) {
   }
   if (!tokens_[0].opens_line && !tokens_[1].is(":") && !heading())
     expected("the end of the row, since all variables belong on the left");
-  if (after_range_mark_ && join_halves(first, range)) return;
+  const bool is_quadratic = builder_.is_quadratic(model_.row_names.size());
+  if (is_quadratic && *range.lower > *range.upper)
+    builder_.fail(line, "the quadratic row's range is crossed");
+  if (after_range_mark_ && !is_quadratic && !builder_.is_quadratic(model_.row_names.size() - 1) &&
+      join_halves(first, range))
+    return;
 
   const auto add_row = [&](std::string row_name, double lower, double upper) {
     builder_.require_reachable(lower, upper, line, "row", row_name);

@@ -97,7 +97,8 @@ class LpWriter {
       if (costs[j] != 0) meet(j);
     }
     for (const std::uint32_t j : a_.indices) meet(j);
-    return in_order && next == a_.cols && model_.indicators.empty();
+    return in_order && next == a_.cols && model_.indicators.empty() &&
+           model_.quadratic_rows.empty();
   }
 
   void write_objective() {
@@ -132,7 +133,14 @@ class LpWriter {
       item(" {} = {} {}", columns_[indicator->col], indicator->value ? 1 : 0,
            indicator->equivalence ? "<->" : "->");
     a_.for_each_in_row(i, [&](std::size_t j, double value) { term(j, value); });
-    if (a_.row(i).size() == 0 && a_.cols > 0) term(0, 0);
+    const std::span<const Triplet> products = data_.products_of_row[i];
+    if (a_.row(i).size() == 0 && a_.cols > 0 && products.empty()) term(0, 0);
+    if (!products.empty()) item(" {}[", a_.row(i).size() > 0 ? "+ " : "");
+    for (const auto& [j, k, value] : products) {
+      if (j == k) item(" {:+} {}^2", value, columns_[j]);
+      if (j != k) item(" {:+} {} * {}", value, columns_[j], columns_[k]);
+    }
+    if (!products.empty()) item(" ]");
     line(fmt::format(" {} {}", sense, std::clamp(bound, -written_infinity, written_infinity)));
   }
 

@@ -46,8 +46,10 @@ void ModelBuilder::set_bounds(std::size_t j, std::optional<double> lower,
 }
 
 // In ½xᵀQx a diagonal entry counts half, and one below the diagonal counts with its mirror image.
-void ModelBuilder::add_product(std::size_t i, std::size_t j, double coefficient) {
+void ModelBuilder::add_product(std::optional<std::size_t> row, std::size_t i, std::size_t j,
+                               double coefficient) {
   const Triplet place = triplet(std::max(i, j), std::min(i, j), 0);
+  if (row) return void(row_products_[*row][{place.col, place.row}] += coefficient);
   quadratic_[{place.row, place.col}] += i == j ? 2 * coefficient : coefficient;
 }
 
@@ -128,11 +130,30 @@ void ModelBuilder::relax_indicators() {
   }
 }
 
+void ModelBuilder::relax_quadratic_rows() {
+  for (const auto& [i, products] : row_products_) {
+    if (std::ranges::binary_search(model.indicators, i, {}, &Indicator::row))
+      throw Error(fmt::format("{}: the row {} is quadratic, and has an indicator", file_,
+                              quote(model.row_names[i])));
+    QuadraticRow row{i};
+    for (const auto& [place, value] : products) {
+      if (!std::isfinite(value))
+        throw Error(file_ + ": some terms add up to more than a double can hold");
+      if (value != 0) row.products.push_back({place.first, place.second, value});
+    }
+    if (row.products.empty()) continue;
+    row.lower = std::exchange(model.row_lower[i], -infinity);
+    row.upper = std::exchange(model.row_upper[i], infinity);
+    model.quadratic_rows.push_back(std::move(row));
+  }
+}
+
 MpsModel ModelBuilder::finish() {
   finish_columns();
   rank_objectives();
   finish_objective();
   relax_indicators();
+  relax_quadratic_rows();
   model.a = Matrix::from_triplets(model.row_names.size(), stated.size(), entries);
   const auto is_finite = [](double value) { return std::isfinite(value); };
   bool finite = std::ranges::all_of(model.a.view().values(), is_finite);
@@ -144,6 +165,7 @@ MpsModel ModelBuilder::finish() {
   if (!finite) throw Error(file_ + ": some terms add up to more than a double can hold");
   for (const auto& [kind, count] : warning_counts_)
     warn_of(count - std::min(count, most_warnings_of_a_kind), "there are more " + kind);
+  warn_of(model.quadratic_rows.size(), "quadratic rows are relaxed");
   warn_of(model.semicontinuous.size(), "semicontinuous columns are relaxed to ranges that hold 0");
   warn_of(model.ordered_sets.size(), "special ordered sets are relaxed");
   warn_of(model.indicators.size(), "indicator rows are relaxed");

@@ -44,8 +44,10 @@ class ModelBuilder {
   /// A bound that is stated again replaces the earlier one, with a warning.
   void set_bounds(std::size_t j, std::optional<double> lower, std::optional<double> upper,
                   std::size_t line);
-  /// Adds coefficient·xᵢxⱼ to the objective.
-  void add_product(std::size_t i, std::size_t j, double coefficient);
+  /// Adds coefficient·xᵢxⱼ to a row, or else to the objective.
+  void add_product(std::optional<std::size_t> row, std::size_t i, std::size_t j,
+                   double coefficient);
+  bool is_quadratic(std::size_t row) const { return row_products_.contains(row); }
 
   /// Throws unless some number can meet each of the two bounds.
   void require_reachable(double lower, double upper, std::size_t line, std::string_view what,
@@ -70,10 +72,13 @@ class ModelBuilder {
   void rank_objectives();
   void finish_objective();
   void relax_indicators();
+  void relax_quadratic_rows();
 
   std::string file_;
   NameIndex columns_;
-  std::map<std::pair<std::int32_t, std::int32_t>, double> quadratic_;
+  using Products = std::map<std::pair<std::int32_t, std::int32_t>, double>;
+  Products quadratic_;
+  std::map<std::size_t, Products> row_products_;
   std::map<std::string, std::size_t, std::less<>> warning_counts_;
 };
 

@@ -34,15 +34,17 @@ bool opens_set(Words words, const ModelBuilder& builder) {
 
 }  // namespace
 
-void read_quadratic_line(Words words, bool both_triangles, const LineReader& lines,
-                         ModelBuilder& builder) {
+void read_quadratic_line(Words words, bool both_triangles, std::optional<std::size_t> row,
+                         const LineReader& lines, ModelBuilder& builder) {
   if (words.size() != 3 && words.size() != 5)
     lines.fail("a quadratic term needs two columns and a value");
   const std::size_t i = builder.column(words[0]);
   for (std::size_t at = 1; at < words.size(); at += 2) {
     const std::size_t j = builder.column(words[at]);
     const double entry = finite_number(words[at + 1], lines);
-    builder.add_product(i, j, i == j || both_triangles ? entry / 2 : entry);
+    // QCMATRIX states xᵀQx, and every other section ½xᵀQx.
+    const bool is_halved = both_triangles ? !row : i == j;
+    builder.add_product(row, i, j, is_halved ? entry / 2 : entry);
   }
 }
 

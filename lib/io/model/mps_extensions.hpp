@@ -11,8 +11,8 @@ namespace feasor::detail {
 using Words = std::span<const std::string_view>;
 
 /// "column column value". QMATRIX lists both triangles of Q, and QUADOBJ and QSECTION one.
-void read_quadratic_line(Words words, bool both_triangles, const LineReader& lines,
-                         ModelBuilder& builder);
+void read_quadratic_line(Words words, bool both_triangles, std::optional<std::size_t> row,
+                         const LineReader& lines, ModelBuilder& builder);
 
 /// "S1 [SOS] [name] [priority]" opens a set, and "[set] column [weight]" adds to it.
 void read_ordered_set_line(Words words, const LineReader& lines, ModelBuilder& builder);

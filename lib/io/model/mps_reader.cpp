@@ -92,10 +92,9 @@ class MpsReader {
     const std::string_view rest = trim(line);
     if (key == "endata") return ended_ = true;
     if (has_records(section_) && !rest.empty() && parse(whole, false)) return false;
-    if (key == "qcmatrix" || (key == "qsection" && is_constraint(rest)))
-      lines_.fail(
-          fmt::format("the row {} is quadratic, and only linear rows are read", quote(rest)));
-    const std::optional<MpsSection> found = mps_section_named(key);
+    if (key == "qcmatrix" && !is_constraint(rest))
+      lines_.fail(fmt::format("QCMATRIX needs a declared row, and not {}", quote(rest)));
+    const std::optional<MpsSection> found = mps_section_named(key == "qcmatrix" ? "qmatrix" : key);
     if (!found) {
       if (section_ == MpsSection::sense && (key.starts_with("max") || key.starts_with("min")))
         return false;
@@ -106,6 +105,9 @@ class MpsReader {
     seen_header_ = true;
     section_ = *found;
     is_lazy_ = key == "lazycons";
+    quadratic_row_.reset();
+    if ((key == "qcmatrix" || key == "qsection") && is_constraint(rest))
+      quadratic_row_ = rows_[*row_numbers_.find(rest)].index;
     if (section_ == MpsSection::head) model_.name = to_utf8(rest);
     if (section_ != MpsSection::head && section_ < MpsSection::rows && !rest.empty())
       read_data(rest);
@@ -163,7 +165,8 @@ class MpsReader {
     if (words.empty()) return;
     if (section_ == MpsSection::ordered_sets) return read_ordered_set_line(words, lines_, builder_);
     if (section_ != MpsSection::indicators)
-      return read_quadratic_line(words, section_ == MpsSection::whole_quadratic, lines_, builder_);
+      return read_quadratic_line(words, section_ == MpsSection::whole_quadratic, quadratic_row_,
+                                 lines_, builder_);
     const std::string kind = lower_case(words[0]);
     if (words.size() != 4 || (kind != "if" && kind != "iff") || !is_constraint(words[1]))
       lines_.fail("expected IF or IFF, a declared row, a column, and 0 or 1");
@@ -381,6 +384,7 @@ class MpsReader {
   bool ended_ = false;
   bool fixed_ = false;
   bool in_integers_ = false;
+  std::optional<std::size_t> quadratic_row_;  // Of this section, unless it is the objective's.
   bool is_lazy_ = false;
   Renamings renamings_;
   std::size_t scouted_ = 0;  // The last line whose names have been prefetched.

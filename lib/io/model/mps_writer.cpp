@@ -205,6 +205,14 @@ class MpsWriter {
     if (!objectives_[0].quadratic.empty()) file_.write("QUADOBJ\n");
     for (const auto& [i, j, value] : objectives_[0].quadratic)
       line("", column_names_[j], column_names_[i], value);
+    // A row's matrix has both triangles.
+    for (const QuadraticRow& row : model_.quadratic_rows) {
+      file_.write(fmt::format("QCMATRIX   {}\n", row_names_[row.row]));
+      for (const auto& [i, j, value] : row.products) {
+        line("", column_names_[i], column_names_[j], i == j ? value : value / 2);
+        if (i != j) line("", column_names_[j], column_names_[i], value / 2);
+      }
+    }
   }
 
   void write_indicators() {

@@ -15,7 +15,10 @@ std::string on_one_line(std::string text) {
 }
 
 WrittenModel::WrittenModel(const MpsModel& model)
-    : integer(model.integer), semicontinuous(model.a.cols()), indicator_of_row(model.a.rows()) {
+    : integer(model.integer),
+      semicontinuous(model.a.cols()),
+      indicator_of_row(model.a.rows()),
+      products_of_row(model.a.rows()) {
   const Extent height{model.a.rows(), "a", "rows"};
   const Extent width{model.a.cols(), "a", "columns"};
   const auto require_index = [](std::size_t index, const Extent& extent, std::string_view field) {
@@ -46,6 +49,16 @@ WrittenModel::WrittenModel(const MpsModel& model)
     indicator_of_row[indicator.row] = &indicator;
     rows.lower[indicator.row] = indicator.lower;
     rows.upper[indicator.row] = indicator.upper;
+  }
+  for (const auto& [i, products, lower, upper] : model.quadratic_rows) {
+    require_index(i, height, "a quadratic row");
+    for (const Triplet& term : products) {
+      for (const std::int32_t j : {term.row, term.col})
+        require_index(static_cast<std::size_t>(j), width, "a column of a quadratic term");
+    }
+    products_of_row[i] = products;
+    rows.lower[i] = lower;
+    rows.upper[i] = upper;
   }
   // A bound that has been changed since it was read stays changed.
   for (const auto& [j, lower, upper] : model.semicontinuous) {

@@ -28,6 +28,7 @@ struct WrittenModel {
   Bounds rows, columns;
   std::vector<bool> integer, semicontinuous;
   std::vector<const Indicator*> indicator_of_row;  ///< Null for most.
+  std::vector<std::span<const Triplet>> products_of_row;
 };
 
 /// Makes names fit a format, and keeps count of the changes.

@@ -26,8 +26,6 @@ constexpr diagnosis::Budget brief_branching{2e9, 0};
 constexpr diagnosis::Budget last_branching{2e10, 0};
 // A point that was not completed must gain this share, and not just lean on the tolerance.
 constexpr double rounding_gain = 1e-4;
-// The least moves may take as much work as all before them, or this.
-constexpr double least_move_work = 3e8;
 // The most rounds of outer approximation, each with the tangents at the last one's point.
 constexpr int most_tangent_rounds = 50;
 // The solver's bound may be off by this share. Its costs are scaled so that the best point has this
@@ -61,8 +59,13 @@ class IntegerPipeline {
          &P::branch_on_total},
     }};
     run_stages(stages, *this, state_);
-    if (counts() && cost() > 0 && !violates_hard_rows() && state_.runs("least moves"))
-      lower_moves();
+  }
+
+  void run_briefly(double work) {
+    if (may_move()) move(work);
+    if (!state_.finished()) solve_continuous_columns(state_.best.copy());
+    if (state_.finished() || !may_branch_on_total()) return;
+    branch(violation_program(system_, system_.goal, {}), cost() * (1 - branching_accuracy), work);
   }
 
  private:
@@ -96,25 +99,6 @@ class IntegerPipeline {
 
   void move(double work) {
     if (std::optional<std::vector<double>> x = move_conflicts(state_, work)) take(std::move(*x));
-  }
-
-  // Brings the dropped rows as near to holding as they can come, while all others hold.
-  void lower_moves() {
-    diagnosis::Demands demands = system_.demands();
-    demands.goal = MaxfsGoal::violation;
-    for (std::size_t i = 0; i < system_.rows(); ++i) {
-      demands.weights[i] = state_.best.violates(i) ? 1 : infinity;
-      demands.trusted[i] = !state_.best.violates(i);
-    }
-    const double work = std::max(least_move_work, state_.work());
-    State moves(state_, {.most_work = 2 * work});
-    moves.attach(
-        {{system_.a, system_.row_bounds, system_.unrounded}, std::move(demands), state_.threads},
-        state_.best.copy());
-    IntegerPipeline pipeline(moves, 1, solve_continuous_);
-    if (pipeline.may_move()) pipeline.move(work);
-    if (!moves.finished()) pipeline.solve_continuous_columns(moves.best.copy());
-    state_.best.consider(moves.best.x(), Incumbent::Accept::no_heavier);
   }
 
   void relax(double /*work*/) {
@@ -217,6 +201,10 @@ class IntegerPipeline {
 
 void run_integer(State& state, int effort, ContinuousSolver solve_continuous) {
   IntegerPipeline(state, effort, solve_continuous).run();
+}
+
+void move_dropped_rows(State& state, double work, ContinuousSolver solve_continuous) {
+  IntegerPipeline(state, 1, solve_continuous).run_briefly(work);
 }
 
 }  // namespace feasor::detail::maxfs

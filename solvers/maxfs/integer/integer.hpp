@@ -13,4 +13,8 @@ using ContinuousSolver = void (*)(State& state, int effort);
 /// `effort` multiplies every patience.
 void run_integer(State& state, int effort, ContinuousSolver solve_continuous);
 
+/// The same for the goal `violation` from a point that keeps the hard rows, with its quick stages
+/// alone.
+void move_dropped_rows(State& state, double work, ContinuousSolver solve_continuous);
+
 }  // namespace feasor::detail::maxfs

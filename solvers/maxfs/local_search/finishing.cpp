@@ -37,11 +37,11 @@ linear::LocalSimplex::Outcome Finisher::insert(linear::LocalSimplex::Request req
   return outcome;
 }
 
-void Finisher::take_point() {
+bool Finisher::take_point() {
   std::vector<Change> changes;
   for (const auto& [j, value] : simplex_.moved_columns())
     changes.push_back({j, state_.best.x()[j], value});
-  state_.best.consider(changes, Incumbent::Accept::no_heavier);
+  return state_.best.consider(changes, Incumbent::Accept::no_heavier);
 }
 
 }  // namespace feasor::detail::maxfs

@@ -20,8 +20,9 @@ class Finisher {
   /// Starts from the best point.
   void begin();
   linear::LocalSimplex::Outcome insert(linear::LocalSimplex::Request request);
-  /// Moves the best point by the repairs since `begin`, unless it would violate more.
-  void take_point();
+  /// Moves the best point by the repairs since `begin`, unless it would violate more. Returns
+  /// whether it did.
+  bool take_point();
 
   linear::LocalSimplex& simplex() { return simplex_; }
 

@@ -30,15 +30,17 @@ bool minimize_total(State& state) {
 }
 
 // A conflict shows how far the row must be allowed to miss, at least. With that allowance it is
-// inserted again, until it fits.
-void approach(Finisher& finisher, std::size_t row) {
+// inserted again, until it fits. Returns whether it does.
+bool approach(Finisher& finisher, std::size_t row) {
   double allowance = 0;
   for (int round = 0; round < most_allowances && finisher.has_work(); ++round) {
-    if (finisher.insert({.row = row, .allowance = allowance}) != Outcome::conflict) return;
+    const Outcome outcome = finisher.insert({.row = row, .allowance = allowance});
+    if (outcome != Outcome::conflict) return outcome == Outcome::repaired;
     const double shortfall = finisher.simplex().shortfall();
-    if (!(shortfall > 0 && shortfall < infinity)) return;
+    if (!(shortfall > 0 && shortfall < infinity)) return false;
     allowance += shortfall;
   }
+  return false;
 }
 
 }  // namespace
@@ -46,12 +48,13 @@ void approach(Finisher& finisher, std::size_t row) {
 void minimize_excess(State& state) {
   const std::vector<std::size_t> dropped = state.best.violated_rows();
   if (dropped.empty()) return;
-  if (dropped.size() > 1 && minimize_total(state)) return;
+  if (dropped.size() > 1 && minimize_total(state)) return state.ledger.record_least_moves();
   Finisher finisher(state);
   finisher.begin();
   for (const std::size_t row : dropped) finisher.simplex().hold(row);
-  for (const std::size_t row : dropped) approach(finisher, row);
-  finisher.take_point();
+  bool fits = false;
+  for (const std::size_t row : dropped) fits = approach(finisher, row);
+  if (finisher.take_point() && fits && dropped.size() == 1) state.ledger.record_least_moves();
   state.best.refresh();
 }
 

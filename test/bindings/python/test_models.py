@@ -119,13 +119,17 @@ def test_unnamed_rows_of_pulp_get_its_names():
     assert (found.row_names, found.lower_bound_names) == (["_C1"], ["x"])
 
 
-def test_what_is_not_linear_in_pyomo_is_refused():
+def test_what_is_not_linear_in_pyomo_is_set_aside_or_refused():
     import pyomo.environ as pyo
 
     model = in_pyomo()[0]
     model.curve = pyo.Constraint(expr=model.n * model.x["a"] <= 1)
-    with pytest.raises(ValueError, match="curve is not linear"):
-        feasor.maxfs(model)
+    model.wave = pyo.Constraint(expr=pyo.sin(model.n) <= 1)
+    found = feasor.conflict(model)
+    assert [found.row_names[row] for row in found.set_aside] == ["curve", "wave"]
+    assert found.status == "infeasible"
+    with pytest.raises(ValueError, match="wave is not linear"):
+        feasor.project(model)
     model.n.fix(0.5)
     assert feasor.maxfs(model, hard="need*").values["n"] == 0.5
     model.truth = pyo.BooleanVar()

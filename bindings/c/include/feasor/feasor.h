@@ -240,6 +240,12 @@ typedef struct feasor_maxfs_problem {
   /* If not 0, the model's indicators, semicontinuous columns and ordered sets hold. The last two
    * are further rows, its "further_row_names", for which arrays of rows need entries too. */
   int64_t logic;
+  /* Convex sets, each one further row after those. A model's quadratic rows always count. */
+  int64_t constraint_count;
+  const feasor_constraint* constraints;
+  /* Patterns, such as "truck_*_{}_*": the rows or bounds that match one count as one. */
+  int64_t group_count;
+  const char* const* groups;
 } feasor_maxfs_problem;
 
 typedef struct feasor_conflict_problem {
@@ -251,8 +257,12 @@ typedef struct feasor_conflict_problem {
   const double* upper;
   const int32_t* integer;
   const int32_t* hard;        /* For each row: not 0 if you trust it. */
-  const feasor_record* model; /* As for maxfs. */
+  const feasor_record* model; /* This and the rest are as for maxfs. */
   int64_t logic;
+  int64_t constraint_count;
+  const feasor_constraint* constraints;
+  int64_t group_count;
+  const char* const* groups;
 } feasor_conflict_problem;
 
 typedef struct feasor_project_problem {
