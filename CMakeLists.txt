@@ -62,7 +62,7 @@ cmake_dependent_option(FEASOR_WITH_PETSC "Provide feasor::petsc" ${FeasorPetsc_F
                        FEASOR_WITH_MPI OFF)
 
 set(feasor_dependencies OpenMP::OpenMP_CXX Threads::Threads ZLIB::ZLIB fmt::fmt hwy::hwy feasor::lapack
-                        feasor::cholmod ${CMAKE_DL_LIBS})
+                        feasor::cholmod feasor::umfpack ${CMAKE_DL_LIBS})
 set(feasor_features "")
 macro(feasor_add_feature option package library)
   if(${option})

@@ -58,10 +58,12 @@ target_sources(feasor_objects PRIVATE
   newton/normal_matrix.cpp
   newton/saddle_system.cpp
   newton/sparse_factor.cpp
+  newton/sparse_lu.cpp
   newton/substructures.cpp
   optimize/anderson.cpp
   optimize/lbfgs.cpp
   optimize/ordering.cpp
+  optimize/plateau.cpp
   report/algebra.cpp
   report/build_info.cpp
   sets/box.cpp

@@ -1,10 +1,12 @@
 target_sources(feasor_objects PRIVATE
   composite/composite.cpp
   composite/damping.cpp
+  composite/excursion.cpp
   composite/function.cpp
   composite/jacobian.cpp
   composite/jacobian_check.cpp
   composite/judge.cpp
+  composite/newton_step.cpp
   composite/subproblem.cpp
   conflict/conflict.cpp
   conflict/conflict_model.cpp
@@ -29,6 +31,7 @@ target_sources(feasor_objects PRIVATE
   diagnosis/vertex.cpp
   diagnosis/violation_descent.cpp
   feasible/averaged.cpp
+  feasible/equations.cpp
   feasible/feasible.cpp
   feasible/finite.cpp
   feasible/lpa.cpp
@@ -36,12 +39,16 @@ target_sources(feasor_objects PRIVATE
   feasible/system.cpp
   localize/model/adjustment.cpp
   localize/anchor_faults.cpp
+  localize/contradiction.cpp
+  localize/offsets/offsets.cpp
+  localize/offsets/pseudoranges.cpp
   localize/assessment/assessment.cpp
   localize/assessment/common_bias.cpp
   localize/assessment/frame.cpp
   localize/assessment/goodness_of_fit.cpp
   localize/assessment/placements.cpp
   localize/assessment/play.cpp
+  localize/assessment/stress.cpp
   localize/assessment/tag_uniqueness.cpp
   localize/assessment/uncertainty.cpp
   localize/assessment/uniqueness.cpp
@@ -156,6 +163,7 @@ target_sources(feasor_objects PRIVATE
   project/exact/exact_judge.cpp
   project/exact/few_rows.cpp
   project/exact/problem_vectors.cpp
+  project/entropy.cpp
   project/interior_point.cpp
   project/local_error.cpp
   project/path_follower.cpp

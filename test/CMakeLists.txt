@@ -57,6 +57,7 @@ add_executable(feasor_tests
   lib/sparse_set.cpp
   lib/substructures.cpp
   solvers/composite/composite.cpp
+  solvers/composite/roots.cpp
   solvers/conflict/conflict.cpp
   solvers/diagnosis/integers.cpp
   solvers/diagnosis/stages.cpp
@@ -65,6 +66,7 @@ add_executable(feasor_tests
   solvers/localize/field.cpp
   solvers/localize/large_fit.cpp
   solvers/localize/localize.cpp
+  solvers/localize/offsets.cpp
   solvers/localize/stages.cpp
   solvers/maxfs/automatic.cpp
   solvers/maxfs/big_m.cpp
@@ -79,6 +81,7 @@ add_executable(feasor_tests
   solvers/minimize/minimize.cpp
   solvers/project/dykstra.cpp
   solvers/project/earned.cpp
+  solvers/project/entropy.cpp
   solvers/project/exact.cpp
   solvers/project/meshes.cpp
   solvers/project/presolve.cpp

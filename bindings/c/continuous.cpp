@@ -14,7 +14,8 @@ Quadratic quadratic_of(const feasor_constraint& given, std::size_t variables,
   require_array(given.indices, listed, "indices");
   for (std::size_t k = 0; k < listed; ++k) indices.push_back(given.indices[k] - given.base);
   return {matrix_of(given.matrix, "matrix"),
-          vector_of(given.vector, listed > 0 ? listed : variables), given.scalar, indices};
+          vector_of(given.vector, listed > 0 ? listed : variables), given.scalar, indices,
+          given.set == FEASOR_SET_QUADRATIC_EQUATION};
 }
 
 void solve_feasible(const feasor_feasible_problem& given, Call& call) {
@@ -27,13 +28,15 @@ void solve_feasible(const feasor_feasible_problem& given, Call& call) {
   std::vector<std::vector<std::int64_t>> indices;
   for_each_constraint(
       given.constraints, given.constraint_count, "constraints", [&](const feasor_constraint& one) {
-        one.set == FEASOR_SET_QUADRATIC
+        one.set == FEASOR_SET_QUADRATIC || one.set == FEASOR_SET_QUADRATIC_EQUATION
             ? problem.inequalities.push_back(quadratic_of(one, size, indices.emplace_back()))
             : problem.constraints.push_back(constraint_of(one, size));
       });
   if (map && map->cols() != size)
     throw Error("inequalities.pattern must have a column for each variable");
   if (map) map->attach_to(problem);
+  problem.function_lower = vector_of(given.function_lower, map ? map->rows() : 0);
+  problem.function_upper = vector_of(given.function_upper, map ? map->rows() : 0);
   require_array(call.x, size, "x");
   const auto options = call.options<FeasibleOptions>(size);
   Reduction* team = call.join_team();

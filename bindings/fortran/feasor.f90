@@ -33,7 +33,7 @@ module feasor
     feasor_set_own_convex = 10, feasor_set_own = 11, feasor_set_rotated_cone = 12, &
     feasor_set_exponential_cone = 13, feasor_set_power_cone = 14, feasor_set_psd_with_floor = 15, &
     feasor_set_increasing = 16, feasor_set_decreasing = 17, feasor_set_few_above = 18, &
-    feasor_set_quadratic = 19
+    feasor_set_quadratic = 19, feasor_set_quadratic_equation = 20
   integer, parameter, public :: feasor_outer_squares = 0, feasor_outer_l1 = 1, &
     feasor_outer_huber = 2
   integer, parameter, public :: feasor_convex_own = 1, feasor_convex_half_squared_norm = 2, &

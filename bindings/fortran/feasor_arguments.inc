@@ -89,7 +89,8 @@
       call take_matrix(raw%matrix, given%matrix, columns, "a constraint's matrix", result)
       rows = int(given%matrix%rows)
     end if
-    if (given%set /= feasor_set_quadratic) total_rows = total_rows + rows
+    if (all(given%set /= [feasor_set_quadratic, feasor_set_quadratic_equation])) &
+      total_rows = total_rows + rows
     if (given%member_size > 0) rows = given%member_size
     call take(raw%vector, given%vector, rows, "a constraint's vector", result)
     call take(raw%lower, given%lower, rows, "a constraint's lower", result)

@@ -102,13 +102,18 @@ module feasor_c
     type(c_units) :: units
   end type
 
-  ! The problem of feasible, and the start of that of project.
+  ! The start of the problems of feasible and project.
   type, bind(c) :: c_constrained_problem
     integer(c_size_t) :: struct_size = 0
     integer(c_int64_t) :: variables = 0
     type(c_system) :: system
     integer(c_int64_t) :: constraint_count = 0
     type(c_ptr) :: constraints = c_null_ptr, point_or_inequalities = c_null_ptr
+  end type
+
+  type, bind(c) :: c_feasible_problem
+    type(c_constrained_problem) :: shared
+    type(c_ptr) :: function_lower = c_null_ptr, function_upper = c_null_ptr
   end type
 
   type, bind(c) :: c_project_problem

@@ -2,27 +2,33 @@
 
   ! `function` gives values that must be at most 0, and `jacobian` the entries of `pattern`.
   subroutine feasor_feasible(x, result, a, row_lower, row_upper, lower, upper, constraints, &
-      pattern, function, jacobian, multipliers, contacts, options, details)
+      pattern, function, jacobian, multipliers, contacts, options, details, function_lower, &
+      function_upper)
     real(c_double), intent(inout), contiguous, target :: x(:)
     type(feasor_result), intent(out) :: result
     type(feasor_matrix), intent(in), target, optional :: a, pattern
     real(c_double), intent(in), contiguous, target, optional :: row_lower(:), row_upper(:), &
-      lower(:), upper(:)
+      lower(:), upper(:), function_lower(:), function_upper(:)
     type(feasor_constraint), intent(in), target, optional :: constraints(:)
     procedure(feasor_function), optional :: function, jacobian
     real(c_double), intent(inout), contiguous, target, optional :: multipliers(:), contacts(:)
     type(feasor_options), intent(in), optional :: options
     type(c_map), target :: map
-    type(c_constrained_problem), target :: problem
+    type(c_feasible_problem), target :: problem
     type(c_constraint), allocatable, target :: list(:)
     type(feasor_record), intent(out), optional :: details
     type(c_result) :: raw
-    integer :: rows
+    integer :: rows, values
     call take_map(map, pattern, function, jacobian, size(x), options, result)
     if (present(pattern) .or. present(function) .or. present(jacobian)) &
-      problem%point_or_inequalities = c_loc(map)
-    call take_constrained(problem, list, rows, size(x), result, a, row_lower, row_upper, lower, &
-      upper, constraints, options)
+      problem%shared%point_or_inequalities = c_loc(map)
+    call take_constrained(problem%shared, list, rows, size(x), result, a, row_lower, row_upper, &
+      lower, upper, constraints, options)
+    problem%shared%struct_size = c_sizeof(problem)
+    values = 0
+    if (present(pattern)) values = rows_of(pattern)
+    call take(problem%function_lower, function_lower, values, "function_lower", result)
+    call take(problem%function_upper, function_upper, values, "function_upper", result)
     call take_output(raw%multipliers, multipliers, rows, "multipliers", result)
     call take_output(raw%contacts, contacts, rows, "contacts", result)
     call run(c_feasible, c_loc(problem), options, x, raw, result, details)

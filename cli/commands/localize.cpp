@@ -79,9 +79,9 @@ int solve(const LocalizeArguments& arguments) {
     throw Error("--range cannot go with --track, whose epochs have no ranges between them");
   arguments.run.check_outputs({arguments.ranges, arguments.anchors, arguments.truth},
                               {arguments.rejected});
-  const Network network =
-      read_network_files({arguments.ranges, arguments.anchors, arguments.dimensions,
-                          arguments.track, arguments.options.threads});
+  const Network network = read_network_files(
+      {arguments.ranges, arguments.anchors, arguments.dimensions, arguments.track,
+       arguments.options.threads, arguments.options.clock_offsets});
   if (!arguments.run.quiet) print_warnings(network.warnings);
   const auto positions = [&](const std::string& path) {
     return path.empty() ? std::vector<double>() : read_positions(path, network);

@@ -35,6 +35,8 @@ int solve(const ProjectArguments& arguments) {
     solve_on_first_rank("interior-point", arguments.run.quiet);
   if (!arguments.start_multipliers.empty())
     solve_on_first_rank("--start-multipliers", arguments.run.quiet);
+  if (options.distance == ProjectDistance::entropy)
+    solve_on_first_rank("the entropy", arguments.run.quiet);
   if (arguments.system.integer) solve_on_first_rank("--integer", arguments.run.quiet);
   if (arguments.system.integer && !(arguments.multipliers + arguments.start_multipliers).empty())
     throw Error("there are no multipliers with --integer");

@@ -87,6 +87,10 @@ std::vector<OutputColumn> output_columns(const LocalizeReport& report) {
       add_numbers("ellipsoid_height",
                   [on_earth](std::size_t node) { return on_earth(node).height; });
   }
+  if (!result.offsets.empty())
+    add_numbers("clock_offset", [&](std::size_t node) { return result.offsets[node]; });
+  if (!result.offsets.empty() && report.options.standard_errors)
+    add_numbers("sigma_clock_offset", [&](std::size_t node) { return result.offset_errors[node]; });
   return columns;
 }
 
@@ -110,9 +114,11 @@ std::string LocalizeReport::rejected_as_csv() const {
     const Range range = rejected_range(*this, k);
     const double apart = distance_between(point_of(network, result.positions, range.i),
                                           point_of(network, result.positions, range.j));
+    const double offset =
+        result.offsets.empty() ? 0 : result.offsets[range.i] + result.offsets[range.j];
     csv +=
         fmt::format("{},{},{},{}", csv_text(network.ids[range.i]), csv_text(network.ids[range.j]),
-                    range.distance, result.scale * apart + result.bias);
+                    range.distance, result.scale * apart + result.bias + offset);
     csv += network.times.empty() ? "\n" : ',' + csv_text(time_of(network, range)) + '\n';
   }
   return csv;
@@ -142,8 +148,10 @@ void LocalizeReport::print_json(Run& run) const {
   json.number("relative", count_of(*this, Placement::relative))
       .text("unit", network.unit)
       .list("frame")
+      .list("short_path")
       .list("anchor_faults");
   for (const std::size_t node : result.frame) json.append("frame", network.ids[node]);
+  for (const std::size_t node : result.short_path) json.append("short_path", network.ids[node]);
   for (const AnchorFault& fault : result.anchor_faults) {
     Json item;
     item.text("id", network.ids[fault.node]);

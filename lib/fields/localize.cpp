@@ -38,6 +38,8 @@ Options options_of(LocalizeOptions& options) {
            "Scale the stated sigmas by what the fit shows"},
           {"estimate_bias", &options.estimate_bias, "Fit one offset for all ranges"},
           {"estimate_scale", &options.estimate_scale, "Fit one factor for all ranges"},
+          {"clock_offsets", &options.clock_offsets,
+           "Fit an offset for each sensor or epoch, as for times of arrival"},
           {"standard_errors", &options.standard_errors,
            "Add each node's standard errors and error ellipse to the output"},
           {"method", Choice(options.method, localize_methods),
@@ -83,6 +85,11 @@ Record record_of(LocalizeResult& result) {
           {"scale", result.scale, "In range = scale * distance + bias"},
           {"frame", result.frame, "The nodes that define the frame, if the anchors leave it open"},
           {"anchor_faults", faults, "Mistakes in the anchors that would explain the misfit"},
+          {"offsets", &result.offsets, "Of each node, in range = distance + offset"},
+          {"offset_errors", &result.offset_errors, "Their standard errors"},
+          {"short_path", result.short_path, "Nodes whose intervals cannot all hold"},
+          {"short_path_length", result.short_path_length, "The sum of the upper bounds along it"},
+          {"short_path_need", result.short_path_need, "The lower bound between its ends"},
       });
 }
 

@@ -28,6 +28,7 @@ Options options_of(MaxfsOptions& options) {
           {"method", Choice(options.method, maxfs_methods), "eas is Ye and Pong's method"},
           {"starts", &options.starts, "The most starting points to try (default 1)"},
           tolerance(options.tolerance, "The violation at which a row still holds (default 1e-6)"),
+          {"target", &options.target, "Stop once no more than this is dropped (default 0)"},
           {"suspects", &options.suspects, "Guess which number is wrong, and test the guess"},
           {"ways_out", &options.ways_out, "List up to this many different sets to drop", nullptr,
            "--alternatives"},

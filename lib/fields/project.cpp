@@ -13,6 +13,9 @@ constexpr std::array<Enumerator, 4> project_methods{
      {"accelerated", ProjectMethod::accelerated},
      {"interior_point", ProjectMethod::interior_point}}};
 
+constexpr std::array<Enumerator, 2> distances{
+    {{"euclidean", ProjectDistance::euclidean}, {"entropy", ProjectDistance::entropy}}};
+
 }  // namespace
 
 Options options_of(ProjectOptions& options) {
@@ -20,6 +23,8 @@ Options options_of(ProjectOptions& options) {
       options,
       {
           {"method", Choice(options.method, project_methods), "dykstra is Wang and Pong's method"},
+          {"distance", Choice(options.distance, distances),
+           "entropy is the relative one, as in raking"},
           tolerance(options.tolerance,
                     "On the violation, the gap and the local error (default 1e-6)"),
       });

@@ -193,22 +193,25 @@ class ProblemReader {
       : folder_(std::move(folder)), options_(options) {}
 
   ProblemFile read(const Node& root) {
-    root.allow({"point", "constraints", "inequalities", "weights"});
+    root.allow({"point", "constraints", "inequalities", "equations", "weights"});
     problem_.storage = storage_;
     problem_.point = vector(root, "point");
     problem_.weights = vector(root, "weights");
     length_ = problem_.point.size() ? problem_.point.size() : problem_.weights.size();
-    for_each(root, "inequalities", [&](const Node& node) {
+    const auto add_quadratic = [&](const Node& node, bool is_equation) {
       node.allow({"quadratic", "linear", "constant", "indices", "name"});
       problem_.inequality_names.push_back(node.name());
       const std::optional<std::size_t> length = length_;
       Quadratic& added = problem_.inequalities.emplace_back(Quadratic{
           matrix(node, "quadratic"), vector(node, "linear"), node.number_or("constant", 0)});
+      added.is_equation = is_equation;
       if (!length_) length_ = added.linear.size();
       if (!node.has("indices")) return;
       length_ = length;
       added.indices = indices(node["indices"]);
-    });
+    };
+    for_each(root, "inequalities", [&](const Node& node) { add_quadratic(node, false); });
+    for_each(root, "equations", [&](const Node& node) { add_quadratic(node, true); });
     for_each(root, "constraints", [&](const Node& node) {
       node.allow({"matrix", "set", "name"});
       problem_.constraint_names.push_back(node.name());

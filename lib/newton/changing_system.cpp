@@ -71,7 +71,15 @@ void ChangingSystem::solve(std::span<double> b, double accuracy) {
     const bool reuse = steps_a_factor() > steps_for_reuse && --solves_before_reuse_ < 0;
     if (reuse && iterate(b, accuracy, steps_a_factor() / 2)) return;
     if (reuse) solves_before_reuse_ = solves_after_failed_reuse;
-  } else if (!prefers_factor_ && size > least_iterated_size) {
+  } else if (factor_steps_ > 0) {
+    // The pattern is new, so a factor would need its analysis too.
+    if (iterating_.due()) {
+      if (iterate(b, accuracy, factor_steps_)) return;
+      iterating_.note_failure();
+    }
+    if (!system.fits_in(factor_memory_limit())) return void(iterate(b, accuracy, 2 * size));
+    factor_steps_ = steps_a_factor();
+  } else if (size > least_iterated_size) {
     const double on_mesh = least_steps + mesh_steps_per_root * std::sqrt(size);
     const double on_band =
         least_steps + analysis_over_envelope * system.envelope_work() / system.step_work();
@@ -79,7 +87,7 @@ void ChangingSystem::solve(std::span<double> b, double accuracy) {
     const bool fits = system.fits_in(factor_memory_limit());
     const double steps = fits ? steps_a_factor() : 2 * size;
     if ((steps > 2 * on_mesh && iterate(b, accuracy, steps)) || !fits) return;
-    prefers_factor_ = true;
+    factor_steps_ = steps;
   }
   ++factorizations_;
   iterate(b, accuracy, system.factor() ? refinement_steps : size);

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "lib/newton/newton_system.hpp"
+#include "lib/optimize/stall.hpp"
 
 namespace feasor::detail {
 
@@ -30,7 +31,8 @@ class ChangingSystem {
   int threads_;
   std::optional<NewtonSystem> system_;
   std::vector<double> right_side_;
-  bool prefers_factor_ = false;
+  double factor_steps_ = 0;  // The cost of the last pattern's factor, in steps without one.
+  Backoff iterating_;
   int solves_before_reuse_ = 0;
   std::int64_t factorizations_ = 0;
 };

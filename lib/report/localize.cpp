@@ -126,6 +126,16 @@ Text of_localize(Reader reader, const LocalizeOutcome& outcome) {
   const auto& [network, options, result, truth] = outcome;
   Text text(reader);
   text.add("status", to_string(result.status));
+  if (!result.short_path.empty()) {
+    std::string path;
+    for (const std::size_t node : result.short_path)
+      path += (path.empty() ? "" : ", ") + network.ids[node];
+    text.add("proof", fmt::format("{} and {} must be at least {:.6g} apart,",
+                                  network.ids[result.short_path.front()],
+                                  network.ids[result.short_path.back()], result.short_path_need));
+    text.add("",
+             fmt::format("but the path {} is at most {:.6g} long", path, result.short_path_length));
+  }
   text.add("determined",
            fmt::format("{} of {} {}, from {} ranges and {} anchors", count_determined(outcome),
                        count_sensors(outcome), network.times.empty() ? "sensors" : "positions",

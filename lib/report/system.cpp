@@ -156,9 +156,10 @@ LinearModel model_of(const ProblemFile& file) {
     };
     for (std::size_t k = 0; k < size && one.linear.has_value(); ++k)
       entries.push_back({static_cast<std::int32_t>(i), column(k), one.linear.value_or(k, 0)});
-    QuadraticRow row{i, entries_of(one.quadratic), -infinity, 0.0 - one.constant};
+    QuadraticRow row{i, entries_of(one.quadratic), one.is_equation ? 0.0 - one.constant : -infinity,
+                     0.0 - one.constant};
     for (Triplet& term : row.products) term = {column(term.row), column(term.col), term.value / 2};
-    model.row_lower.push_back(-infinity);
+    model.row_lower.push_back(row.products.empty() ? row.lower : -infinity);
     model.row_upper.push_back(row.products.empty() ? row.upper : infinity);
     if (!row.products.empty()) model.quadratic_rows.push_back(std::move(row));
   }

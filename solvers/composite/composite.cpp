@@ -6,6 +6,7 @@
 // Their algorithms differ in how accurately they solve for d, and in t. The automatic method
 // measures each variable by its column, as Marquardt does, and adapts the damping 1/v as
 // damping.hpp says.
+// Where a root is to be expected, it first tries the full steps of excursion.hpp.
 #include <algorithm>
 #include <cmath>
 
@@ -16,7 +17,9 @@
 #include "lib/optimize/line_search.hpp"
 #include "lib/optimize/stall.hpp"
 #include "solvers/composite/damping.hpp"
+#include "solvers/composite/excursion.hpp"
 #include "solvers/composite/judge.hpp"
+#include "solvers/composite/root.hpp"
 
 namespace feasor {
 namespace detail::composite {
@@ -27,6 +30,11 @@ constexpr int wandering_steps = 200;
 // The judge may refuse this often in a row without a gain to show for it.
 constexpr int most_refusals = 12;
 constexpr double shortest_length = 1e-16;
+// A step that shrinks a column of F′ by this factor has thrown its variable onto a plateau, as when
+// an exponential underflows. It is taken back, and the damping grows so much, but only so often.
+constexpr double column_collapse = 1e-3;
+constexpr double collapse_damping = 10;
+constexpr int most_collapses = 50;
 
 void check(const CompositeProblem& problem, const CompositeOptions& options,
            const Enveloped& outer) {
@@ -49,8 +57,9 @@ void check(const CompositeProblem& problem, const CompositeOptions& options,
 
 class Iteration {
  public:
-  Iteration(const CompositeProblem& problem, const CompositeOptions& options)
+  Iteration(const CompositeProblem& problem, const CompositeOptions& options, bool has_root)
       : options_(options),
+        has_root_(has_root),
         monitor_(options),
         function_(problem, monitor_.threads()),
         subproblem_(function_.outer(), problem.variables, monitor_),
@@ -72,7 +81,7 @@ class Iteration {
     best_.status = objective_ <= options_.target
                        ? Status::solved
                        : end.value_or(monitor_.status_or(Status::stalled));
-    best_.factorizations = subproblem_.factorizations();
+    best_.factorizations = subproblem_.factorizations() + excursions_.factorizations();
     monitor_.stamp(best_);
     return std::move(best_);
   }
@@ -88,23 +97,66 @@ class Iteration {
     return function_.evaluate(trial_);
   }
 
+  Subproblem::Scaling scaling() const {
+    return is_scaled() ? Subproblem::Scaling::by_recent_columns : Subproblem::Scaling::none;
+  }
+
+  // Those who judge the result themselves have fits.
+  bool expects_root() const {
+    return adapts() && function_.outer().quadratic() &&
+           (has_root_ || (options_.confirm && function_.size() <= x_.size()));
+  }
+
+  // Returns whether it has come to rest, and then moves x there.
+  bool make_excursion() {
+    Excursions::Trip trip = excursions_.make(x_, objective_, scaling());
+    keep_if_best(trip.x, trip.objective);
+    last_ = {};
+    linearized_ = false;
+    is_back_ = !trip.is_at_rest;
+    if (is_back_ && monitor_.running()) function_.evaluate(x_);
+    if (is_back_) return false;
+    trial_ = std::move(trip.x);
+    accept(trip.objective);
+    return true;
+  }
+
+  // Returns whether it has taken the last step back.
+  bool undo_collapse() {
+    const std::span<const double> norms = subproblem_.column_norms();
+    bool has_collapsed = false;
+    for (std::size_t j = 0; j < last_.column_norms.size(); ++j)
+      has_collapsed = has_collapsed || (norms[j] < column_collapse * last_.column_norms[j]);
+    if (!has_collapsed || ++collapses_ > most_collapses) return false;
+    x_ = last_.x;
+    objective_ = function_.evaluate(x_);
+    damping_.restart(collapse_damping * last_.damping);
+    last_ = {};
+    wandering_.forgive();
+    return true;
+  }
+
   // Returns the status if the run ends here.
   std::optional<Status> iterate() {
-    const auto scaling =
-        is_scaled() ? Subproblem::Scaling::by_recent_columns : Subproblem::Scaling::none;
-    if (!linearized_ && !function_.linearize(x_, subproblem_, scaling)) return Status::not_finite;
-    linearized_ = true;
+    if (!linearized_ && !function_.linearize(x_, subproblem_, scaling())) return Status::not_finite;
+    if (!linearized_ && undo_collapse()) return std::nullopt;
+    const bool is_new_point = !std::exchange(linearized_, true) && !std::exchange(is_back_, false);
+    if (is_new_point && expects_root() && excursions_.is_due())
+      return make_excursion() && options_.confirm ? confirm(false) : std::nullopt;
     solve_subproblem();
     if (!monitor_.running()) return std::nullopt;
     const double length = kernels::norm(subproblem_.d());
     const double promised = objective_ - subproblem_.value();
-    const bool tiny = length <= options_.tolerance * (options_.tolerance + kernels::norm(x_));
+    const bool tiny = is_tiny_step(length, x_, options_.tolerance);
     const bool flat = damping_.is_negligible(objective_, promised);
     const bool held_back =
         damping_.holds_back(objective_, promised, subproblem_.typical_curvature());
     const bool at_rest = (tiny || flat) && !held_back;
+    const double damping = damping_.value();
     const double reached = take_step(promised, at_rest);
     const bool moved = !std::isnan(reached);
+    if (moved && is_scaled() && options_.confirm)
+      last_ = {x_, {subproblem_.column_norms().begin(), subproblem_.column_norms().end()}, damping};
     if (moved) accept(reached);
     monitor_.step({.stage = "lpa", .objective = objective_, .merit = length, .x = x_});
     wandering_.observe(objective_);
@@ -126,6 +178,7 @@ class Iteration {
     if (verdict.solved) return Status::solved;
     if (!monitor_.running()) return std::nullopt;
     linearized_ = false;
+    last_ = {};
     if (adapts() && !verdict.better.empty()) {
       trial_ = std::move(verdict.better);
       accept(function_.evaluate(trial_));
@@ -181,12 +234,23 @@ class Iteration {
     std::swap(x_, trial_);
     objective_ = reached;
     linearized_ = false;
-    if (objective_ > best_.objective) return;
-    best_.x = x_;
-    best_.objective = objective_;
+    keep_if_best(x_, objective_);
   }
 
+  void keep_if_best(const std::vector<double>& x, double objective) {
+    if (objective > best_.objective) return;
+    best_.x = x;
+    best_.objective = objective;
+  }
+
+  // Where the last damped step began.
+  struct Departure {
+    std::vector<double> x{}, column_norms{};
+    double damping = 0;
+  };
+
   const CompositeOptions& options_;
+  const bool has_root_;
   Monitor monitor_;
   Function function_;
   Subproblem subproblem_;
@@ -198,16 +262,25 @@ class Iteration {
   StallDetector wandering_{wandering_steps, 0};
   StallDetector refusals_{most_refusals, promise_accuracy};
   Backoff judging_;
+  Excursions excursions_{function_, subproblem_, options_, monitor_};
+  Departure last_;
+  int collapses_ = 0;
+  bool is_back_ = false;  // From an excursion, so a damped step is due.
   bool linearized_ = false;
   bool met_not_finite_ = false;
 };
 
 }  // namespace
+
+CompositeResult find_root(const CompositeProblem& problem, const CompositeOptions& options) {
+  return Iteration(problem, options, true).run();
+}
+
 }  // namespace detail::composite
 
 CompositeResult composite(const CompositeProblem& problem, const CompositeOptions& options) {
   const kernels::DefaultArithmetic arithmetic;
-  return detail::composite::Iteration(problem, options).run();
+  return detail::composite::Iteration(problem, options, false).run();
 }
 
 }  // namespace feasor

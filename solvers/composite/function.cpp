@@ -19,6 +19,12 @@ double Function::evaluate(std::span<const double> x) {
                                                          : std::nan("");
 }
 
+std::vector<double> Function::residuals() const {
+  std::vector<double> gradient(values_.size());
+  outer_->envelope(values_, 0, gradient, threads_);
+  return gradient;
+}
+
 bool Function::linearize(std::span<const double> x, Subproblem& subproblem,
                          Subproblem::Scaling scaling) {
   const OperatorPtr given = problem_.jacobian_operator ? problem_.jacobian_operator(x) : nullptr;

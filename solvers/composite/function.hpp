@@ -16,6 +16,10 @@ class Function {
   /// At the x last evaluated. Returns false if F′ is not finite.
   bool linearize(std::span<const double> x, Subproblem& subproblem, Subproblem::Scaling scaling);
 
+  /// The gradient of a smooth h at the values last formed. For a quadratic one, that is their
+  /// residual.
+  std::vector<double> residuals() const;
+  std::size_t size() const { return values_.size(); }
   const Enveloped& outer() const { return *outer_; }
 
  private:

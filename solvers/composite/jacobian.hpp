@@ -20,6 +20,9 @@ class Jacobian {
   bool set(const MatrixView& matrix);
   bool set(OperatorPtr matrix_free);
 
+  /// It is null for an operator.
+  const Csr* matrix() const { return operator_ ? nullptr : &system_.system().j(); }
+
   void find_column_norms(std::span<double> norms);
   double frobenius_norm() const;
   /// J becomes J·diag(units), once for each `set`.

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "lib/optimize/plateau.hpp"
 #include "lib/optimize/rounding.hpp"
 
 #include "solvers/composite/damping.hpp"
@@ -19,6 +20,8 @@ constexpr double finest_balance = 1e-6;
 constexpr double hidden_terms = 1e3;
 // A step only has to show a gain, so it is solved to this share of what it promises.
 constexpr double trial_gap = 0.1;
+// A column has vanished below this share of the largest norm that it has had.
+constexpr double vanished_share = 1e-6;
 
 class Examination {
  public:
@@ -42,6 +45,8 @@ class Examination {
     const double noise =
         function_.outer().smooth() ? grain_ * grain_ / 2 : grain_ * subproblem_.slope_size();
     const double allowed = gain_share_ * std::abs(objective_) + noise;
+    if (auto lower = search_plateau(allowed))
+      return {false, std::move(*lower), std::max(curvature_, 1.0)};
     for (const double share : ladder) {
       const double damping = std::max(share * curvature_, least_damping);
       subproblem_.solve(1 / damping, {.relative_gap = trial_gap});
@@ -61,6 +66,16 @@ class Examination {
   }
 
  private:
+  std::optional<std::vector<double>> search_plateau(double allowed) const {
+    std::vector<std::size_t> flat;
+    for (std::size_t j = 0; j < x_.size(); ++j) {
+      if (subproblem_.column_norms()[j] < vanished_share * subproblem_.largest_norms()[j])
+        flat.push_back(j);
+    }
+    return leave_plateau(x_, start_, flat, objective_ - allowed,
+                         [&](std::span<const double> x) { return function_.evaluate(x); });
+  }
+
   double way(std::size_t j) const { return std::abs(x_[j] - start_[j]); }
   double larger_size(std::size_t j) const { return std::max(std::abs(x_[j]), way(j)); }
 

@@ -81,10 +81,12 @@ bool Subproblem::linearize(std::span<const double> values, const MatrixView& mat
 }
 
 void Subproblem::scale_columns(Scaling scaling) {
-  for (auto* vector : {&units_, &recent_norms_, &step_}) vector->resize(d_.size());
-  jacobian_.find_column_norms(units_);
+  for (auto* vector : {&units_, &norms_, &recent_norms_, &largest_norms_, &step_})
+    vector->resize(d_.size());
+  jacobian_.find_column_norms(norms_);
   kernels::for_each_index(d_.size(), 2, threads_, [&](std::size_t k) {
-    double norm = units_[k];
+    double norm = norms_[k];
+    largest_norms_[k] = std::max(largest_norms_[k], norm);
     if (scaling == Scaling::by_recent_columns)
       norm = recent_norms_[k] = std::max(norm, norm_memory * recent_norms_[k]);
     units_[k] = std::isnormal(norm) ? 1 / norm : 1;

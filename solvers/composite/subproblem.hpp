@@ -48,6 +48,16 @@ class Subproblem {
   /// In the units of x.
   std::span<const double> d() const { return is_scaled_ ? step_ : d_; }
   std::span<const double> units() const { return units_; }
+  /// J in those units, unless it is an operator.
+  const Csr* matrix() const { return jacobian_.matrix(); }
+  /// With scaling: each column's norm, and the largest that it has had.
+  std::span<const double> column_norms() const { return norms_; }
+  std::span<const double> largest_norms() const { return largest_norms_; }
+  /// After points that say nothing of those to come.
+  void forget_norms() {
+    recent_norms_.clear();
+    largest_norms_.clear();
+  }
   /// With y the subgradient of h that d has: ‖y‖, and |J|ᵀ|y| for the columns in their units.
   double slope_size() const { return kernels::norm(y_); }
   std::vector<double> slope_terms();
@@ -83,7 +93,7 @@ class Subproblem {
   std::vector<double> values_, multiplier_, u_, y_, weights_, image_, trial_u_, trial_y_;
   std::vector<double> d_, gradient_, direction_, diagonal_;
   bool is_scaled_ = false;  // Then `d_` and J are in the units, and `step_` is not.
-  std::vector<double> units_, recent_norms_, step_;
+  std::vector<double> units_, norms_, recent_norms_, largest_norms_, step_;
 };
 
 }  // namespace feasor::detail::composite

@@ -38,7 +38,7 @@ void State::free_row(std::size_t row) {
 }
 
 bool State::settled() const {
-  if (ledger.is_refuted()) return true;
+  if (ledger.is_refuted() || best.weight() <= target) return true;
   return !system_ || system_->counts() ? meets(best.weight(), ledger.bound())
                                        : closes_gap(best.weight(), ledger.bound());
 }

@@ -76,6 +76,8 @@ class State {
   Random random{seed};
   Incumbent best{threads};
   Ledger ledger;
+  /// A best point of at most this weight ends the run. Sub-searches do not inherit it.
+  double target = -infinity;
   /// If set, reports give this in place of the best point's weight.
   std::optional<std::size_t> smallest_conflict;
 

@@ -1,6 +1,6 @@
 // Averaged projections, as gradient steps on
 //
-//     f = ½Σ dist²(Aᵢx, Cᵢ)/sizeᵢ² + ½Σ (max(gⱼ, 0)/sizeⱼ)².
+//     f = ½Σ dist²(Aᵢx, Cᵢ)/sizeᵢ² + ½Σ (excess of gⱼ/sizeⱼ)².
 //
 // When every Aᵢ = I and there is no g, the gradient is R(x) = Σ (x − Pᵢ(x)), as in Chancelier's
 // Theorem 11.
@@ -41,8 +41,8 @@ void run_averaged(System& system, std::span<const double> start) {
     const Csr& gradients = system.gradients();
     for (std::size_t i = 0; i < gradients.rows(); ++i) {
       const double size = system.size_of_inequality(i);
-      const double miss = system.values[i] / size;
-      if (miss <= 0) continue;
+      const double miss = system.excess(i, system.values[i]) / size;
+      if (miss == 0) continue;
       squares += miss * miss;
       gradients.for_each_in_row(
           i, [&](std::size_t j, double value) { gradient[j] += miss / size * value; });

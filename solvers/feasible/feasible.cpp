@@ -1,6 +1,7 @@
 // Chooses the methods that look for a point, and restarts them. `automatic` tries a few steps of
 // the finite method where inequalities leave room, then the projection of the start if all is
-// convex, and otherwise local descent from one start after another. system.hpp judges each point.
+// convex, and otherwise local descent from one start after another, with Newton's method first on
+// any curved equations. system.hpp judges each point.
 #include <algorithm>
 #include <cassert>
 #include <cmath>
@@ -90,6 +91,11 @@ void run_method(System& system, const FeasibleOptions& options, int attempt,
                  ? FeasibleMethod::averaged
                  : FeasibleMethod::lpa;
   }
+  if (method == FeasibleMethod::lpa && options.method != method && system.has_curved_equations()) {
+    // A root that breaks other constraints may be isolated, so every other attempt goes without.
+    if (attempt % 2 == 0 || !system.has_inequalities())
+      return run_lpa(system, run_equations(system, start));
+  }
   if (method == FeasibleMethod::lpa) run_lpa(system, start);
   if (method == FeasibleMethod::averaged) run_averaged(system, start);
   if (method == FeasibleMethod::finite) run_finite(system, start, options.finite);
@@ -107,7 +113,8 @@ FeasibleResult find_point(const FeasibleProblem& problem, const FeasibleOptions&
   system.consider(start, "none");
   const auto open = [&] { return !system.solved() && system.monitor.running(); };
   const bool convex = automatic && !team.any(!is_convex(problem));
-  if (automatic && team.alone() && open() && suits_finite(system.sets))
+  if (automatic && team.alone() && open() && !system.has_curved_equations() &&
+      suits_finite(system.sets))
     run_finite(system, start, {}, true);
   // Any point is found far sooner than the nearest, by first-order steps.
   if (convex && !team.alone() && open()) run_averaged(system, start);

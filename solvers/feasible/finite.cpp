@@ -91,6 +91,10 @@ class FiniteMethod {
                               *row),
                   {{"method"}});
     }
+    if (system.has_curved_equations())
+      throw Error(
+          "finite needs room inside each constraint, and an equation has none; lpa takes those",
+          {{"method"}});
     sets_.clamp_to_bounds(x_);
   }
 
@@ -135,8 +139,12 @@ class FiniteMethod {
   // Each side of a box is an inequality, and any other set gives one by its distance.
   Linearization linearize() {
     Linearization all{.other_normals = system_.gradients()};
-    for (std::size_t i = 0; i < system_.values.size(); ++i)
-      all.others.push_back({i, 1, system_.values[i]});
+    for (std::size_t i = 0; i < system_.values.size(); ++i) {
+      const double above = system_.values[i] - system_.limits.upper[i];
+      const double below = system_.limits.lower[i] - system_.values[i];
+      if (std::isfinite(above)) all.others.push_back({i, 1, above});
+      if (std::isfinite(below)) all.others.push_back({i, -1, below});
+    }
     for (const MappedSets::Block& block : sets_.blocks()) {
       if (block.set) add_distance(block, all);
     }

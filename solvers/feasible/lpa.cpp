@@ -21,12 +21,14 @@ constexpr int scaled_patience = 8;
 constexpr double slack_weight = 0.1;
 constexpr double slack_reach = 3;
 
-// ½dist² from the product of the sets and of ℝ₋ for each inequality, where u holds each row over
+// ½dist² from the product of the sets and of the functions' ranges, where u holds each row over
 // its size. With a nonconvex set this is not convex, but Newton's steps still descend on it.
 class Shortfall final : public Enveloped {
  public:
-  explicit Shortfall(const MappedSets& sets)
-      : sets_(sets), nearest_(kernels::placed_zeros(sets.rows(), sets.threads())) {}
+  explicit Shortfall(const System& system)
+      : system_(system),
+        sets_(system.sets),
+        nearest_(kernels::placed_zeros(sets_.rows(), sets_.threads())) {}
 
   bool smooth() const override { return true; }
   double value(std::span<const double> u) const override {
@@ -45,8 +47,8 @@ class Shortfall final : public Enveloped {
                             [&](std::size_t i) { nearest_[i] = u[i] * sizes[i]; });
     sets_.project(nearest_, MappedSets::Metric::by_row_size);
     kernels::for_each_index(u.size(), 2, threads, [&](std::size_t i) {
-      gradient[i] =
-          i < sizes.size() ? (u[i] * sizes[i] - nearest_[i]) / sizes[i] : std::max(u[i], 0.0);
+      gradient[i] = i < sizes.size() ? (u[i] * sizes[i] - nearest_[i]) / sizes[i]
+                                     : u[i] - std::clamp(u[i], range(i).first, range(i).second);
     });
     return kernels::dot(gradient, gradient, threads) / 2;
   }
@@ -56,19 +58,14 @@ class Shortfall final : public Enveloped {
   // its slack is within reach of the typical miss, which vanishes at a solution.
   bool curvature(std::span<const double> u, double /*lambda*/, std::span<const double> gradient,
                  std::span<double> diagonal, int threads) const override {
-    const Bounds& bounds = sets_.row_bounds();
     const double missed = kernels::sum_over_indices(
         gradient.size(), 1, threads, [&](std::size_t i) { return gradient[i] != 0 ? 1.0 : 0.0; });
     const double reach =
         slack_reach * kernels::norm(gradient, threads) / std::sqrt(std::max(missed, 1.0));
     kernels::for_each_index(gradient.size(), 4, threads, [&](std::size_t i) {
-      double slack = -u[i];
-      if (i < sets_.rows()) {
-        const double size = sets_.row_sizes()[i];
-        slack = std::min(u[i] - bounds.lower[i] / size, bounds.upper[i] / size - u[i]);
-      }
-      const bool holds =
-          gradient[i] == 0 && (i >= sets_.rows() || bounds.lower[i] < bounds.upper[i]);
+      const auto [lower, upper] = range(i);
+      const double slack = std::min(u[i] - lower, upper - u[i]);
+      const bool holds = gradient[i] == 0 && lower < upper;
       diagonal[i] = !holds ? 1 : slack < reach ? slack_weight * (1 - slack / reach) : 0;
     });
     bool whole = true;
@@ -81,6 +78,18 @@ class Shortfall final : public Enveloped {
   }
 
  private:
+  // Of entry i of u.
+  std::pair<double, double> range(std::size_t i) const {
+    if (i < sets_.rows()) {
+      const double size = sets_.row_sizes()[i];
+      return {sets_.row_bounds().lower[i] / size, sets_.row_bounds().upper[i] / size};
+    }
+    const std::size_t k = i - sets_.rows();
+    const double size = system_.size_of_inequality(k);
+    return {system_.limits.lower[k] / size, system_.limits.upper[k] / size};
+  }
+
+  const System& system_;
   const MappedSets& sets_;
   mutable std::vector<double> nearest_, excess_;
 };
@@ -124,7 +133,7 @@ void run_lpa(System& system, std::span<const double> start) {
                              .confirm = false,
                              .should_stop = kernels::enclosing_stop()};
     options.callback = system.watcher("lpa", scaled ? scaled_patience : lpa_patience);
-    x = feasor::composite({sets.cols(), function, linearize, std::make_shared<Shortfall>(sets)},
+    x = feasor::composite({sets.cols(), function, linearize, std::make_shared<Shortfall>(system)},
                           options)
             .x;
   }

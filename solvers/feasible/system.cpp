@@ -14,6 +14,9 @@ MappedSets mapped_sets(const FeasibleProblem& problem, VectorView start, int thr
   if (static_cast<bool>(problem.function) != static_cast<bool>(problem.jacobian)) {
     throw Error("function and jacobian must be given together", {{"function"}});
   }
+  if (!problem.function &&
+      (problem.function_lower.has_value() || problem.function_upper.has_value()))
+    throw Error("function_lower and function_upper need a function", {{"function"}});
   const MappedInput input(problem);
   LengthClaims claims;
   claims.add(start.size(), "start");
@@ -39,10 +42,31 @@ System::System(const FeasibleProblem& problem, const FeasibleOptions& options, T
   team.join(sets.cols(), monitor, false);
 }
 
+// The function may change its length, if one number stands for each of its bounds. They then stay
+// as long as it has ever been, for those who still hold its earlier values.
+void System::set_limits() {
+  const VectorView upper =
+      problem_.function_upper.has_value() ? problem_.function_upper : VectorView(0.0);
+  Bounds own = expand_bounds(problem_.function_lower, upper, "function_",
+                             {own_values_.size(), "function", "values"});
+  if (values.size() <= limits.lower.size()) return;
+  limits = std::move(own);
+  std::vector<double> lower;
+  for (const Quadratic& one : problem_.inequalities)
+    lower.push_back(one.is_equation ? 0 : -infinity);
+  limits.lower.insert(limits.lower.begin(), lower.begin(), lower.end());
+  limits.upper.insert(limits.upper.begin(), lower.size(), 0.0);
+}
+
+bool System::has_curved_equations() const {
+  return !std::ranges::equal(limits.lower, limits.upper, std::not_equal_to());
+}
+
 double System::evaluate(std::span<const double> x) {
   if (evaluated_ && std::ranges::equal(x, x_)) return violation_;
   x_.assign(x.begin(), x.end());
   evaluated_ = true;
+  has_gradients_ = false;
   sets.multiply(x, image);
   kernels::combine(1, image, 0, image, nearest, sets.threads());
   sets.project(nearest);
@@ -50,13 +74,15 @@ double System::evaluate(std::span<const double> x) {
   quadratics_.evaluate(x, values);
   if (problem_.function) problem_.function(x, own_values_);
   values.insert(values.end(), own_values_.begin(), own_values_.end());
+  if (limits.lower.size() != values.size()) set_limits();
   violation_ = kernels::max_over_parts(image.size(), 1, sets.threads(), [&](kernels::Range part) {
     double worst = 0;
     for (std::size_t i = part.begin; i < part.end; ++i)
       worst = std::max(worst, std::abs(image[i] - nearest[i]));
     return worst;
   });
-  for (const double value : values) violation_ = std::max(violation_, value);
+  for (std::size_t i = 0; i < values.size(); ++i)
+    violation_ = std::max(violation_, std::abs(excess(i, values[i])));
   const auto finite = [&](std::span<const double> v) {
     return std::isfinite(kernels::norm(v, sets.threads()));
   };
@@ -71,6 +97,7 @@ double System::evaluate(std::span<const double> x) {
 
 const Csr& System::gradients() {
   if (!problem_.jacobian) return quadratics_.jacobian();
+  if (std::exchange(has_gradients_, true)) return gradients_;
   const Csr own = Csr::with_pattern_of(problem_.jacobian(x_), "jacobian");
   require_extent({own.rows(), "jacobian", "rows"}, {own_values_.size(), "function", "values"});
   require_extent({own.cols, "jacobian", "columns"}, sets.variables());
@@ -89,10 +116,11 @@ bool System::is_near_each_constraint() {
   for (std::size_t i = 0; i < image.size(); ++i) {
     if (std::abs(image[i] - nearest[i]) > distance * sets.row_sizes()[i]) return false;
   }
-  if (std::ranges::none_of(values, [](double value) { return value > 0; })) return true;
-  const Csr& slopes = gradients();
   for (std::size_t i = 0; i < values.size(); ++i) {
-    if (!(values[i] <= distance * kernels::norm(slopes.row(i).of(slopes.values)))) return false;
+    const double miss = std::abs(excess(i, values[i]));
+    if (miss == 0) continue;
+    const Csr& slopes = gradients();
+    if (!(miss <= distance * kernels::norm(slopes.row(i).of(slopes.values)))) return false;
   }
   return true;
 }

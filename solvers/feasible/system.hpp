@@ -15,13 +15,25 @@
 
 namespace feasor::detail::feasible {
 
-/// A checked problem, as mapped sets Ax ∈ C and inequalities g(x) ≤ 0, and the best point met.
+/// A checked problem, as mapped sets Ax ∈ C and functions g(x) within bounds, and the best point
+/// met.
 class System {
  public:
   System(const FeasibleProblem& problem, const FeasibleOptions& options, Team& team);
 
   /// Evaluates everything at x, and returns the violation, or NaN.
   double evaluate(std::span<const double> x);
+  /// By how much gᵢ lies above its upper bound or, if negative, below its lower one.
+  double excess(std::size_t i, double value) const {
+    return value - std::clamp(value, limits.lower[i], limits.upper[i]);
+  }
+  bool is_equation(std::size_t i) const { return limits.lower[i] == limits.upper[i]; }
+  /// Whether some of g, at the last point evaluated, is an equation.
+  bool has_curved_equations() const;
+  /// Whether anything is no equation.
+  bool has_inequalities() const {
+    return limits.lower != limits.upper || sets.row_bounds().lower != sets.row_bounds().upper;
+  }
   /// The gradients of g at the last point evaluated.
   const Csr& gradients();
   /// What inequality i is divided by when all are weighed together.
@@ -44,10 +56,12 @@ class System {
   Random random;
   kernels::Buffer<double> image, nearest;  ///< Ax, and its projection.
   std::vector<double> values;              ///< g(x).
+  Bounds limits;                           ///< Of each value.
   FeasibleResult best;
   bool met_not_finite = false;
 
  private:
+  void set_limits();
   bool is_near_each_constraint();
 
   const FeasibleProblem& problem_;
@@ -57,9 +71,13 @@ class System {
   double start_size_ = 0;
   bool solved_ = false;
   bool evaluated_ = false;
+  bool has_gradients_ = false;
   Csr gradients_;
 };
 
+/// Solves the equations among the rows and the values of g, and ignores all else. Returns its last
+/// point.
+std::vector<double> run_equations(System& system, std::span<const double> start);
 void run_lpa(System& system, std::span<const double> start);
 void run_averaged(System& system, std::span<const double> start);
 /// The first row that rules out `finite`: an equation has no room inside.

@@ -6,8 +6,10 @@
 #include "lib/control/checks.hpp"
 #include "solvers/localize/anchor_faults.hpp"
 #include "solvers/localize/assessment/assessment.hpp"
+#include "solvers/localize/contradiction.hpp"
 #include "solvers/localize/model/checks.hpp"
 #include "solvers/localize/model/cliques.hpp"
+#include "solvers/localize/offsets/offsets.hpp"
 #include "solvers/localize/pipeline.hpp"
 #include "solvers/localize/published/lpa.hpp"
 
@@ -40,6 +42,11 @@ LocalizeResult solve(const LocalizeProblem& problem, const LocalizeOptions& opti
                      Ablation* ablation) {
   Monitor monitor(options);
   check_problem(problem, options);
+  if (options.clock_offsets) {
+    LocalizeResult result = locate_with_offsets(problem, options, monitor);
+    monitor.stamp(result);
+    return result;
+  }
   Graph graph = make_graph(problem, options, monitor.threads());
   if (options.rescale_sigma && !graph.has_sigmas && !graph.measurements.empty())
     throw Error("rescale_sigma needs ranges with sigmas", {{"rescale_sigma"}});
@@ -53,6 +60,7 @@ LocalizeResult solve(const LocalizeProblem& problem, const LocalizeOptions& opti
   LocalizeResult result = assess(context, problem, solution, [&] {
     return automatic ? diagnose_anchors(context, solution.points) : AnchorDiagnosis();
   });
+  if (result.status == Status::stalled) find_contradiction(problem, options, result);
   monitor.stamp(result);
   return result;
 }

@@ -30,6 +30,7 @@ void require_same_everywhere(Search& search, const MaxfsOptions& options) {
   same("method", static_cast<int>(options.method));
   same("tolerance", options.tolerance);
   same("max_iterations", options.max_iterations);
+  same("target", options.target);
   same("seed", options.seed);
   same("starts", options.starts.value_or(1));
 }
@@ -68,6 +69,7 @@ void require_plain_rows(const Search& search, const MaxfsOptions& options, const
 MaxfsResult solve(const MaxfsProblem& given, const MaxfsOptions& options, Team& team,
                   Ablation* ablation) {
   require_nonnegative("tolerance", options.tolerance);
+  require_nonnegative("target", options.target);
   require(options.starts.value_or(1) >= 1, "starts", options.starts.value_or(1), "at least 1");
   MaxfsProblem problem = given;
   Bounds bounds;
@@ -79,6 +81,7 @@ MaxfsResult solve(const MaxfsProblem& given, const MaxfsOptions& options, Team& 
     problem.upper = bounds.upper;
   }
   State state(options, ablation);
+  if (options.target > 0) state.target = options.target;
   Search search(state, problem, options.tolerance, team);
   require_same_everywhere(search, options);
   if (has_integers(problem)) require_plain_rows(search, options, "integer");

@@ -3,8 +3,12 @@
 #include <feasor/minimize.hpp>
 
 #include "kernels/floating_point.hpp"
+#include "kernels/vector.hpp"
+#include "lib/optimize/plateau.hpp"
 #include "solvers/minimize/attempt.hpp"
 #include "solvers/minimize/linear_constraints.hpp"
+
+#include <cmath>
 
 namespace feasor {
 namespace detail::minimize {
@@ -51,20 +55,56 @@ Extent checked_variables(const MinimizeProblem& problem, const MinimizeOptions& 
   return *claims.agreed;
 }
 
+// A lower point, if x is stationary only because the objective has flattened out in some variables.
+// Such a one has no slope to speak of even a part of its way back.
+std::optional<std::vector<double>> search_plateau(Objective& objective, const Point& at,
+                                                  std::span<const double> start) {
+  constexpr double way_back = 0.01;
+  constexpr double flat_share = 1e-10;
+  Point moved{.x = at.x};
+  kernels::combine(1 - way_back, at.x, way_back, start, moved.x);
+  if (!objective.evaluate(moved)) return std::nullopt;
+  const double negligible = flat_share * std::abs(at.objective);
+  std::vector<std::size_t> flat;
+  for (std::size_t j = 0; j < start.size(); ++j) {
+    if (at.x[j] != start[j] && std::abs(moved.gradient[j] * (at.x[j] - start[j])) < negligible)
+      flat.push_back(j);
+  }
+  return leave_plateau(
+      at.x, start, flat, at.objective - negligible, [&](std::span<const double> x) {
+        moved.x.assign(x.begin(), x.end());
+        return std::isfinite(objective.penalty().value(x)) && objective.evaluate(moved)
+                   ? moved.objective
+                   : infinity;
+      });
+}
+
 MinimizeResult minimize_freely(const MinimizeProblem& problem, const MinimizeOptions& options,
                                Monitor& monitor, std::vector<double> start,
                                Team& team = lone_team()) {
-  Attempt attempt(problem, options, monitor, std::move(start), {}, team);
-  if (attempt.open()) run_methods(attempt);
-  // A limit may have come before the judge's turn.
-  const bool solved =
-      attempt.solved || (!attempt.met_not_finite && monitor.iterations() > 0 &&
-                         !monitor.running() && attempt.judge.accepts(attempt.point));
-  const Status otherwise =
-      attempt.met_not_finite ? Status::not_finite : monitor.status_or(Status::stalled);
-  const double criticality = attempt.judge.criticality(attempt.point);
-  return {solved ? Status::solved : otherwise, std::move(attempt.point.x), attempt.point.objective,
-          criticality};
+  constexpr int most_plateaus = 10;
+  for (int plateaus = 0;; ++plateaus) {
+    Attempt attempt(problem, options, monitor, std::move(start), {}, team);
+    const bool may_flatten = problem.smooth && !options.core && team.alone();
+    start = may_flatten ? attempt.point.x : std::vector<double>();
+    if (attempt.open()) run_methods(attempt);
+    // A limit may have come before the judge's turn.
+    const bool is_critical =
+        attempt.solved || (!attempt.met_not_finite && monitor.iterations() > 0 &&
+                           !monitor.running() && attempt.judge.accepts(attempt.point));
+    std::optional<std::vector<double>> lower;
+    if (is_critical && may_flatten) lower = search_plateau(attempt.objective, attempt.point, start);
+    if (lower && options.method == MinimizeMethod::automatic && plateaus < most_plateaus &&
+        monitor.running()) {
+      start = std::move(*lower);
+      continue;
+    }
+    const Status otherwise =
+        attempt.met_not_finite ? Status::not_finite : monitor.status_or(Status::stalled);
+    const double criticality = attempt.judge.criticality(attempt.point);
+    return {is_critical && !lower ? Status::solved : otherwise, std::move(attempt.point.x),
+            attempt.point.objective, criticality};
+  }
 }
 
 }  // namespace

@@ -12,6 +12,10 @@ namespace {
 
 // With so short a step, a prox is the projection onto the domain.
 constexpr double vanishing_step = 1e-100;
+// An infinite slope that holds a variable at its bound counts as this many times the largest other.
+constexpr double wall_steepness = 1e3;
+// A start on a bound where f or its slope is not finite moves inside by this share of its size.
+constexpr double inward_share = 1e-8;
 
 }  // namespace
 
@@ -95,6 +99,25 @@ Objective::Objective(const MinimizeProblem& problem, std::shared_ptr<const Bregm
   if (!problem.smooth) least_squares_.emplace(problem, threads, team);
 }
 
+// As for √x at 0, an infinite slope that points out of the domain is optimal there. Any large one
+// says the same, and one that stays the same adds no curvature. Returns whether the gradient is
+// then finite.
+bool Objective::tame_walls(Point& at) {
+  const BoxedL1* g = separable();
+  if (g == nullptr) return false;
+  if (wall_slope_ == 0) {
+    for (const double slope : at.gradient)
+      wall_slope_ = std::max(wall_slope_, std::isfinite(slope) ? std::abs(slope) : 0);
+    wall_slope_ = wall_steepness * (1 + wall_slope_);
+  }
+  for (std::size_t j = 0; j < at.x.size(); ++j) {
+    double& slope = at.gradient[j];
+    if (std::isinf(slope) && at.x[j] == (slope > 0 ? g->box().lower(j) : g->box().upper(j)))
+      slope = std::copysign(wall_slope_ + g->weight(j), slope);
+  }
+  return std::isfinite(kernels::norm(at.gradient));
+}
+
 bool Objective::evaluate(Point& at) {
   at.gradient.resize(at.x.size());
   team_.require_same(at.x, {});
@@ -104,7 +127,7 @@ bool Objective::evaluate(Point& at) {
     at.f = team_.sum(problem_.smooth(at.x, at.gradient));
     team_.sum(at.gradient);
   }
-  if (!std::isfinite(kernels::norm(at.gradient))) at.f = std::nan("");
+  if (!std::isfinite(kernels::norm(at.gradient)) && !tame_walls(at)) at.f = std::nan("");
   const BoxedL1* g = separable();
   at.objective = at.f + (core_          ? core_->penalty(at.x)
                          : g != nullptr ? g->value_on(at.x, threads_)
@@ -116,8 +139,17 @@ Point Objective::enter(std::vector<double> x) {
   if (core_) core_->enter(x);
   if (!std::isfinite(penalty_->value(x))) penalty_->prox(x, vanishing_step);
   Point point{.x = std::move(x)};
-  evaluate(point);
-  return point;
+  const BoxedL1* g = separable();
+  if (evaluate(point) || g == nullptr) return point;
+  // As for x·log x at 0, the answer may then lie inside.
+  Point inside{.x = point.x};
+  for (std::size_t j = 0; j < inside.x.size(); ++j) {
+    const double lower = g->box().lower(j), upper = g->box().upper(j);
+    const double move =
+        inward_share * std::min(std::max(std::abs(inside.x[j]), 1.0), upper - lower);
+    inside.x[j] += inside.x[j] == lower ? move : inside.x[j] == upper ? -move : 0;
+  }
+  return inside.x != point.x && evaluate(inside) ? inside : point;
 }
 
 }  // namespace feasor::detail::minimize

@@ -77,12 +77,15 @@ class Objective {
   const ConvexFunction& penalty() const { return *penalty_; }
 
  private:
+  bool tame_walls(Point& at);
+
   const MinimizeProblem& problem_;
   ConvexFunctionPtr penalty_;
   std::shared_ptr<const BregmanCore> core_;
   int threads_;
   Team& team_;
   std::optional<LeastSquares> least_squares_;
+  double wall_slope_ = 0;
 };
 
 }  // namespace feasor::detail::minimize

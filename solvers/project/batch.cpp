@@ -6,6 +6,7 @@
 
 #include "kernels/floating_point.hpp"
 #include "lib/control/scratch.hpp"
+#include "solvers/project/entropy.hpp"
 #include "solvers/project/exact/active_set.hpp"
 #include "solvers/project/project.hpp"
 
@@ -181,6 +182,7 @@ ProjectBatchResult project_batch_into(const ProjectBatch& batch, std::span<doubl
                                       const ProjectOptions& options) {
   using namespace detail::project;
   const kernels::DefaultArithmetic arithmetic;
+  refuse_entropy(options);
   detail::Monitor monitor(
       options.time_limit, options.max_iterations, options.threads, nullptr,
       options.should_stop ? ShouldStop(std::cref(options.should_stop)) : nullptr);

@@ -2,6 +2,7 @@
 #include "solvers/project/project.hpp"
 
 #include "kernels/floating_point.hpp"
+#include "solvers/project/entropy.hpp"
 #include "solvers/project/nearest_plan.hpp"
 #include "solvers/project/series.hpp"
 #include "solvers/project/stored_problem.hpp"
@@ -27,6 +28,8 @@ ProjectResult solve_within(Team& team, const ProjectProblem& problem,
 
 ProjectResult project(const ProjectProblem& problem, const ProjectOptions& options) {
   const kernels::DefaultArithmetic arithmetic;
+  if (options.distance == ProjectDistance::entropy)
+    return detail::project::nearest_in_entropy(problem, options);
   if (detail::project::asks_for_plan(problem))
     return detail::project::nearest_plan(problem, options);
   return detail::project::solve_within(detail::lone_team(), problem, options);
@@ -39,6 +42,7 @@ ProjectResult distributed::project(Reduction& reduction, const ProjectProblem& p
   ProjectResult result;
   team.run([&] {
     detail::project::refuse_plan(problem);
+    detail::project::refuse_entropy(options);
     detail::Monitor monitor(team.with_common_threads(options));
     detail::project::Solver solver(problem, options, monitor.threads(), team);
     team.require_same_limits(options);
@@ -77,6 +81,7 @@ Projector::Projector(const ProjectProblem& problem, const ProjectOptions& option
   const kernels::DefaultArithmetic arithmetic;
   const kernels::StopScope unlimited(nullptr);
   detail::project::refuse_plan(problem);
+  detail::project::refuse_entropy(options);
   state_ = std::make_unique<State>(problem, options);
   state_->series.prepare();
 }

@@ -47,7 +47,7 @@ class Covering {
       if (std::exchange(has_gained_, false) || bound > bound_) idle = 0;
       bound_ = std::max(bound_, bound);
       dropped = lightest.elements;
-      if (dropped.empty() || !monitor_.running()) break;
+      if (dropped.empty() || best_.violated_weight <= options_.target || !monitor_.running()) break;
     }
     if (best_.x.empty()) best_ = count_at(x_);
     if (!refutation_) bound_ = std::max(bound_, packing_bound(cover_));

@@ -110,6 +110,10 @@ program tests
   call feasor_feasible(x, result, pattern=feasor_csr(2, 2, offsets, columns), function=circle, &
     jacobian=circle_slopes, options=options)
   call check(norm2(x) <= radius .and. x(1) <= x(2), "feasible")
+  options%method = "auto"
+  call feasor_feasible(x, result, pattern=feasor_csr(2, 2, offsets, columns), function=circle, &
+    jacobian=circle_slopes, options=options, function_lower=[0d0, 0d0])
+  call check(abs(norm2(x) - radius) < 1d-5 .and. abs(x(1) - x(2)) < 1d-5, "equations")
 
   call feasor_projector_project(projector, x, result)
   call check(index(result%message, "not been created") > 0, "a projector that is not there")

@@ -167,6 +167,10 @@ program records
   call feasor_feasible(x, result, options=feasor_options(start_from_x=.true.), &
     constraints=[feasor_constraint(feasor_set_quadratic, feasor_dense(two), -4d0, indices=[2])])
   call check(x(1) == 9 .and. abs(x(2)) <= 2 + 1d-5, "a quadratic")
+  x = 0.1d0
+  call feasor_feasible(x, result, options=feasor_options(start_from_x=.true.), constraints= &
+    [feasor_constraint(feasor_set_quadratic_equation, feasor_dense(two), -4d0, indices=[2])])
+  call check(abs(abs(x(2)) - 2) <= 1d-5, "a quadratic equation")
 
   call feasor_minimize(x, result, a=feasor_dense(double), b=[5d0, 10d0], &
     penalty=feasor_convex(feasor_convex_own, value=half_square, prox=shrink))

@@ -52,4 +52,37 @@ TEST_CASE_FIXTURE(Shell, "minimize takes a sum and linear constraints, and proje
   CHECK_LE(difference(read_vector(*this / "x"), {3, -1}), 1e-6);
 }
 
+TEST_CASE_FIXTURE(Shell, "a problem.json has equations, which conflict takes too") {
+  write(
+      "p.json",
+      R"({"point": [3, 1], "equations": [{"quadratic": [[2, 0], [0, 2]], "constant": -25}, {"linear": [1, -1], "constant": -1}]})");
+  CHECK_EQ(run("feasor feasible p.json -o x.mtx --json").text("/method"), "newton");
+  CHECK_LT(difference(read_vector(*this / "x.mtx"), {4, 3}), 1e-6);
+  CHECK_EQ(run("feasor conflict p.json --lower 4 --json").text("/conflicts/0/rows/0"),
+           "equations[0]");
+}
+
+TEST_CASE_FIXTURE(Shell, "the command rakes, stops at a target, and writes clock offsets last") {
+  write_array("A.mtx", {{1, 1}});
+  write_array("p.mtx", {{1}, {3}});
+  run("feasor project A.mtx --row-lower 8 --point p.mtx --distance entropy -o x.mtx");
+  CHECK_LT(difference(read_vector(*this / "x.mtx"), {2, 6}), 1e-8);
+  run("feasor generate maxfs m --rows 120 --cols 5 --sparsity 5 --planted-share 0.8");
+  const auto count = [&](const std::string& flags) {
+    return run("feasor maxfs m/A.mtx m/b.mtx --json " + flags);
+  };
+  const Outcome whole = count("");
+  const double target = 1.5 * whole.number("/violated_weight");
+  const Outcome early = count("--target " + std::to_string(target));
+  CHECK_EQ(early.text("/status"), "solved");
+  CHECK_LE(early.number("/violated_weight"), target);
+  CHECK_LT(early.number("/iterations"), whole.number("/iterations"));
+  write("a.csv", "id,x,y\na,3,4\nb,-5,12\nc,0,-2\nd,8,-6\n");
+  write("r.csv", "time,i,j,distance\n1,s,a,-15\n1,s,b,-7\n1,s,c,-18\n1,s,d,-10\n");
+  CHECK_EQ(run("feasor localize r.csv --anchors a.csv --track --clock-offsets -o s.csv --json")
+               .number("/determined"),
+           1);
+  CHECK(contains(read("s.csv"), ",time,clock_offset\n"));
+}
+
 }  // namespace feasor::test

@@ -22,6 +22,8 @@ class Quadratic:
     linear: ArrayLike | None = None
     constant: float = 0.0
     indices: ArrayLike | None = None
+    is_equation: bool = False
+    """It must equal 0."""
 
 
 @dataclass(eq=False)

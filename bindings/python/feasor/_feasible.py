@@ -41,6 +41,8 @@ def feasible(
     inequalities: Sequence[Quadratic] | None = None,
     function: Callable[[Reals], ArrayLike] | None = None,
     jacobian: Callable[[Reals], MatrixLike] | None = None,
+    function_lower: ArrayLike | None = None,
+    function_upper: ArrayLike | None = None,
     variables: int | None = None,
     method: Literal["automatic", "lpa", "finite", "averaged"] | None = None,
     starts: int | None = None,
@@ -61,8 +63,10 @@ def feasible(
         a: A matrix, with row_lower ≤ a·x ≤ row_upper, or a model.
         lower, upper: Bounds on x, which hold exactly.
         constraints: Their sets may be nonconvex.
-        inequalities: Quadratic ones, which may be indefinite.
-        function, jacobian: Your own inequalities function(x) ≤ 0, and their derivatives.
+        inequalities: Quadratic ones, which may be indefinite, or equations.
+        function, jacobian: Your own function, and its derivatives.
+        function_lower, function_upper: Its bounds, by default -inf and 0. So a lower bound of 0
+            gives equations.
         variables: The length of x, where nothing else gives it.
         method: "lpa" is Hu, Li and Yang's, "finite" Pang's, and "averaged" Chancelier's.
         starts: The most starting points to try, by default 20 for "automatic" and otherwise 1.

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any, Literal, TypeAlias
 
@@ -88,6 +88,13 @@ class LocalizeResult(Result):
     frame: Indices
     """Where too few anchors leave the frame open, the nodes that define it."""
     anchor_faults: list[AnchorFault]
+    offsets: Reals = field(default_factory=lambda: np.zeros(0))
+    """With `clock_offsets`, each node's in range = distance + offset."""
+    offset_errors: Reals = field(default_factory=lambda: np.zeros(0))
+    short_path: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
+    """Under `infeasible`: nodes whose upper bounds add up to less than its ends need."""
+    short_path_length: float = 0.0
+    short_path_need: float = 0.0
 
     @property
     def determined(self) -> Flags:
@@ -136,6 +143,7 @@ def localize(
     rescale_sigma: bool = False,
     estimate_bias: bool = False,
     estimate_scale: bool = False,
+    clock_offsets: bool = False,
     step: float | None = None,
     tolerance: float | None = None,
     time_limit: float | None = None,
@@ -164,6 +172,7 @@ def localize(
         standard_errors: Estimates each node's uncertainty.
         rescale_sigma: Takes the sigmas as right only in proportion.
         estimate_bias, estimate_scale: Fit range = scale·distance + bias.
+        clock_offsets: Each sensor has an unknown offset on its ranges, which are all to anchors.
         start: As the result's `positions`, with NaN for a node without a guess.
 
     `help(feasor)` describes the options that all solvers share.

@@ -141,6 +141,7 @@ def maxfs(
     groups: str | Sequence[str] | None = None,
     suspects: bool = False,
     ways_out: int | None = None,
+    target: float | None = None,
     minimize: Literal["count", "violation", "squares"] | None = None,
     method: Literal["automatic", "eas"] | None = None,
     starts: int | None = None,
@@ -171,6 +172,7 @@ def maxfs(
         integer: True keeps a model's integers and logic, or makes all of a matrix's x whole.
         constraints, groups, suspects: As for `conflict`. A group weighs as its heaviest member.
         ways_out: Lists up to this many different sets to drop.
+        target: Stops once what is minimized is at most this.
         minimize: The "count" of the violated rows, their total "violation", or its "squares".
         method: "eas" is Ye and Pong's, with the options `eas`.
         starts: The most starting points to try, by default 1.

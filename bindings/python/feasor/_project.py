@@ -54,6 +54,7 @@ def project(
     constraints: Sequence[Constraint] | None = None,
     variables: int | None = None,
     weights: ArrayLike | None = None,
+    distance: Literal["euclidean", "entropy"] | None = None,
     method: Method | None = None,
     tolerance: float | None = None,
     time_limit: float | None = None,
@@ -76,6 +77,7 @@ def project(
         constraints: Each with a convex set.
         variables: The length of x, where nothing else gives it.
         weights: The distance is √Σ weightsⱼ·(xⱼ − pointⱼ)².
+        distance: "entropy" is the relative one, as in raking. It needs plain rows and bounds.
         method: "dykstra" is Wang and Pong's. "accelerated" factors no matrix.
             "interior_point" passes over the direct methods and warm starts.
         tolerance: On the result's three errors. By default 1e-6.

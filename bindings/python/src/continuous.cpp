@@ -54,9 +54,12 @@ nb::object call_feasible(const Arguments& arguments) {
   problem.constraints = to_constraints(arguments);
   arguments.for_each("inequalities", [&](const Arguments& given) {
     problem.inequalities.push_back({given.matrix("quadratic"), given.vector("linear"),
-                                    given.get<double>("constant"), given.indices("indices")});
+                                    given.get<double>("constant"), given.indices("indices"),
+                                    given.get<bool>("is_equation")});
   });
   arguments.read("variables", problem.variables);
+  problem.function_lower = arguments.vector("function_lower");
+  problem.function_upper = arguments.vector("function_upper");
   Derivatives derivatives(arguments, problem);
   FeasibleOptions options;
   Watcher watcher(arguments);

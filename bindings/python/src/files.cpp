@@ -166,7 +166,8 @@ nb::object call_read_problem(const Arguments& arguments) {
   const auto inequality = [&](const Quadratic& item) {
     return nb::make_tuple(
         matrix_or_none(item.quadratic), vector_to_python(item.linear), item.constant,
-        item.indices.size() == 0 ? nb::object(nb::none()) : indices_to_python(item.indices));
+        item.indices.size() == 0 ? nb::object(nb::none()) : indices_to_python(item.indices),
+        item.is_equation);
   };
   return nb::make_tuple(vector_to_python(file.point), list_of(file.constraints, constraint),
                         list_of(file.inequalities, inequality), vector_to_python(file.weights),

@@ -43,6 +43,7 @@ struct Quadratic {
   /// If given, the x above holds just these variables, counted from 0, so that the inequality costs
   /// only their number.
   IndexView indices{};
+  bool is_equation = false;  ///< It must equal 0.
 };
 
 }  // namespace feasor

@@ -29,11 +29,14 @@ struct FeasibleProblem {
   VectorView upper{};
   std::vector<Constraint> constraints{};  ///< Their sets may be nonconvex.
   std::vector<Quadratic> inequalities{};
-  /// Your own inequalities, values ≤ 0, with callbacks as in `CompositeProblem`. For a nonsmooth f,
+  /// Your own function, with callbacks as in `CompositeProblem`. For a nonsmooth f,
   /// give f(x) once for each subgradient, and the subgradients as the rows of `jacobian`.
   std::function<void(std::span<const double> x, std::vector<double>& values)> function{};
   std::function<MatrixView(std::span<const double> x)> jacobian{};
   std::optional<std::size_t> variables{};  ///< The length of x, where nothing else gives it.
+  /// Bounds on the function's values, by default −∞ and 0. So a lower bound of 0 gives equations.
+  VectorView function_lower{};
+  VectorView function_upper{};
 };
 
 enum class FeasibleMethod {
@@ -76,7 +79,7 @@ struct FeasibleOptions {
 struct FeasibleResult {
   Status status = Status::stalled;
   std::vector<double> x{};
-  /// The largest of the inequalities' values and the entries of |Ax − P(Ax)|, in their own units.
+  /// The largest of the functions' misses and the entries of |Ax − P(Ax)|, in their own units.
   double violation = infinity;
   std::vector<double> multipliers{};  ///< Empty unless `infeasible`.
   std::vector<double> contacts{};

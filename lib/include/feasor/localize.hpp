@@ -90,6 +90,9 @@ struct LocalizeOptions {
   bool estimate_bias = false;
   bool estimate_scale = false;
   ShouldStop should_stop{};
+  /// Each sensor has an unknown offset on all its ranges, as with times of arrival and
+  /// pseudoranges. They may then be negative, and must each join a sensor and a fixed anchor.
+  bool clock_offsets = false;
 };
 
 /// What the data say about a node's position.
@@ -129,6 +132,7 @@ struct AnchorFault {
 
 /// `solved`: exact ranges are met, or the fit to noisy ones is at a local minimum; and all bounds,
 /// and intervals without a sigma, hold. `stalled`: exact ranges or such intervals are not all met.
+/// `infeasible`: `short_path` shows that they cannot be.
 /// Whatever the status, trust `placements` for each node.
 struct LocalizeResult {
   Status status = Status::stalled;
@@ -164,6 +168,15 @@ struct LocalizeResult {
   /// side of +z, as far as the anchors allow. It is empty if a start gave the frame.
   std::vector<std::size_t> frame{};
   std::vector<AnchorFault> anchor_faults{};  ///< Each alone would make the ranges fit. Best first.
+  /// With `clock_offsets`, each node's in range = distance + offset, and on request its standard
+  /// error.
+  std::vector<double> offsets{};
+  std::vector<double> offset_errors{};
+  /// Under `infeasible`: a path of nodes whose upper bounds add up to less than the lower bound
+  /// between its ends. Two fixed anchors have their distance as both bounds.
+  std::vector<std::size_t> short_path{};
+  double short_path_length = 0;
+  double short_path_need = 0;
 };
 
 /// A fit whose `fit_probability` is below this contradicts the sigmas.

@@ -116,6 +116,7 @@ struct MaxfsOptions {
   ShouldStop should_stop{};
   bool suspects = false;  ///< Look for the wrong number behind the dropped rows.
   int ways_out = 0;       ///< List up to this many different sets to drop.
+  double target = 0;      ///< The search ends, as `solved`, once what it minimizes is at most this.
 };
 
 struct ViolatedRow {

@@ -45,8 +45,9 @@ struct NetworkFiles {
   std::filesystem::path anchors{};  ///< It may be left empty.
   int dimension =
       0;  ///< Needed without anchors. With them, 3 makes their z unknown if they lack it.
-  bool track = false;  ///< A sensor is a new node at each value of the `time` column.
-  int threads = 0;     ///< 0 takes OpenMP's number. What is read does not depend on it.
+  bool track = false;          ///< A sensor is a new node at each value of the `time` column.
+  int threads = 0;             ///< 0 takes OpenMP's number. What is read does not depend on it.
+  bool clock_offsets = false;  ///< All ranges may then be negative.
 };
 
 /// The general form of `read_network`.

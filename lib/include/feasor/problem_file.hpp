@@ -16,7 +16,7 @@ namespace feasor {
 struct ProblemFile {
   VectorView point{};
   std::vector<Constraint> constraints{};
-  std::vector<Quadratic> inequalities{};
+  std::vector<Quadratic> inequalities{};       ///< And after them the equations.
   std::vector<std::filesystem::path> files{};  ///< The Matrix Market files that it refers to.
   std::shared_ptr<const void> storage{};
   VectorView weights{};  ///< Of the distance, for `project`.

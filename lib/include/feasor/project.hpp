@@ -49,6 +49,11 @@ enum class ProjectMethod {
   interior_point,  ///< As `automatic`, but never a direct method or a warm start on a polyhedron.
 };
 
+/// `entropy` is Σ weightsⱼ·(xⱼ·log(xⱼ/pointⱼ) − xⱼ + pointⱼ), as in raking. It needs a point
+/// without negative entries, whose zeros stay, plain rows and bounds, the method `automatic` and
+/// the function `project`.
+enum class ProjectDistance { euclidean, entropy };
+
 /// Writes z ≈ (a·W⁻¹·aᵀ)⁻¹·r, for vectors with an entry for each row. It must be positive definite
 /// on the whole, and need not be linear. Solvers call it on the caller's thread.
 using Preconditioner = std::function<void(std::span<const double> r, std::span<double> z)>;
@@ -67,6 +72,7 @@ struct ProjectOptions {
   /// With one, Newton's method goes first and factors nothing. The problem must have only rows and
   /// bounds, where the rows may be one constraint with an operator and a box.
   Preconditioner preconditioner{};
+  ProjectDistance distance = ProjectDistance::euclidean;
 };
 
 /// Write A for the rows of `a`, then each constraint's matrix, then the identity for the bounds,
@@ -84,6 +90,10 @@ struct ProjectOptions {
 /// `solved`: no row misses by more than the tolerance, and `distance` is within a millionth of that
 /// bound. Otherwise x is the nearest such point found, unless `max_violation` exceeds the
 /// tolerance.
+///
+/// With the entropy, x = point·exp(−W⁻¹Aᵀy). `solved`: `local_error` meets the tolerance, so x is
+/// the answer for bounds that differ by that share of their rows' terms. `infeasible` is as above,
+/// with x ≥ 0 among the bounds.
 struct ProjectResult {
   Status status = Status::stalled;
   std::vector<double> x{};

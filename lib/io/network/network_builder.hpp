@@ -21,6 +21,7 @@ struct NetworkBuilder {
 
   Network network;
   bool track = false;
+  double least_range = 0;  ///< A file needs some range of at least this.
   int threads = 1;
   NameIndex anchor_ids;  ///< In the order of `network.anchors`.
   NameIndex numbers;     ///< By `node_key`.

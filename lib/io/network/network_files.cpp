@@ -140,6 +140,7 @@ Network read_network_files(const NetworkFiles& files) {
       "dimension", files.dimension, anchored ? "2 or 3" : "2 or 3 when there are no anchors");
   detail::NetworkBuilder builder;
   builder.track = files.track;
+  builder.least_range = files.clock_offsets ? -infinity : 0;
   builder.threads = detail::resolve_threads(files.threads);
   builder.network.dimension = files.dimension;
   if (anchored) detail::read_anchors(files, builder);

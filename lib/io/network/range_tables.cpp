@@ -240,8 +240,8 @@ void read_ranges(const std::filesystem::path& path, NetworkBuilder& builder) {
     builder.note_guesses(path, table);
   }
   const Network& network = builder.network;
-  const auto is_usable = [](const Range& range) {
-    return range.distance >= 0 && range.i != range.j;
+  const auto is_usable = [&](const Range& range) {
+    return range.distance >= builder.least_range && range.i != range.j;
   };
   if (network.intervals.empty() && std::ranges::none_of(network.ranges, is_usable)) {
     throw Error(

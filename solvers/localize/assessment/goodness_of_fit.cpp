@@ -22,14 +22,6 @@ constexpr double gross_variance_factor = 2;
 // From here on Wilson and Hilferty's approximation is good to three digits.
 constexpr double many_degrees = 1000;
 
-// Few spare ranges may fit well or badly by chance. This factor takes the noise that they show to
-// its upper 2% bound, by Wilson and Hilferty's approximation of the χ² distribution.
-double allowance_for_chance(const Graph& graph) {
-  const double spare = redundancy(graph) * static_cast<double>(graph.measurements.size());
-  const double variance = 2 / (9 * std::max(spare, 2.0));
-  return std::pow(1 - variance - 2 * std::sqrt(variance), -1.5);
-}
-
 // The stated noise, unless the user trusts the sigmas only in proportion.
 std::optional<double> trusted_noise(const Context& context) {
   return context.options.rescale_sigma && !context.graph.has_intervals
@@ -44,7 +36,8 @@ double credible_noise(const Context& context, const Solution& solution) {
   const std::optional<double> stated = trusted_noise(context);
   if (!stated && context.exact()) return Noise::rounding;
   const double shown = residual_noise(context.graph, solution.points);
-  const double allowance = allowance_for_chance(context.graph);
+  const double allowance = allowance_for_chance(
+      redundancy(context.graph) * static_cast<double>(context.graph.measurements.size()));
   if (stated) return std::clamp(shown / allowance, *stated, most_noise_excess * *stated);
   const double cap = context.clique_sigma.value_or(solution.converged ? infinity : 0);
   return std::max(std::min(shown * allowance, most_noise_excess * cap), Noise::rounding);
@@ -133,6 +126,11 @@ void test_anchor_majority(const Graph& graph, std::span<const double> outliers,
 }
 
 }  // namespace
+
+double allowance_for_chance(double spare) {
+  const double variance = 2 / (9 * std::max(spare, 2.0));
+  return std::pow(1 - variance - 2 * std::sqrt(variance), -1.5);
+}
 
 double chi_square_tail(double value, double degrees_of_freedom) {
   if (degrees_of_freedom <= 0 || value <= 0) return 1;

@@ -11,6 +11,10 @@ namespace feasor::detail::localize {
 /// The chance that χ² with these degrees of freedom is at least `value`. It is 1 if they are none.
 double chi_square_tail(double value, double degrees_of_freedom);
 
+/// Few spare ranges may fit well or badly by chance. This factor takes the noise that they show to
+/// its upper 2% bound, by Wilson and Hilferty's approximation of the χ² distribution.
+double allowance_for_chance(double spare);
+
 /// Sums over accepted observations.
 struct Tally {
   double count = 0;

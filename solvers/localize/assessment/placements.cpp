@@ -3,10 +3,12 @@
 #include <algorithm>
 
 #include "kernels/parallel.hpp"
+#include "solvers/localize/assessment/stress.hpp"
 #include "solvers/localize/assessment/tag_uniqueness.hpp"
 #include "solvers/localize/assessment/uniqueness.hpp"
 #include "solvers/localize/construction/pose.hpp"
 #include "solvers/localize/model/derived_graphs.hpp"
+#include "solvers/localize/model/multilateration.hpp"
 
 namespace feasor::detail::localize {
 namespace {
@@ -67,27 +69,55 @@ void judge_network(const Graph& graph, std::span<const Point> points,
   }
 }
 
+// Intervals leave play, which no stress shows.
+std::vector<Node> stressed_nodes(const Graph& graph, std::span<const Point> points,
+                                 std::span<const char> excluded, Noise noise, Context& context) {
+  if (context.graph.has_intervals || !has_shape_graph(graph)) return {};
+  return prove_by_stress(shape_graph(graph), points, excluded, noise, context.random);
+}
+
+// A unique shape that holds enough of the anchors is unique in place.
+void judge_by_stress(const Graph& graph, std::span<const Point> points,
+                     std::span<const char> excluded, Noise noise, Context& context,
+                     std::span<Placement> placements) {
+  const std::vector<Node> core = stressed_nodes(graph, points, excluded, noise, context);
+  std::vector<Point> anchors;
+  for (const Node node : core) {
+    if (graph.is_anchor[node] != 0) anchors.push_back(points[node]);
+  }
+  if (!spans_space(anchors, graph.dimension) ||
+      spread_of(anchors, graph.dimension).squares[0] < decisive_margin * noise.variance())
+    return;
+  for (const Node node : core) placements[node] = std::min(placements[node], Placement::determined);
+}
+
 // With too few anchors, the largest patch is still unique as a shape. Known coordinates and bounds
 // may even fix its pose.
 void judge_shape(const Graph& graph, std::span<const Point> points, std::span<const char> excluded,
                  Noise noise, Context& context, std::span<Placement> placements) {
   const bool too_few = std::cmp_less_equal(graph.anchor_count(), graph.dimension);
   const bool any_proven = std::ranges::count(placements, Placement::determined) > 0;
+  if (!too_few && !any_proven) judge_by_stress(graph, points, excluded, noise, context, placements);
   if (!has_shape_graph(graph) || !(too_few || (!graph.boxes.empty() && !any_proven))) return;
-  const Graph shape = shape_graph(graph);
-  const std::vector<Node> largest =
-      prove_unique(shape, points, excluded, noise, context.random, context.monitor.threads());
+  std::vector<Node> largest = prove_unique(shape_graph(graph), points, excluded, noise,
+                                           context.random, context.monitor.threads());
+  if (too_few && 2 * largest.size() < graph.size())
+    largest = std::max(largest, stressed_nodes(graph, points, excluded, noise, context),
+                       [](const auto& a, const auto& b) { return a.size() < b.size(); });
   // Any ranges make a simplex, so one alone has passed no test, unless it is all that there is.
   const bool tested = std::ssize(largest) > graph.dimension + 1;
-  if (!tested && !(graph.anchor_count() == 0 && largest.size() == graph.size())) return;
-  const bool posed =
-      !graph.boxes.empty() && find_pose(graph, largest, points, noise, context.random).unique;
+  const bool has_shape = tested || (graph.anchor_count() == 0 && largest.size() == graph.size());
+  // Without anchors only the shape is asked for, so their lack is never the reason.
+  if (!has_shape && graph.anchor_count() > 0) return;
+  const bool posed = has_shape && !graph.boxes.empty() &&
+                     find_pose(graph, largest, points, noise, context.random).unique;
   if (!posed && !too_few) return;
   for (Node node = 0; node < graph.size(); ++node) {
     if (placements[node] != Placement::too_few_anchors) continue;
     placements[node] = std::ssize(graph.links(node)) <= graph.dimension ? Placement::too_few_ranges
                                                                         : Placement::ambiguous;
   }
+  if (!has_shape) return;
   for (const Node node : largest) {
     if (placements[node] > Placement::determined)
       placements[node] = posed ? Placement::determined : Placement::relative;

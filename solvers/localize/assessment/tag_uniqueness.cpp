@@ -8,16 +8,6 @@
 namespace feasor::detail::localize {
 namespace {
 
-// A standard error above this share of the mean range fixes nothing.
-constexpr double largest_error_share = 0.25;
-// A place within so many standard errors is the same one.
-constexpr double same_errors = 3;
-// The valley is probed so many standard errors away, where the linearization has χ² higher by 36. A
-// probe that a box stops short of the second number says nothing.
-constexpr double probe_errors = 6;
-constexpr double least_probe_errors = 4.5;
-// It must be higher by this at least, so that the tag is within that distance at three sigmas.
-constexpr double least_rise = 9;
 constexpr Multilateration::Effort probe_effort{10, 1e-2};
 // A place where the other ranges have a χ² below ours plus this, and one range is too long, is a
 // rival. A higher value catches more blocked ranges, and doubts more tags that are right.

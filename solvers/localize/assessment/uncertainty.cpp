@@ -64,7 +64,8 @@ void add_datum_rows(const Frame& datum, const Assembly& assembly, Csr& jacobian)
   }
 }
 
-// `block` is in units of a range's variance, and `sigma` is that range's in the caller's units.
+}  // namespace
+
 Uncertainty describe_block(const std::array<std::array<double, 3>, 3>& block, double sigma) {
   const auto scaled = [&](double variance) {
     return std::abs(variance) > unheld_variance ? std::copysign(infinity, variance)
@@ -84,8 +85,6 @@ Uncertainty describe_block(const std::array<std::array<double, 3>, 3>& block, do
       std::fmod(std::atan2(block[0][1], half_difference) * 90 / std::numbers::pi + 180, 180);
   return result;
 }
-
-}  // namespace
 
 std::vector<Uncertainty> find_uncertainties(const Context& context, std::span<const Point> points,
                                             const GoodnessOfFit& fit, const Frame& datum,

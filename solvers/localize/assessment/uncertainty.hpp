@@ -7,6 +7,9 @@
 
 namespace feasor::detail::localize {
 
+/// `block` is in units of a range's variance, and `sigma` is that range's in the caller's units.
+Uncertainty describe_block(const std::array<std::array<double, 3>, 3>& block, double sigma);
+
 /// Each node's block, in the caller's units. The nodes of `datum`, if it has any, are held as their
 /// frame says.
 std::vector<Uncertainty> find_uncertainties(const Context& context, std::span<const Point> points,

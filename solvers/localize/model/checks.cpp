@@ -54,11 +54,7 @@ void check_method(const LocalizeProblem& problem, const LocalizeOptions& options
     if (asked && options.method != LocalizeMethod::automatic)
       throw Error(fmt::format("{} the automatic method", subject), {{field}});
   };
-  const auto is_plain = [&](const Anchor& anchor) {
-    return is_complete(anchor, problem.dimension) &&
-           std::ranges::count(std::span(anchor.sigma).first(problem.dimension), 0.0) ==
-               problem.dimension;
-  };
+  const auto is_plain = [&](const Anchor& anchor) { return is_fixed(anchor, problem.dimension); };
   const auto limits = [](AxisBounds b) { return b.lower > -infinity || b.upper < infinity; };
   needs_automatic(options.robust, "robust", "robust needs");
   needs_automatic(options.estimate_bias, "estimate_bias", "estimate_bias needs");
@@ -66,6 +62,15 @@ void check_method(const LocalizeProblem& problem, const LocalizeOptions& options
   needs_automatic(std::ranges::any_of(problem.bounds, limits), "bounds", "bounds need");
   needs_automatic(!std::ranges::all_of(problem.anchors, is_plain), "anchors",
                   "anchors with a sigma or without a coordinate need");
+  needs_automatic(options.clock_offsets, "clock_offsets", "clock_offsets needs");
+  if (options.clock_offsets &&
+      (options.estimate_bias || options.estimate_scale || options.noise != RangeNoise::absolute ||
+       problem.radio_range || !problem.intervals.empty() || problem.anchors.empty() ||
+       !std::ranges::all_of(problem.anchors, is_plain)))
+    throw Error(
+        "clock_offsets needs fixed anchors, and takes no intervals, radio range, relative noise, "
+        "bias or scale",
+        {{"clock_offsets"}});
   if (options.estimate_scale && problem.anchors.size() < 2)
     throw Error("estimate_scale needs two anchors or more to give the true size",
                 {{"estimate_scale"}});
@@ -80,6 +85,11 @@ void refuse(const char* field, std::size_t index, std::string_view cause) {
 bool is_complete(const Anchor& anchor, int dimension) {
   return std::ranges::none_of(std::span(anchor.position).first(dimension),
                               [](double value) { return std::isnan(value); });
+}
+
+bool is_fixed(const Anchor& anchor, int dimension) {
+  return is_complete(anchor, dimension) &&
+         std::ranges::max(std::span(anchor.sigma).first(dimension)) == 0;
 }
 
 void check_problem(const LocalizeProblem& problem, const LocalizeOptions& options) {

@@ -16,5 +16,7 @@ inline constexpr double longest_length = 1e150;
 
 /// Whether all its coordinates are given.
 bool is_complete(const Anchor& anchor, int dimension);
+/// Whether it is complete, and has no sigma.
+bool is_fixed(const Anchor& anchor, int dimension);
 
 }  // namespace feasor::detail::localize

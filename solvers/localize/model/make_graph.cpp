@@ -104,11 +104,8 @@ class GraphMaker {
 
   void select_ranges() {
     std::vector<char> held(problem_.nodes);
-    for (const Anchor& anchor : problem_.anchors) {
-      const auto sigmas = std::span(anchor.sigma).first(problem_.dimension);
-      held[anchor.node] =
-          is_complete(anchor, problem_.dimension) && std::ranges::max(sigmas) == 0 ? 1 : 0;
-    }
+    for (const Anchor& anchor : problem_.anchors)
+      held[anchor.node] = is_fixed(anchor, problem_.dimension) ? 1 : 0;
     std::size_t first = 0;
     while (first < ranges_.size() && use_of(first, held) < Use::used) ++first;
     graph_.has_sigmas = first < ranges_.size() && ranges_[first].sigma > 0;

@@ -17,6 +17,11 @@ constexpr double trusted_share = 0.5;
 // Noise alone stays below about 10, but outliers do not.
 constexpr double fold_score = 15;
 constexpr int most_fusions = 3;
+// In a large network, only the nodes around such a score get a new layout: at first so many, and
+// then this many times as many.
+constexpr std::size_t first_fold_ball = 150;
+constexpr std::size_t fold_ball_growth = 3;
+constexpr std::size_t largest_fold_ball = 5000;
 // A repair settles within this many links of the nodes that have moved by this many sigmas, in at
 // most so many rounds. If those are more than this share of the network, a fit of the whole costs
 // little more.
@@ -102,6 +107,47 @@ Solution repair_and_fit(Workspace& space, Draft draft) {
   return {std::move(points), converged};
 }
 
+// Lays out the balls around the folds anew, with all else held. Returns nothing if they are most of
+// the network.
+std::optional<std::vector<Point>> lay_out_around(Workspace& space, std::span<const Node> folds,
+                                                 std::size_t size, std::vector<Point> points) {
+  std::vector<char> loose(space.graph.size());
+  Neighbourhood neighbourhood(space.graph);
+  for (const Node center : folds) {
+    if (loose[center] != 0) continue;
+    std::size_t seen = 0;
+    neighbourhood.search({&center, 1}, [&](Node node, double /*path*/) {
+      loose[node] = space.sensors[node];
+      return ++seen < size;
+    });
+  }
+  const std::vector<Node> nodes = nodes_where(loose);
+  if (2 * nodes.size() > space.graph.size()) return std::nullopt;
+  lay_out(space.graph, loose, points, space.context.random, space.monitor);
+  space.repair(points).relax(nodes, false);
+  space.fit_ranges(points, loose, rough_fit);
+  space.repair(points).run(loose, loose);
+  space.fit_ranges(points, loose, close_fit);
+  return points;
+}
+
+// Returns false if the folds are too many or too wide for that.
+bool mend_folds_locally(Workspace& space, Solution& best) {
+  std::size_t size = first_fold_ball;
+  for (; size <= largest_fold_ball && space.monitor.running(); size *= fold_ball_growth) {
+    const std::vector<Node> folds = space.repair(best.points).misfitting(space.sensors, fold_score);
+    if (folds.empty()) break;
+    const std::optional<std::vector<Point>> other = lay_out_around(space, folds, size, best.points);
+    if (!other) return false;
+    Solution fused = best;
+    if (!fuse(space.graph, space.noise, fused.points, *other, false)) continue;
+    fused.converged = (best.converged && settles_locally(space, best.points, fused.points)) ||
+                      space.fit_closely(fused.points);
+    if (space.cost_of(fused) < space.cost_of(best)) best = std::move(fused);
+  }
+  return true;
+}
+
 }  // namespace
 
 Solution place_under_noise(Workspace& space) {
@@ -124,8 +170,10 @@ Solution place_by_paths(Workspace& space) {
 }
 
 void fuse_layouts(Workspace& space, Solution& best) {
+  if (space.well_grown() && space.graph.region_count() > 1 && mend_folds_locally(space, best))
+    return;
   for (int start = 0; start < most_fusions && space.monitor.running(); ++start) {
-    if (space.repair(best.points).worst_score(space.sensors) < fold_score) return;
+    if (space.repair(best.points).misfitting(space.sensors, fold_score).empty()) return;
     std::vector<Point> other = place_by_paths(space).points;
     if (space.graph.anchor_count() == 0) {
       const Motion motion = align(other, best.points, space.graph.dimension).motion;

@@ -276,9 +276,12 @@ std::vector<std::pair<double, Node>> Repair::suspects(std::span<const char> mova
   return found;
 }
 
-double Repair::worst_score(std::span<const char> movable) {
-  const auto found = suspects(movable, std::vector<char>(graph_.size()));
-  return found.empty() ? 0 : -found.front().first;
+std::vector<Node> Repair::misfitting(std::span<const char> movable, double least) {
+  std::vector<Node> nodes;
+  for (const auto& [key, node] : suspects(movable, std::vector<char>(graph_.size()))) {
+    if (-key >= least) nodes.push_back(node);
+  }
+  return nodes;
 }
 
 bool Repair::run(std::span<const char> movable, std::span<const char> doubtful) {

@@ -32,8 +32,9 @@ class Repair {
   /// Returns whether a shape was mended. Smaller gains may move points too.
   bool run(std::span<const char> movable, std::span<const char> doubtful);
 
-  /// The highest score from links alone, if it stands out from the other nodes'; otherwise 0.
-  double worst_score(std::span<const char> movable);
+  /// The nodes whose score from links alone is at least this, and stands out from the others'. The
+  /// worst is first.
+  std::vector<Node> misfitting(std::span<const char> movable, double least);
 
  private:
   double score(Node node, bool doubtful);

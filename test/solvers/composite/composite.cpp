@@ -97,7 +97,19 @@ TEST_CASE("standard least-squares problems reach their known minima") {
       [](Point x) {
         return Rows{{1, (10 - 3 * x[1]) * x[1] - 2}, {1, (3 * x[1] + 2) * x[1] - 14}};
       });
-  const CompositeResult local = composite(freudenstein_roth, {.start = Vector{15, -1}});
+  CHECK_LT(difference(composite(freudenstein_roth, {.start = Vector{15, -1}}).x, {5, 4}), 1e-9);
+  // With a third value, no root is sought, and the damped steps find the local minimum.
+  CompositeProblem as_fit = freudenstein_roth;
+  as_fit.function = [&](Point x, Vector& values) {
+    freudenstein_roth.function(x, values);
+    values.push_back(0);
+  };
+  as_fit.jacobian = [&, kept = Matrix()](Point x) mutable {
+    Rows rows = to_rows(freudenstein_roth.jacobian(x));
+    rows.emplace_back(2);
+    return (kept = Matrix::from_rows(rows)).view();
+  };
+  const CompositeResult local = composite(as_fit, {.start = Vector{15, -1}});
   CHECK_EQ(local.status, Status::solved);
   CHECK_EQ(2 * local.objective, doctest::Approx(48.9842536792));
 

@@ -276,7 +276,7 @@ TEST_CASE("intervals hold under the status solved") {
   }
   site.intervals.push_back(
       {site.intervals[1].i, site.intervals[1].j, site.intervals[1].upper + 1, infinity});
-  CHECK_EQ(localize(site.problem()).status, Status::stalled);
+  CHECK_EQ(localize(site.problem()).status, Status::infeasible);
 }
 
 TEST_CASE("a common bias and scale are recovered, if the ranges can tell") {

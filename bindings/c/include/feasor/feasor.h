@@ -55,7 +55,8 @@ enum {
   FEASOR_SET_INCREASING = 16,
   FEASOR_SET_DECREASING = 17,
   FEASOR_SET_FEW_ABOVE = 18, /* At most scalar entries exceed upper. */
-  FEASOR_SET_QUADRATIC = 19  /* For feasible alone: ½xᵀ·matrix·x + vector·x + scalar ≤ 0 */
+  FEASOR_SET_QUADRATIC = 19, /* For feasible alone: ½xᵀ·matrix·x + vector·x + scalar ≤ 0 */
+  FEASOR_SET_QUADRATIC_EQUATION = 20 /* The same, = 0 */
 };
 
 /* `feasor_project_batch_problem.shared` is a sum of these. */
@@ -321,7 +322,10 @@ typedef struct feasor_feasible_problem {
   const double* upper;
   int64_t constraint_count;
   const feasor_constraint* constraints;
-  const feasor_map* inequalities; /* Its values must be at most 0. */
+  const feasor_map* inequalities;
+  /* Bounds on its values, by default −∞ and 0. Equal ones give equations. */
+  const double* function_lower;
+  const double* function_upper;
 } feasor_feasible_problem;
 
 /* Minimizes outer(map(x)). */
