@@ -165,9 +165,10 @@ std::string Algebra::suspect(const Suspect& suspect) const {
   }
   if (copies > 0)
     text += fmt::format(", as {} {}", counted(copies, "other"), copies == 1 ? "does" : "do");
+  const std::string whole = system.relaxed.describe().empty() ? "the model" : "the relaxation";
   return fmt::format("{}, where its like have about {:.4g}; with {:.10g} {}", text, median, typical,
-                     mends ? "the model is feasible"
-                           : "this conflict is gone, but the model was not found feasible");
+                     mends ? whole + " is feasible"
+                           : "this conflict is gone, but " + whole + " was not found feasible");
 }
 
 }  // namespace feasor::summary

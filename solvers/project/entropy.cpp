@@ -132,7 +132,7 @@ class EntropyDual {
                               ? side
                               : std::max(terms, side);
       scales_.push_back(std::isnormal(size) ? 1 / size : 1);
-      floors_.push_back(sides_.lower[i] == 0 || sides_.upper[i] == 0 ? tolerance_ * terms : 0);
+      floors_.push_back(tolerance_ * terms);
     }
     Csr columns = a_.transposed(threads_);
     for (std::size_t k = 0; k < columns.nonzeros(); ++k)
@@ -161,7 +161,7 @@ class EntropyDual {
       curvatures_[j] = x_[j] / weights_[j];
     });
     kernels::for_each_index(a_.rows(), 3 * a_.row_cost(), threads_, [&](std::size_t i) {
-      double activity = 0, terms = floors_[i], squares = 0;
+      double activity = 0, terms = 0, squares = 0;
       a_.for_each_in_row(i, [&](std::size_t j, double value) {
         activity += value * x_[j];
         terms += std::abs(value) * x_[j];
@@ -172,7 +172,8 @@ class EntropyDual {
       r_[i] = scales_[i] * (activity - contacts_[i]);
       diagonal_[i] = squares > 0 ? scales_[i] * scales_[i] * squares : 1;
       misses_[i] = std::abs(activity - nearest);
-      terms_[i] = std::max({terms, std::abs(contacts_[i]), std::numeric_limits<double>::min()});
+      terms_[i] = std::max({terms, contacts_[i] == 0 ? floors_[i] : std::abs(contacts_[i]),
+                            std::numeric_limits<double>::min()});
       errors_[i] = std::abs(activity - contacts_[i]) / terms_[i];
     });
     residual_ = std::isfinite(kernels::norm(errors_)) ? kernels::max_abs(errors_) : infinity;
@@ -309,7 +310,7 @@ class EntropyDual {
   Bounds sides_, bounds_, exponent_bounds_;
   std::vector<double> point_, weights_;
   std::vector<double> scales_,
-      floors_;             // Of the rows. A row whose bound is 0 has a floor under its terms.
+      floors_;             // Of the rows. The floor is for the terms of one that leans on 0.
   ChangingSystem system_;  // Its J is the scaled Aᵀ.
   std::vector<double> y_, r_, diagonal_;  // For the scaled rows.
   std::vector<double> u_, x_, curvatures_, contacts_, errors_, misses_, terms_;

@@ -15,6 +15,25 @@ std::vector<char> ungrouped_bounds(const ModelCopy& model, const Units& units,
   return fixed;
 }
 
+// Each bound of a conflict with a curved row costs a solve, so more than this many stay untested.
+constexpr std::size_t most_tested_bounds = 40;
+
+// Returns the radius. One cut may have needed a bound that the curved row itself does not.
+double make_irreducible(Oracle& oracle, const ModelCopy& model, const Units& units,
+                        std::span<const char> kept, std::span<const double> x, Conflict& conflict) {
+  const double radius =
+      oracle.reduce(conflict, units, ungrouped_bounds(model, units, kept), kept, x);
+  const std::size_t bounds = conflict.lower_bounds.size() + conflict.upper_bounds.size();
+  const bool has_groups = !units.names_of(units.of_items(model.items_of(conflict))).empty();
+  if (bounds == 0 || has_groups || conflict.needs_integers || !conflict.multipliers.empty())
+    return radius;
+  conflict.irreducible = conflict.irreducible && bounds <= most_tested_bounds;
+  return conflict.irreducible
+             ? std::min(radius,
+                        oracle.reduce(conflict, units, std::vector<char>(kept.size()), kept, x))
+             : radius;
+}
+
 // Trusted rows stay, unless they conflict among themselves.
 void set_aside(const ModelCopy& model, const Units& units, const Conflict& conflict,
                std::vector<char>& kept) {
@@ -46,8 +65,7 @@ ConflictResult find_conflicts(const ConflictProblem& problem, const ConflictOpti
     result.rest_holds = verdict.holds;
     if (verdict.conflicts.empty()) break;
     Conflict& found = result.conflicts.emplace_back(std::move(verdict.conflicts[0]));
-    const double radius =
-        oracle.reduce(found, units, ungrouped_bounds(model, units, kept), kept, result.x);
+    const double radius = make_irreducible(oracle, model, units, kept, result.x, found);
     result.proof_radius = std::min({result.proof_radius, verdict.radius, radius});
     found.groups = units.names_of(units.of_items(model.items_of(found)));
     set_aside(model, units, found, kept);
@@ -88,7 +106,7 @@ std::optional<Conflict> explain_item(const MaxfsProblem& problem, VectorView x, 
   Verdict verdict = oracle.decide(kept, point);
   if (verdict.conflicts.empty()) return std::nullopt;
   Conflict& found = verdict.conflicts[0];
-  oracle.reduce(found, units, ungrouped_bounds(model, units, kept), kept, point);
+  make_irreducible(oracle, model, units, kept, point, found);
   found.groups = units.names_of(units.of_items(model.items_of(found)));
   return std::move(found);
 }

@@ -59,7 +59,8 @@ class Covering {
   // Returns whether the rest has come to hold.
   bool drop_until_it_holds(std::span<const std::size_t> dropped) {
     std::vector<char> kept(model_.items());
-    for (std::size_t item = 0; item < kept.size(); ++item) kept[item] = weights_[item] > 0 ? 1 : 0;
+    for (std::size_t item = 0; item < kept.size(); ++item)
+      kept[item] = cover_.weights[units_.of_item(item)] > 0 ? char{1} : is_hard_[item];
     const auto drop = [&](std::size_t unit) {
       for (const std::size_t item : units_.members(unit)) kept[item] = is_hard_[item];
     };
@@ -222,6 +223,7 @@ class Covering {
 MaxfsResult drop_fewest(const MaxfsProblem& problem, const MaxfsOptions& options) {
   Monitor monitor(options);
   require_nonnegative("tolerance", options.tolerance);
+  require_nonnegative("target", options.target);
   if (options.minimize != MaxfsGoal::count || options.method != MaxfsMethod::automatic)
     throw Error("groups and curved rows need the goal count, and the method automatic",
                 {{"minimize"}});

@@ -16,8 +16,9 @@ using SparseRow = std::map<std::size_t, double>;
 
 // Appends rows L with  LᵀL = Q,  where xᵀQx is sign times the products. Returns false unless Q is
 // positive semidefinite. It is Cholesky's method with the largest pivot first, on Q scaled to a
-// unit diagonal, so units do not matter.
-bool append_factor(std::span<const Triplet> products, double sign, Csr& map) {
+// unit diagonal, so units do not matter. `leftover` gets the sizes of the entries taken for
+// rounding.
+bool append_factor(std::span<const Triplet> products, double sign, Csr& map, double& leftover) {
   std::map<std::size_t, SparseRow> q;
   for (const auto& [i, j, value] : products) {
     q[i][j] += sign * value / 2;
@@ -39,6 +40,7 @@ bool append_factor(std::span<const Triplet> products, double sign, Csr& map) {
     std::erase(reached, pivot);
     for (const auto& [i, value] : row) {
       if (is_zero && !(std::abs(share(pivot, i, value)) <= factor_rounding)) return false;
+      if (is_zero) leftover += 2 * std::abs(value);
       if (!is_zero && value != 0) map.add(i, value / root);
       if (i == pivot) continue;
       if (std::ranges::count(reached, i) == 0) reached.push_back(i);
@@ -81,7 +83,8 @@ bool CurvedRows::add_side(const QuadraticRow& row, double sign, double tolerance
   const std::size_t one = model_.polyhedron.cols();
   Csr map(one + 1);
   if (std::isinf(limit)) return true;
-  if (!append_factor(row.products, sign, map)) return false;
+  double leftover = 0;
+  if (!append_factor(row.products, sign, map, leftover)) return false;
   // The cone is roundest where u and v are alike.
   const double v = limit != 0 ? std::sqrt(std::abs(limit) / 2) : 1;
   model_.polyhedron.a.for_each_in_row(
@@ -91,7 +94,8 @@ bool CurvedRows::add_side(const QuadraticRow& row, double sign, double tolerance
   map.add(one, v);
   map.end_row();
   rows_.push_back({row.row, sign > 0 ? Side::upper : Side::lower, std::move(map),
-                   sets::rotated_cone(), tolerance / (2 * v)});
+                   sets::rotated_cone(), tolerance / (2 * v),
+                   leftover > 0 ? std::sqrt(tolerance / leftover) : infinity});
   return true;
 }
 

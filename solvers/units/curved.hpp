@@ -19,6 +19,8 @@ struct CurvedRow {
   SetPtr set;
   /// For a quadratic row: what the tolerance adds to u. The cuts of a set get it as any row does.
   double give = 0;
+  /// Up to this size of x, the tolerance covers what the factor of a singular Q leaves out.
+  double radius = infinity;
 };
 
 /// entries·x ≤ upper, with a normal of length 1 in the space of the set.

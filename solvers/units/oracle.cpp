@@ -162,7 +162,13 @@ Verdict Oracle::decide_linear(const Outer& outer, std::span<const double> start,
                 .seed = seed_,
                 .start = start,
                 .should_stop = [this] { return monitor_.seconds_left() <= 0; }});
-  for (Conflict& one : found.conflicts) restore(outer, one);
+  for (Conflict& one : found.conflicts) {
+    restore(outer, one);
+    for (const CurvedRow& row : curved_.all()) {
+      if (std::ranges::binary_search(one.rows, row.row))
+        found.proof_radius = std::min(found.proof_radius, row.radius);
+    }
+  }
   const bool holds = found.status == Status::solved;
   monitor_.step({.stage = "subsystems", .x = found.x});
   return {std::move(found.conflicts), std::move(found.x), holds, found.proof_radius};

@@ -170,6 +170,38 @@ TEST_CASE("an ellipsoid conflicts with a halfspace just beyond its support, in a
   }
 }
 
+TEST_CASE(
+    "a curved conflict has only the bounds that it needs, and a radius that covers rounding") {
+  const Matrix a = Matrix::from_triplets(1, 2, {});
+  const Vector lower{2, 0.5};
+  const ConflictResult disc = conflict(
+      {.a = a, .lower = lower, .quadratic_rows = {{0, {{0, 0, 1}, {1, 1, 1}}, -infinity, 1}}});
+  REQUIRE_EQ(disc.conflicts.size(), 1);
+  CHECK_EQ(disc.conflicts[0].lower_bounds, std::vector<std::size_t>{0});
+  // It holds at x = y = 1e7.
+  const ConflictResult saddle = conflict(
+      {.a = a, .quadratic_rows = {{0, {{0, 0, 1}, {0, 1, -2}, {1, 1, 1 - 1e-13}}, -infinity, -1}}});
+  CHECK_LT(saddle.proof_radius, 1e7);
+}
+
+TEST_CASE("a member without weight still holds with its group") {
+  const Vector ones{1, 0, 0, 1}, lower{1, 4}, weights{1, 0};
+  CHECK_EQ(maxfs({.a = MatrixView::row_major(2, 2, ones),
+                  .row_lower = lower,
+                  .weights = weights,
+                  .groups = {"*"}})
+               .violated_weight,
+           0);
+}
+
+TEST_CASE("the least moves are least in the caller's units") {
+  const Vector column{1, -10}, sides{0, -10};
+  const MaxfsResult result = maxfs(
+      {.a = MatrixView::row_major(2, 1, column), .row_upper = sides, .lower = 0.2, .upper = 0.8});
+  CHECK(result.moves_are_least);
+  CHECK_EQ(result.total_violation, doctest::Approx(0.8 + 2));
+}
+
 TEST_CASE("a set that is not convex is set aside, and two balls conflict") {
   const Vector far{3, 0};
   const ConflictResult found = conflict({.constraints = {{.set = sets::sphere(1, far)},

@@ -102,7 +102,7 @@ class Diagnosis(PointResult):
     suspects: list[Suspect] = field(default_factory=list)
     """The likeliest first."""
     set_aside: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
-    """The rows that are not convex. The result is that of the model without them."""
+    """The rows that are not convex. Only a convex side of such a row still counts."""
     report: str | None = None
     """One self-contained HTML page. A matrix with over 100,000 entries and no names has none."""
 

@@ -78,13 +78,19 @@ def _cones_of(dims: Any) -> Iterator[Cone]:
         yield sets.power_cone(alpha), [(2, 1), (0, 1), (1, 1)]
 
 
+def _plain_twin(variable: Any) -> Any:
+    """Without attributes, it stays itself in the conic form. Convexity may rest on its sign."""
+    import cvxpy
+
+    twin = cvxpy.Variable(variable.shape)
+    twin.is_nonneg, twin.is_nonpos = variable.is_nonneg, variable.is_nonpos
+    return twin
+
+
 class _Converter:
     def __init__(self, variables: list[Any]) -> None:
-        import cvxpy
-
         self.builder = Builder(lambda column: column[:4], lambda column: column[4])
-        # Without attributes, a variable stays itself in the conic form.
-        self.plain = {id(variable): cvxpy.Variable(variable.shape) for variable in variables}
+        self.plain = {id(variable): _plain_twin(variable) for variable in variables}
         self.columns = {
             self.plain[id(variable)].id: _columns_of(variable) for variable in variables
         }

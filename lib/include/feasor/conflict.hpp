@@ -136,7 +136,7 @@ struct ConflictResult {
   double seconds = 0;
   int threads = 0;
   std::vector<Suspect> suspects{};  ///< The likeliest first.
-  /// The rows that are not convex. The rest of the result is that of the model without them.
+  /// The rows that are not convex. Only a convex side of such a row still counts.
   std::vector<std::size_t> set_aside{};
 };
 

@@ -184,7 +184,7 @@ struct MaxfsResult {
   std::vector<std::string> violated_groups{};
   std::vector<WayOut> ways_out{};  ///< The lightest first. None holds another.
   std::vector<Suspect> suspects{};
-  std::vector<std::size_t> set_aside{};  ///< As in a `ConflictResult`. They count as satisfied.
+  std::vector<std::size_t> set_aside{};  ///< As in a `ConflictResult`.
 };
 
 FEASOR_API MaxfsResult maxfs(const MaxfsProblem& problem, const MaxfsOptions& options = {});

@@ -19,7 +19,7 @@ bool minimize_total(State& state) {
   if (static_cast<double>(system.rows()) * system.pass_work() > simplex_work) return false;
   std::vector<double> prices(system.rows(), infinity);
   for (const std::size_t i : state.best.violated_rows())
-    prices[i] = system.row_scale[i] * system.weights[i] / system.typical_weight;
+    prices[i] = system.weights[i] / system.typical_weight;
   double work_left = simplex_work;
   const auto go_on = [&](double work) {
     return (work_left -= work) > 0 && has_grace(state.monitor);

@@ -63,6 +63,8 @@ def test_the_attributes_of_cvxpy_variables_hold():
     assert found.conflicts[0].upper_bound_names == ["m[1,0]"]
     assert status(m[1, 0] >= 2.5) == "solved"
     assert status(cp.sum(cp.Variable(3, boolean=True)) == 1.5) == "infeasible"
+    y, lift = cp.Variable(), cp.Variable(nonneg=True)
+    assert status(cp.square(cp.abs(y) + lift) <= 1, y >= 2) == "infeasible"
     square = cp.Variable((2, 2), PSD=True)
     assert status(cp.diag(square) == 1, square[0, 1] >= 0.9) == "solved"
     assert status(cp.diag(square) == 1, square[0, 1] >= 1.1) == "infeasible"
@@ -84,6 +86,27 @@ def test_a_model_of_pyscipopt_keeps_its_quadratic_rows_and_its_logic():
     model.addCons(x >= 0.1, name="floor")
     found = feasor.conflict(model, integer=True)
     assert sorted(found.conflicts[0].row_names) == ["disc", "floor", "off", "on"]
+
+
+@pytest.mark.parametrize(
+    ("row", "status"),
+    [
+        ("-5+<x>^2 <= 1", "solved"),
+        ("5+<x>^2 <= 6", "infeasible"),
+        ("-9 <= 1000.0004+<x>^2 <= 1004.0002", "infeasible"),
+    ],
+)
+def test_a_quadratic_row_of_scip_keeps_its_constant(row, status, tmp_path):
+    import pyscipopt
+
+    (tmp_path / "m.cip").write_text(
+        "STATISTICS\n  Problem name : m\nOBJECTIVE\n  Sense : minimize\nVARIABLES\n"
+        "  [continuous] <x>: obj=0, original bounds=[2,10]\n"
+        f"CONSTRAINTS\n  [nonlinear] <c>: {row};\nEND\n"
+    )
+    model = pyscipopt.Model()
+    model.readProblem(str(tmp_path / "m.cip"))
+    assert feasor.conflict(model).status == status
 
 
 def in_browser(page, folder):

@@ -3,6 +3,7 @@
 #include "lib/linear/integer/rounding.hpp"
 #include "solvers/conflict/conflict.hpp"
 #include "solvers/diagnosis/rotation.hpp"
+#include "solvers/diagnosis/vertex.hpp"
 #include "test/instances/ablation.hpp"
 #include "test/instances/instances.hpp"
 #include "test/solvers/maxfs/fixtures.hpp"
@@ -146,6 +147,44 @@ TEST_CASE("a dropped row with integers moves no further than it must" *
   CHECK_EQ(result.status, Status::optimal);
   REQUIRE_EQ(result.violated.size(), 1);
   CHECK_EQ(result.violated[0].excess, doctest::Approx(7 - 2));
+}
+
+TEST_CASE("a conflict from a degenerate vertex is irreducible if it says so" *
+          doctest::skip(!detail::linear::can_branch())) {
+  // All rows pass through one point, and the last is minus a sum of a few others, less 1. Each row
+  // has its own decimal unit, so rounding can give the rest multipliers too.
+  constexpr std::size_t cols = 8, rows = 20, summed = 3;
+  Random random(1);
+  for (int trial = 0; trial < 200; ++trial) {
+    CAPTURE(trial);
+    Rows a(rows, Vector(cols));
+    for (std::size_t i = 0; i + 1 < rows; ++i) {
+      for (double& entry : a[i]) entry = 0.1 * (static_cast<double>(random.index(7)) - 3);
+      a[i][0] = 0.3;
+      if (i < summed) a.back() = plus(a.back(), -1, a[i]);
+      a[i] = plus(Vector(cols), 0.1 * static_cast<double>(1 + random.index(30)), a[i]);
+    }
+    Vector b(rows);
+    b.back() = -1;
+    const Matrix matrix = Matrix::from_rows(a);
+    const ConflictProblem problem{.a = matrix, .row_upper = b};
+    detail::diagnosis::State state(ConflictOptions(), nullptr);
+    state.attach({detail::linear::checked_polyhedron(problem, detail::Crossed::allowed, 1),
+                  {.tolerance = 1e-6},
+                  1},
+                 Vector(cols));
+    const auto found =
+        detail::diagnosis::ChebyshevProgram(state, detail::diagnosis::RowUnits::scaled)
+            .solve(ample_work)
+            .value_or(detail::linear::Certificate());
+    REQUIRE(found.proven());
+    for (std::size_t k = 0; k < found.multipliers.size() && found.irreducible; ++k) {
+      Vector rest(rows, infinity);
+      for (const auto& [i, y] : found.multipliers)
+        rest[i] = i == found.multipliers[k].index ? infinity : b[i];
+      CHECK_NE(conflict({.a = matrix, .row_upper = rest}).status, Status::infeasible);
+    }
+  }
 }
 
 TEST_CASE("each stage of smoothing gains on its instance") {

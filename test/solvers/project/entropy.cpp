@@ -112,6 +112,15 @@ TEST_CASE(
   }
 }
 
+TEST_CASE("a huge point comes down to a small bound, and to a bound of zero") {
+  const Vector ones{1, 1};
+  const MatrixView sum = MatrixView::row_major(1, 2, ones);
+  CHECK_LT(difference(rake({1e20, sum, 0, 1}).x, {0.5, 0.5}), 1e-6);
+  const ProjectResult none = rake({1, sum, 0, 0});
+  CHECK_EQ(none.status, Status::solved);
+  CHECK_LT(length(none.x), 1e-10);
+}
+
 TEST_CASE_FIXTURE(Table, "the entropy refuses what it cannot take") {
   CHECK_ERROR(rake({-1, a, margins, margins}), "at least 0, for the entropy");
   CHECK_ERROR(rake({.point = seen, .constraints = {{.set = sets::ball(1)}}}), "plain rows");
