@@ -6,7 +6,9 @@ build_packages=(g++ cmake ninja-build libhwy-dev zlib1g-dev libfmt-dev libcli11-
   libnanoflann-dev libgeographiclib-dev libutf8proc-dev)
 python_packages=(python3-dev python3-venv)
 test_packages=(ccache gfortran libopenmpi-dev openmpi-bin libpetsc-real-dev pkg-config groff-base
-  chromium "${python_packages[@]}")
+  "${python_packages[@]}")
+# Ubuntu has it only as a snap. Without it, the test of the HTML report in a browser is skipped.
+if grep -qsx ID=debian /etc/os-release; then test_packages+=(chromium); fi
 clang_packages=(clang libomp-dev libclang-rt-dev llvm)
 bench_packages=(time libbenchmark-dev python3-venv)
 lint_packages=(libceres-dev libomp-dev)

@@ -139,8 +139,10 @@ from_conda_forge() {
 test_python() {
   local root=$work/python-packages
   from_conda_forge "$root" 'python>=3.13' pip
+  # CVXPY requires OSQP, which has no wheel for a new Python and downloads sources to build.
   "$root/bin/python" -m pip install --quiet --disable-pip-version-check --root-user-action=ignore \
-    -r test/requirements.txt 'pulp>=4'
+    -r <(grep -vx cvxpy test/requirements.txt) 'pulp>=4'
+  export PYTEST_ADDOPTS="-k 'not cvxpy'"
   configure python -DFEASOR_BUILD_PYTHON=ON "-DPython_EXECUTABLE=$root/bin/python"
   cmake --build "$builds-python" --parallel "$(nproc)" --target feasor_installable
   run_tests "$builds-python" -R '^python:'

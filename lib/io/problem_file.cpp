@@ -122,9 +122,10 @@ struct Node {
   std::string name() const {
     if (!has("name")) return path;
     const Node given = (*this)["name"];
-    if (!given.value.is_string() || given.value.get_ref<const std::string&>().empty())
-      given.expected("some text");
-    return given.value.get<std::string>();
+    std::string text = given.value.is_string() ? given.value.get<std::string>() : "";
+    if (text.empty() || std::ranges::any_of(text, [](unsigned char c) { return c < ' '; }))
+      given.expected("some text without control characters");
+    return text;
   }
   bool flag() const {
     if (!value.is_boolean()) expected("true or false");

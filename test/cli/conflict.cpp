@@ -121,6 +121,8 @@ TEST_CASE_FIXTURE(Shell, "curved constraints are blamed by name, from either kin
   CHECK_EQ(run("feasor maxfs p.json --hard floor --json").text("/violated/0/name"), "risk");
   CHECK_EQ(refusal("feasor maxfs p.json --repaired r.lp"),
            doctest::Contains("cannot hold the sets"));
+  write("n.json", R"({"inequalities": [{"name": "a\nb", "linear": [1]}]})");
+  CHECK_EQ(refusal("feasor conflict n.json"), doctest::Contains("without control characters"));
   write("q.lp", "min\nst\n floor: x + y >= 2\n risk: [ x^2 + y^2 ] <= 1\nend\n");
   CHECK_EQ(run("feasor maxfs q.lp --hard floor --repaired r.lp --repair relax").err, "");
   CHECK_EQ(run("feasor conflict r.lp --json").text("/status"), "solved");

@@ -2,6 +2,7 @@
 
 import html
 import re
+import shutil
 import subprocess
 
 import numpy as np
@@ -123,6 +124,7 @@ def in_browser(page, folder):
     return subprocess.run(command, capture_output=True, text=True, timeout=300, check=True).stdout
 
 
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
 def test_the_report_of_a_long_conflict_can_be_searched_and_keeps_names_as_text(tmp_path):
     size, markup = 10_000, "</template><script>document.title='taken'</script>&amp;"
     steps = scipy.sparse.eye_array(size + 1) - scipy.sparse.eye_array(size + 1, k=-1)

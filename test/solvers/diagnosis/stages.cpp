@@ -68,16 +68,15 @@ TEST_CASE("each stage that finds or reduces a conflict gains on its instance") {
 
 TEST_CASE("each stage on integers gains on its instance") {
   constexpr Question conflict = Question::conflict;
-  const Stages searches{"tree search", "jump search", "patient jumps"};
   check_needs({{"probing", "rush jobs", conflict, ample_work, {"tree search"}},
                {"tree search", "crowded clique", conflict},
-               {"jump search", "odd days", Question::count},
-
-               {"growing cores", "odd days", Question::count},
                {"rounded relaxation", "odd totals", conflict},
-               {"dives", "market split", conflict, ample_work, searches},
+               {"dives",
+                "odd cycles",
+                Question::violation,
+                ample_work,
+                {"moved conflicts", "branching on the violation"}},
                {"rotation by jumps", "long odd cycle", conflict},
-
                {"decision", "partition"},
                {"jumps by weight", "overbooked"},
                {"first hitting sets", "middling cut"}});
@@ -205,8 +204,10 @@ TEST_CASE("each stage of smoothing gains on its instance") {
 TEST_CASE("each stage on a linear system gains on its instance") {
   constexpr Question count = Question::count;
   constexpr Question violation = Question::violation;
+  // Without the simplex method, the LP of the least moves is most of a short run's work.
+  const Stages moves = detail::linear::can_branch() ? Stages{} : Stages{"least moves"};
   check_needs(
-      {{"sweep", "dispatch"},
+      {{"sweep", "dispatch", count, ample_work, moves},
        {"local conflicts", "assignment", count, ample_work, {"decision", "jumps by weight"}},
        {"first walks", "large classifier", count, 1e8},
        {"components", "classifier and dispatch"},
@@ -215,7 +216,8 @@ TEST_CASE("each stage on a linear system gains on its instance") {
        {"greedy runs", "few mistyped"},
        {"conflict search", "few mistyped"},
        {"walks", "noisy classifier"},
-       {"least excess", "long column"},
+       {"least excess", "long column", count, ample_work, moves},
+       {"least moves", "short transport"},
        {"borderline rows", "borderline"},
        {"hard rows", "hard transport", violation},
        {"descent", "tangled rows", violation, 3e8},
@@ -236,6 +238,13 @@ TEST_CASE("each stage that needs HiGHS gains on its instance" *
         {"deletion filter", "patient filter", "purification"}},
        {"shorter conflicts", "parallel chains", conflict},
        {"simplex on the violation", "narrow band", violation, ample_work, {"interior point"}},
+       {"jump search", "odd days"},
+       {"growing cores", "odd days"},
+       {"dives",
+        "market split",
+        conflict,
+        ample_work,
+        {"tree search", "jump search", "patient jumps"}},
        {"neighbourhoods",
         "split in a cover",
         conflict,
