@@ -164,6 +164,7 @@ target_sources(feasor_objects PRIVATE
   project/exact/few_rows.cpp
   project/exact/problem_vectors.cpp
   project/entropy.cpp
+  project/large_columns.cpp
   project/interior_point.cpp
   project/local_error.cpp
   project/path_follower.cpp

@@ -2,12 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include "kernels/vector.hpp"
 #include "lib/control/checks.hpp"
 #include "lib/control/monitor.hpp"
 #include "lib/newton/changing_system.hpp"
 #include "lib/optimize/line_search.hpp"
+#include "solvers/project/large_columns.hpp"
 #include "solvers/project/nearest_plan.hpp"
 
 namespace feasor::detail::project {
@@ -42,6 +44,14 @@ constexpr double polishing_share = 1e-3;
 constexpr int polishing_patience = 2;
 constexpr int patience_before_proof = 12;
 constexpr int entropy_patience = 200;
+// Below this |Δ|, exp(Δ) − 1 − Δ comes from its series.
+constexpr double series_reach = 1e-2;
+
+// exp(Δ) − 1 − Δ, to ten digits.
+double exp_over_tangent(double change) {
+  if (std::abs(change) > series_reach) return std::exp(change) - 1 - change;
+  return change * change * (1.0 / 2 + change * (1.0 / 6 + change * (1.0 / 24 + change / 120)));
+}
 
 class EntropyDual {
  public:
@@ -71,34 +81,70 @@ class EntropyDual {
       y_[i] = std::isfinite(y_[i] > 0 ? sides_.upper[i] : sides_.lower[i]) ? y_[i] / scales_[i] : 0;
   }
 
-  ProjectResult run() {
+  ProjectResult run(const ProjectOptions& options) {
+    const bool is_screened = kernels::max_abs(y_) == 0 && start_from_large_columns(options);
     u_ = exponents_of(y_);
     measure();
-    StallDetector stall(entropy_patience, 0.5);
-    bool has_sought_proof = false;
-    while (residual_ > polishing_share * tolerance_ && monitor_.running()) {
-      stall.observe(residual_);
-      if (residual_ <= tolerance_ && stall.idle() >= polishing_patience) break;
-      const bool has_moved =
-          !stall.stalled() && (search(newton_direction()) || search(diagonal_direction()));
-      if (has_moved) measure();
-      if (has_moved && monitor_.has_callback()) distance_ = find_distance();
-      monitor_.step({.stage = "entropy",
-                     .objective = distance_,
-                     .violation = violation_,
-                     .merit = residual_,
-                     .x = x_});
-      const bool is_in_doubt =
-          residual_ > tolerance_ && (!has_moved || stall.idle() >= patience_before_proof);
-      if (is_in_doubt && monitor_.running() && !std::exchange(has_sought_proof, true)) {
-        if (ProjectResult proof = seek_proof(); proof.status == Status::infeasible) return proof;
-      }
-      if (!has_moved) break;
+    // The large columns have had their polish.
+    if (is_screened && residual_ <= tolerance_) return judge();
+    const Report report = [&](const Progress& progress) { monitor_.step(progress); };
+    if (!ascend(patience_before_proof, report) && monitor_.running()) {
+      if (ProjectResult proof = seek_proof(); proof.status == Status::infeasible) return proof;
+      ascend(entropy_patience, report);
     }
     return judge();
   }
 
  private:
+  using Report = std::function<void(const Progress&)>;
+
+  // Takes steps until so many have not halved the residual. Returns whether that is within the
+  // tolerance.
+  bool ascend(int patience, const Report& report) {
+    StallDetector stall(patience, 0.5);
+    while (residual_ > polishing_share * tolerance_ && monitor_.running()) {
+      stall.observe(residual_);
+      if (stall.idle() >= (residual_ <= tolerance_ ? polishing_patience : patience)) break;
+      if (!search(newton_direction()) && !search(diagonal_direction())) break;
+      measure();
+      report({.stage = "entropy",
+              .objective = monitor_.has_callback() ? find_distance() : 0,
+              .violation = violation_,
+              .merit = residual_,
+              .x = x_});
+    }
+    return residual_ <= tolerance_;
+  }
+
+  // Returns whether it has set y to the solution of the problem without its negligible columns.
+  bool start_from_large_columns(const ProjectOptions& options) {
+    const std::optional<LargeColumns> large =
+        find_large_columns(a_, point_, bounds_.lower, polishing_share * tolerance_);
+    if (!large) return false;
+    const std::vector<double> point = large->select(point_), weights = large->select(weights_),
+                              lower = large->select(bounds_.lower),
+                              upper = large->select(bounds_.upper);
+    EntropyDual part({.point = point,
+                      .a = large->a.view(),
+                      .row_lower = sides_.lower,
+                      .row_upper = sides_.upper,
+                      .lower = lower,
+                      .upper = upper,
+                      .weights = weights},
+                     options, monitor_);
+    part.u_.resize(point.size());
+    part.measure();
+    x_ = point_;
+    const bool is_solved = part.ascend(patience_before_proof, [&](Progress progress) {
+      for (std::size_t k = 0; k < point.size(); ++k) x_[large->columns[k]] = part.x_[k];
+      progress.x = x_;
+      monitor_.step(progress);
+    });
+    if (!is_solved && monitor_.running()) return false;
+    for (std::size_t i = 0; i < y_.size(); ++i) y_[i] = part.y_[i] * part.scales_[i] / scales_[i];
+    return true;
+  }
+
   void check_columns() {
     for (std::size_t j = 0; j < a_.cols; ++j) {
       if (point_[j] < 0) refuse_entry("point", j, point_[j], "at least 0, for the entropy");
@@ -134,6 +180,10 @@ class EntropyDual {
       scales_.push_back(std::isnormal(size) ? 1 / size : 1);
       floors_.push_back(tolerance_ * terms);
     }
+  }
+
+  void prepare_system() {
+    if (std::exchange(has_system_, true)) return;
     Csr columns = a_.transposed(threads_);
     for (std::size_t k = 0; k < columns.nonzeros(); ++k)
       columns.values[k] *= scales_[columns.indices[k]];
@@ -142,7 +192,10 @@ class EntropyDual {
 
   std::vector<double> exponents_of(std::span<const double> y) {
     std::vector<double> u(a_.cols);
-    system_.system().j().multiply(y, u, threads_);
+    if (has_system_) system_.system().j().multiply(y, u, threads_);
+    for (std::size_t i = 0; i < y.size() && !has_system_; ++i)
+      a_.for_each_in_row(i,
+                         [&](std::size_t j, double value) { u[j] += value * scales_[i] * y[i]; });
     kernels::for_each_index(u.size(), 2, threads_, [&](std::size_t j) { u[j] /= -weights_[j]; });
     return u;
   }
@@ -183,6 +236,7 @@ class EntropyDual {
   }
 
   std::vector<double> newton_direction() {
+    prepare_system();
     const double delta = std::max(delta_factor_ * residual_, least_entropy_delta);
     std::vector<double> damping(a_.rows()), direction = r_;
     for (std::size_t i = 0; i < a_.rows(); ++i) {
@@ -212,23 +266,27 @@ class EntropyDual {
 
   // The dual function falls short of its tangent by Σ w·x·(e − Δ + e·the clipped part of the new
   // u), where Δ is the change in log x, and e = exp(Δ) − 1. So no large terms cancel.
-  Trial try_step(std::span<const double> direction, double length) {
+  Trial try_step(std::span<const double> direction, std::span<const double> changes,
+                 double length) {
     Trial trial{std::vector<double>(a_.rows())};
+    bool is_straight = true;
     for (std::size_t i = 0; i < a_.rows(); ++i) {
       const bool crosses = sides_.lower[i] < sides_.upper[i] &&
                            (y_[i] != 0 ? y_[i] : r_[i]) * (y_[i] + length * direction[i]) <= 0;
       trial.step[i] = crosses ? -y_[i] : length * direction[i];
+      is_straight &= trial.step[i] == length * direction[i];
     }
-    trial.exponents = exponents_of(trial.step);
+    trial.exponents = is_straight ? std::vector<double>(a_.cols) : exponents_of(trial.step);
+    if (is_straight) kernels::add_scaled(length, changes, trial.exponents, threads_);
     trial.slope = kernels::dot(r_, trial.step);
-    trial.gain = trial.slope - kernels::sum_over_indices(a_.cols, 10, threads_, [&](std::size_t j) {
-                   const double u = u_[j] + trial.exponents[j], clipped = clip(j, u);
-                   const double change = clipped == u && clip(j, u_[j]) == u_[j]
-                                             ? trial.exponents[j]
-                                             : clipped - clip(j, u_[j]);
-                   const double e = std::expm1(change);
-                   return x_[j] == 0 ? 0 : weights_[j] * x_[j] * (e - change + e * (u - clipped));
-                 });
+    trial.gain =
+        trial.slope - kernels::sum_over_indices(a_.cols, 10, threads_, [&](std::size_t j) {
+          const double u = u_[j] + trial.exponents[j], clipped = clip(j, u);
+          const double change = clipped == u && clip(j, u_[j]) == u_[j] ? trial.exponents[j]
+                                                                        : clipped - clip(j, u_[j]);
+          const double over = exp_over_tangent(change);
+          return x_[j] == 0 ? 0 : weights_[j] * x_[j] * (over + (over + change) * (u - clipped));
+        });
     return trial;
   }
 
@@ -246,7 +304,7 @@ class EntropyDual {
     Trial best;
     const std::optional<double> length =
         backtrack(first, 0.5, first * shortest_entropy_step, [&](double t) {
-          best = try_step(direction, t);
+          best = try_step(direction, changes, t);
           return best.slope > 0 && best.gain >= entropy_armijo_share * best.slope;
         });
     if (!length) return false;
@@ -254,7 +312,7 @@ class EntropyDual {
     const bool falls_short = *length == first && residual_ > least_lengthened_residual &&
                              best.gain > lengthening_share * best.slope;
     for (double t = 2 * first; falls_short && monitor_.running(); t *= 2) {
-      Trial longer = try_step(direction, t);
+      Trial longer = try_step(direction, changes, t);
       if (!(longer.gain > best.gain) || kernels::max_abs(longer.exponents) > deepest_exponent_step)
         break;
       best = std::move(longer);
@@ -279,8 +337,10 @@ class EntropyDual {
 
   double find_distance() const {
     return kernels::sum_over_indices(a_.cols, 10, threads_, [&](std::size_t j) {
+      // x·u − x + p = x·(exp(−u) − 1 + u), which does not cancel for a small u.
       const double u = clip(j, u_[j]);
-      return weights_[j] * (x_[j] == 0 ? point_[j] : x_[j] * u - point_[j] * std::expm1(u));
+      const bool is_near = x_[j] > 0 && std::abs(u) <= series_reach;
+      return weights_[j] * (is_near ? x_[j] * exp_over_tangent(-u) : x_[j] * (u - 1) + point_[j]);
     });
   }
 
@@ -314,7 +374,8 @@ class EntropyDual {
   ChangingSystem system_;  // Its J is the scaled Aᵀ.
   std::vector<double> y_, r_, diagonal_;  // For the scaled rows.
   std::vector<double> u_, x_, curvatures_, contacts_, errors_, misses_, terms_;
-  double residual_ = 0, violation_ = 0, distance_ = 0;
+  bool has_system_ = false;
+  double residual_ = 0, violation_ = 0;
   double delta_factor_ = first_delta_factor;
 };
 
@@ -327,7 +388,7 @@ ProjectResult nearest_in_entropy(const ProjectProblem& problem, const ProjectOpt
                 {{"distance"}});
   require_positive("tolerance", options.tolerance);
   Monitor monitor(options);
-  ProjectResult result = EntropyDual(problem, options, monitor).run();
+  ProjectResult result = EntropyDual(problem, options, monitor).run(options);
   monitor.stamp(result);
   return result;
 }

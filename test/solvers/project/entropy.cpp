@@ -112,6 +112,29 @@ TEST_CASE(
   }
 }
 
+TEST_CASE("cells that are negligible in the point count where the margins need them") {
+  // Two towns that hardly trade.
+  const Matrix a = Matrix::from_rows({{1, 1, 0, 0}, {0, 0, 1, 1}, {1, 0, 1, 0}, {0, 1, 0, 1}});
+  constexpr double trade = 1e-12;
+  const Vector point{1, trade, trade, 1};
+  for (const double sent : {0.0, 1e-4, 0.5}) {
+    const Vector margins{2 + sent, 3, 2, 3 + sent};
+    std::size_t shortest = point.size();
+    ProjectOptions options{.distance = ProjectDistance::entropy};
+    options.callback = [&](const Progress& progress) {
+      shortest = std::min(shortest, progress.x.size());
+      return Action::proceed;
+    };
+    const ProjectResult result = project({point, a, margins, margins}, options);
+    CHECK_EQ(result.status, Status::solved);
+    CHECK_LT(difference(result.x, {2, sent, 0, 3}), 1e-5);
+    // Raking keeps a table's odds ratio.
+    const Vector& x = result.x;
+    CHECK_EQ(x[1] / trade * x[2] / trade / (x[0] * x[3]), doctest::Approx(1));
+    CHECK_EQ(shortest, point.size());
+  }
+}
+
 TEST_CASE("a huge point comes down to a small bound, and to a bound of zero") {
   const Vector ones{1, 1};
   const MatrixView sum = MatrixView::row_major(1, 2, ones);
