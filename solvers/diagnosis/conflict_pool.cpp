@@ -143,7 +143,7 @@ bool ConflictPool::add(const linear::Certificate& certificate) {
   assert(certificate.proven());
   const auto size = [&](const Entry& y) { return std::abs(y.value) / system_.row_scale[y.index]; };
   const double largest = size(std::ranges::max(certificate.multipliers, {}, size));
-  Conflict conflict;
+  Conflict conflict{.relative_margin = certificate.margin / largest};
   for (const Entry& y : certificate.multipliers) {
     conflict.members.push_back(
         {static_cast<std::uint32_t>(y.index), static_cast<float>(size(y) / largest)});
@@ -157,6 +157,20 @@ bool ConflictPool::add(Conflict conflict, double radius) {
   radius_ = std::min(radius_, radius);
   ++added_;
   return true;
+}
+
+std::vector<double> ConflictPool::least_excesses(const Incumbent& best) const {
+  std::vector<double> excesses(system_.rows());
+  for (const Conflict& conflict : conflicts_) {
+    const std::optional<std::size_t> row = sole_violated(conflict, best);
+    if (!row) continue;
+    const double multiplier =
+        std::ranges::find(conflict.members, *row, &Member::row)->relative_multiplier *
+        system_.row_scale[*row];
+    if (std::isnormal(multiplier))
+      excesses[*row] = std::max(excesses[*row], conflict.relative_margin / multiplier);
+  }
+  return excesses;
 }
 
 // Its hash stays, so it cannot come back.

@@ -38,7 +38,8 @@ class ConflictPool {
     std::vector<Member> members{};  ///< By rising row.
     /// A cluster's bound is kept with one of its conflicts, so merged clusters start from the sum.
     double bound = 0;
-    bool is_checked = true;  ///< Otherwise it rests on the outside solver's word.
+    bool is_checked = true;      ///< Otherwise it rests on the outside solver's word.
+    double relative_margin = 0;  ///< Its certificate's margin over the largest scaled multiplier.
   };
   /// A cluster that the best point may yet improve on.
   struct OpenCluster {
@@ -73,6 +74,9 @@ class ConflictPool {
   static std::optional<std::size_t> sole_violated(const Conflict& conflict, const Incumbent& best);
   /// Marks each violated row that conflicts with satisfied rows alone, and so cannot be put back.
   std::vector<char> kept_out(const Incumbent& best) const;
+  /// For each such row, how far it must miss while the satisfied rows hold: margin/|its
+  /// multiplier|.
+  std::vector<double> least_excesses(const Incumbent& best) const;
 
   std::span<const Conflict> conflicts() const { return conflicts_; }
   /// How many have ever been added. Some that no longer bear on the bound are forgotten.

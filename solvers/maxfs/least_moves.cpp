@@ -14,6 +14,17 @@ constexpr double most_moved_rows = 1000;
 constexpr double passes_of_an_lp = 1000;
 // A repair leaves a kept row alone if it misses by less than this share of the tolerance.
 constexpr double clean_share = 0.01;
+// After this work, about ten seconds, LPs are too dear to be solved for that alone.
+constexpr double most_work_before_cleaning = 1e10;
+
+// Whether the conflicts found so far force each dropped row as far as it is.
+bool are_moves_forced(const State& state) {
+  const LinearSystem& system = state.system();
+  const std::vector<double> least = state.ledger.pool().least_excesses(state.best);
+  return std::ranges::all_of(state.best.violated_rows(), [&](std::size_t i) {
+    return diagnosis::closes_gap(system.violation(i, state.best.activities()[i]), least[i]);
+  });
+}
 
 bool keeps_rows_cleanly(const State& state) {
   const LinearSystem& system = state.system();
@@ -53,17 +64,20 @@ bool move_least(State& state, double tolerance) {
 void lower_moves(State& state) {
   const LinearSystem& system = state.system();
   const auto dropped = static_cast<double>(state.best.violated_rows().size());
-  if (!system.counts() || dropped == 0 || dropped > most_moved_rows ||
-      state.best.weight() >= system.hard_weight ||
-      (state.ledger.has_least_moves() && keeps_rows_cleanly(state)) || !state.runs("least moves"))
-    return;
+  if (!system.counts() || dropped == 0 || state.best.weight() >= system.hard_weight) return;
   const bool is_continuous = system.integer.empty();
+  if (is_continuous && are_moves_forced(state)) state.ledger.record_least_moves();
+  const auto wants_cleaning = [&] {
+    return is_continuous && state.work() <= most_work_before_cleaning && !keeps_rows_cleanly(state);
+  };
+  if (dropped > most_moved_rows || (state.ledger.has_least_moves() && !wants_cleaning()) ||
+      !state.runs("least moves"))
+    return;
   // On data, a dense factor would double the time for excesses that mean little.
   if (is_continuous && is_data(system) && passes_of_an_lp * system.pass_work() > least_move_work)
     return;
-  if (!move_least(state, system.tolerance)) return;
-  if (is_continuous && !keeps_rows_cleanly(state))
-    move_least(state, clean_share * system.tolerance);
+  if (!state.ledger.has_least_moves() && !move_least(state, system.tolerance)) return;
+  if (wants_cleaning()) move_least(state, clean_share * system.tolerance);
   state.ledger.record_least_moves();
 }
 

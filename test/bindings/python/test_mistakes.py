@@ -7,6 +7,7 @@ import subprocess
 
 import numpy as np
 import pytest
+import scipy.optimize
 import scipy.sparse
 
 import feasor
@@ -26,6 +27,27 @@ def test_a_result_names_its_suspects_and_ways_out(data):
     result = feasor.maxfs(data / "grid.lp", hard="*", bound_weights={"level_*": 2, "charge_*": 3})
     assert result.status == "optimal"
     assert result.violated_bound_names[0].startswith(("level", "charge"))
+
+
+def test_moves_that_are_called_least_are_those_of_a_linear_program():
+    random, called = np.random.default_rng(0), 0
+    for _ in range(200):
+        units, weights = 10.0 ** random.integers(-2, 3, 24), random.uniform(1, 3, 24)
+        a = random.normal(size=(24, 9)) * (random.random((24, 9)) < 0.25) * units[:, None]
+        b = (random.normal(size=24) + 0.7) * units
+        result = feasor.maxfs(a, row_upper=b, lower=-3, upper=3, weights=weights, threads=1)
+        excess = a @ result.x - b
+        dropped = np.flatnonzero(excess > 1e-6)
+        least = scipy.optimize.linprog(
+            np.r_[np.zeros(9), weights[dropped]],
+            np.c_[a, -np.eye(24)[:, dropped]],
+            b,
+            bounds=[(-3, 3)] * 9 + [(0, None)] * len(dropped),
+        )
+        called += result.moves_are_least
+        if result.moves_are_least:
+            assert weights[dropped] @ excess[dropped] == pytest.approx(least.fun, rel=1e-4)
+    assert called >= 190
 
 
 @pytest.mark.parametrize(
