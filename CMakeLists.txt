@@ -99,7 +99,7 @@ add_subdirectory(solvers)
 add_subdirectory(bindings/c)
 # The sources that an option changes stand apart, so that ccache can keep the others.
 feasor_compile_in_groups(feasor_io "lib/io/(gunzip|unicode|network/geodesy)" "lib/(fields|report)" bindings)
-feasor_compile_in_groups(feasor_objects "lib/linear/(simplex|branch_and_cut)" lib/linear "lib/(dense|newton)" lib|kernels
+feasor_compile_in_groups(feasor_objects "lib/linear/(simplex|integer/branch_and_cut)" lib/linear "lib/(dense|newton)" lib|kernels
                          solvers/localize "solvers/maxfs/(model|published|smoothing|proof|relaxation)"
                          solvers/maxfs "solvers/(diagnosis|conflict)" "solvers/(units|suspects)"
                          "solvers/project/(exact|sparse)" solvers/project)

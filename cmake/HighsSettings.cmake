@@ -9,22 +9,25 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_C_FLAGS_RELEASE "-O2 -DNDEBUG -ffunction-sections")
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG -ffunction-sections")
 
-# Compiles each folder as one unit. Those whose speed does not matter to feasor are not optimized.
+# Compiles each folder as one unit. What feasor never runs is not optimized, and makes two units,
+# since the names in ipm/hipo clash with the others'.
 function(feasor_group_highs_sources)
-  set(unused "^(interfaces|io|pdlp|qpsolver|model|ipm/hipo)/")
+  set(unused "^(interfaces|io|pdlp|qpsolver|model)/|External|ICrash|Iis|Ranging|Deprecated|Test")
   get_target_property(sources highs SOURCES)
   list(FILTER sources INCLUDE REGEX "\\.(cc|cpp)$")
   foreach(source IN LISTS sources)
-    string(REGEX MATCH "^(ipm/)?[A-Za-z_]+" group "${source}")
-    string(MAKE_C_IDENTIFIER "${group}" group)
+    string(REGEX MATCH "^[A-Za-z_]+" group "${source}")
+    if(source MATCHES "^ipm/hipo/")
+      set(group hipo)
+    elseif(source MATCHES "${unused}")
+      set(group unused)
+    endif()
     set_source_files_properties("${PROJECT_SOURCE_DIR}/highs/${source}" TARGET_DIRECTORY highs
                                 PROPERTIES UNITY_GROUP "${group}")
-    if(source MATCHES "${unused}")
-      set_source_files_properties(
-        "${PROJECT_BINARY_DIR}/highs/CMakeFiles/highs.dir/Unity/unity_${group}_cxx.cxx"
-        TARGET_DIRECTORY highs PROPERTIES COMPILE_OPTIONS -O0)
-    endif()
   endforeach()
+  set(units "${PROJECT_BINARY_DIR}/highs/CMakeFiles/highs.dir/Unity")
+  set_source_files_properties("${units}/unity_hipo_cxx.cxx" "${units}/unity_unused_cxx.cxx"
+                              TARGET_DIRECTORY highs PROPERTIES COMPILE_OPTIONS -O0)
   set_target_properties(highs PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP
                         UNITY_BUILD_UNIQUE_ID HIGHS_UNITY_ID)
 endfunction()
