@@ -25,6 +25,27 @@ constexpr std::size_t rounds_per_constraint = 10;
 constexpr std::size_t padding_unit = 4;
 using Lanes = hn::CappedTag<double, padding_unit>;
 
+constexpr std::size_t with_padding(std::size_t size) {
+  return (size + padding_unit - 1) / padding_unit * padding_unit;
+}
+
+// max |u − v|
+HWY_INLINE double longest_difference(const double* u, const double* v, std::size_t size) {
+  const Lanes d;
+  auto longest = hn::Zero(d);
+  for (std::size_t j = 0; j < size; j += hn::Lanes(d))
+    longest = hn::Max(longest, hn::Abs(hn::Sub(hn::LoadU(d, u + j), hn::LoadU(d, v + j))));
+  return hn::GetLane(hn::MaxOfLanes(d, longest));
+}
+
+HWY_INLINE double largest_size(const double* u, std::size_t size) {
+  const Lanes d;
+  auto largest = hn::Zero(d);
+  for (std::size_t j = 0; j < size; j += hn::Lanes(d))
+    largest = hn::Max(largest, hn::Abs(hn::LoadU(d, u + j)));
+  return hn::GetLane(hn::MaxOfLanes(d, largest));
+}
+
 HWY_INLINE double short_dot(const double* u, const double* v, std::size_t size) {
   const Lanes d;
   auto sum = hn::Zero(d);
@@ -59,9 +80,10 @@ class ActiveSet {
   explicit ActiveSet(const DenseProblem& problem)
       : problem_(problem),
         n_(problem.cols),
-        padded_((n_ + padding_unit - 1) / padding_unit * padding_unit),
+        padded_(with_padding(n_)),
         count_(problem.cols + problem.rows) {
-    std::span<double> room = scratch<ActiveSet>(padded_ * (n_ + count_ + 8) + 5 * count_);
+    std::span<double> room =
+        scratch<ActiveSet>(padded_ * (n_ + count_ + 8) + 7 * with_padding(count_));
     std::ranges::fill(room, 0.0);
     const auto take = [&](std::size_t size) {
       return std::exchange(room, room.subspan(size)).data();
@@ -72,7 +94,8 @@ class ActiveSet {
     a_ = take(problem.rows * padded_);
     q_ = take(n_ * padded_);
     r_ = take(n_ * padded_);
-    for (double** vector : {&lower_, &upper_, &scales_, &signs_}) *vector = take(count_);
+    for (double** vector : {&lower_, &upper_, &scales_, &signs_, &values_, &urgencies_})
+      *vector = take(with_padding(count_));
     y_ = take(problem.rows);
     active_ = scratch<ActiveSet, std::size_t>(n_).data();
     scale();
@@ -154,29 +177,50 @@ class ActiveSet {
     }
   }
 
-  // Equations go first, since they never leave again.
-  Violated find_violated() const {
-    double longest = 0;
-    double largest = 0;
-    for (std::size_t j = 0; j < n_; ++j) {
-      longest = std::max(longest, std::abs(x_[j] - point_[j]));
-      largest = std::max(largest, std::abs(x_[j]));
+  Violated find_violated() {
+    const double longest = longest_difference(x_, point_, n_);
+    const double largest = largest_size(x_, n_);
+    rank_misses(violated_share * std::min({1.0, longest, largest}) + sum_rounding * longest);
+    const auto is_rounding = [&](const Violated& one) {
+      return one.miss < sum_rounding * largest * static_cast<double>(n_) &&
+             one.miss <= sum_rounding * terms_of(one.constraint);
+    };
+    const Violated worst = most_urgent();
+    if (worst.sign == 0 || !is_rounding(worst)) return worst;
+    for (std::size_t c = 0; c < count_; ++c) {
+      if (urgencies_[c] > 0 && is_rounding(violation_of(c))) urgencies_[c] = 0;
     }
-    Violated worst{.miss =
-                       violated_share * std::min({1.0, longest, largest}) + sum_rounding * longest};
-    const double least = worst.miss;
-    for (std::size_t c = count_; c-- > 0;) {
-      if (signs_[c] != 0) continue;
-      const double value = c < n_ ? x_[c] : short_dot(normal(c), x_, n_);
-      const double miss = std::max(value - upper_[c], lower_[c] - value);
-      if (!(miss > (is_equation(c) ? least : worst.miss)) ||
-          (miss < sum_rounding * largest * static_cast<double>(n_) &&
-           miss <= sum_rounding * terms_of(c)))
-        continue;
-      worst = {c, value > upper_[c] ? 1.0 : -1.0, miss};
-      if (is_equation(c)) break;
+    return most_urgent();
+  }
+
+  Violated violation_of(std::size_t c) const {
+    const double over = values_[c] - upper_[c];
+    return {c, over > 0 ? 1.0 : -1.0, std::max(over, lower_[c] - values_[c])};
+  }
+
+  Violated most_urgent() const {
+    const double top = largest_size(urgencies_, count_);
+    if (top == 0) return {};
+    std::size_t c = count_ - 1;
+    while (urgencies_[c] != top) --c;
+    return violation_of(c);
+  }
+
+  // An inactive constraint's urgency is its miss, from `least` on. Equations go first, since they
+  // never leave again. Branches would be mispredicted here, and cost more than the work they save.
+  void rank_misses(double least) {
+    std::copy_n(x_, n_, values_);
+    for (std::size_t c = n_; c < count_; ++c) values_[c] = short_dot(normal(c), x_, n_);
+    const Lanes d;
+    for (std::size_t c = 0; c < count_; c += hn::Lanes(d)) {
+      const auto value = hn::LoadU(d, values_ + c);
+      const auto lower = hn::LoadU(d, lower_ + c), upper = hn::LoadU(d, upper_ + c);
+      const auto miss = hn::Max(hn::Sub(value, upper), hn::Sub(lower, value));
+      const auto counts =
+          hn::And(hn::Gt(miss, hn::Set(d, least)), hn::Eq(hn::LoadU(d, signs_ + c), hn::Zero(d)));
+      const auto urgency = hn::IfThenElse(hn::Eq(lower, upper), hn::Set(d, infinity), miss);
+      hn::StoreU(hn::IfThenElseZero(counts, urgency), d, urgencies_ + c);
     }
-    return worst;
   }
 
   double terms_of(std::size_t c) const {
@@ -285,6 +329,7 @@ class ActiveSet {
   // For each constraint. Its scale turns the caller's units into these, and its sign is 0 if
   // inactive.
   double *lower_ = nullptr, *upper_ = nullptr, *scales_ = nullptr, *signs_ = nullptr;
+  double *values_ = nullptr, *urgencies_ = nullptr;
   // For each of the `size_` active ones.
   std::size_t size_ = 0;
   std::size_t* active_ = nullptr;
