@@ -175,6 +175,7 @@ class ActiveSet {
       multipliers_[size_] = std::abs(point_[j] - x_[j]);
       active_[size_++] = j;
     }
+    clipped_ = size_;
   }
 
   Violated find_violated() {
@@ -265,15 +266,16 @@ class ActiveSet {
   // Returns the place of the first multiplier to reach zero within the length, or `size_`.
   std::size_t shorten_to_blocking(double& length) {
     std::copy_n(coordinates_, size_, rest_);
+    for (std::size_t k = size_; k-- > clipped_;) {
+      shares_[k] = rest_[k] * inverse_diagonal_[k];
+      add_multiple(-shares_[k], r_column(k), rest_, size_);
+    }
+    std::copy_n(rest_, clipped_, shares_);
     std::size_t blocking = size_;
     for (std::size_t k = size_; k-- > 0;) {
-      const double share = rest_[k] * inverse_diagonal_[k];
-      shares_[k] = share;
-      if (share == 0) continue;
-      add_multiple(-share, r_column(k), rest_, k);
-      if (share > dependent_length && multipliers_[k] < length * share &&
+      if (std::max(multipliers_[k], 0.0) < length * shares_[k] && shares_[k] > dependent_length &&
           !is_equation(active_[k])) {
-        length = std::max(multipliers_[k], 0.0) / share;
+        length = std::max(multipliers_[k], 0.0) / shares_[k];
         blocking = k;
       }
     }
@@ -297,9 +299,23 @@ class ActiveSet {
     active_[size_++] = added.constraint;
   }
 
+  // R is the identity on the clipped bounds, so their order is free.
+  void exchange_clipped(std::size_t k, std::size_t other) {
+    std::swap(active_[k], active_[other]);
+    std::swap(multipliers_[k], multipliers_[other]);
+    std::swap(coordinates_[k], coordinates_[other]);
+    for (std::size_t j = 0; j < n_; ++j) std::swap(basis(k)[j], basis(other)[j]);
+    for (std::size_t later = other + 1; later < size_; ++later)
+      std::swap(r_column(later)[k], r_column(later)[other]);
+  }
+
   // Givens's rotations make R triangular again.
   void drop(std::size_t place) {
     signs_[active_[place]] = 0;
+    if (place < clipped_) {
+      exchange_clipped(place, --clipped_);
+      place = clipped_;
+    }
     --size_;
     for (std::size_t k = place; k < size_; ++k) {
       active_[k] = active_[k + 1];
@@ -330,8 +346,9 @@ class ActiveSet {
   // inactive.
   double *lower_ = nullptr, *upper_ = nullptr, *scales_ = nullptr, *signs_ = nullptr;
   double *values_ = nullptr, *urgencies_ = nullptr;
-  // For each of the `size_` active ones.
-  std::size_t size_ = 0;
+  // For each of the `size_` active ones. The first `clipped_` are bounds that have held from the
+  // start.
+  std::size_t size_ = 0, clipped_ = 0;
   std::size_t* active_ = nullptr;
   double *multipliers_ = nullptr, *shares_ = nullptr, *rest_ = nullptr,
          *inverse_diagonal_ = nullptr;
