@@ -92,6 +92,9 @@ foreach(part feasor_objects feasor_io)
 endforeach()
 target_link_libraries(feasor_objects INTERFACE $<TARGET_OBJECTS:feasor_io>)
 feasor_limit_optimization(feasor_io 2)
+# Where GCC knows which registers a callee uses, it can leave out the vzeroupper that ends AVX code.
+# The scalar code that follows a kernel then runs up to three times slower.
+target_compile_options(feasor_objects PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-ipa-ra>)
 feasor_describe_build(lib/report/build_info.cpp)
 add_subdirectory(kernels)
 add_subdirectory(lib)
