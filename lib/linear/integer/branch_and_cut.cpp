@@ -5,6 +5,7 @@
 #include <exception>
 #include <mutex>
 #include <thread>
+#include <utility>
 
 #include "lib/linear/highs_model.hpp"
 #endif
@@ -23,6 +24,10 @@ constexpr double least_pivot_work = 5e3;
 constexpr double pivots_per_node = 50;
 constexpr double presolve_pivots = 200;
 constexpr double work_between_reports = 1e6;
+// HiGHS can go on separating cuts for ever, without a pivot or a node. After this many calls in a
+// row that show no work it starts again with another seed, a few times at most.
+constexpr int most_idle_calls = 1000;
+constexpr int most_starts = 3;
 // The caller looks at the clock this often. Once its time is up, it waits this many more times.
 constexpr std::chrono::milliseconds time_between_looks(10);
 constexpr int last_looks = 10;
@@ -61,7 +66,10 @@ class BranchAndCut {
   void operator()() {
     std::exception_ptr failure;
     try {
-      solve();
+      for (int seed = 0; seed < most_starts; ++seed) {
+        solve(seed);
+        if (!is_stuck()) break;
+      }
     } catch (...) {
       failure = std::current_exception();
     }
@@ -72,7 +80,11 @@ class BranchAndCut {
   }
 
  private:
-  void solve() {
+  bool is_stuck() const { return idle_calls_ >= most_idle_calls; }
+
+  void solve(int seed) {
+    idle_calls_ = 0;
+    earlier_work_ = exchange_->result.work;  // No other thread writes it.
     const bool branches = std::ranges::count(lp_.integrality_, HighsVarType::kInteger) > 0;
     bool has_least_cost = true;
     for (std::size_t j = 0; j < lp_.col_cost_.size(); ++j) {
@@ -82,6 +94,7 @@ class BranchAndCut {
     }
     Highs highs;
     set_common_options(highs);
+    highs.setOptionValue("random_seed", seed);
     highs.setOptionValue("time_limit", seconds_);
     highs.setOptionValue("mip_feasibility_tolerance", tolerance_);
     // Our own jump search has gone before. Without costs, the heuristics that solve smaller
@@ -95,7 +108,7 @@ class BranchAndCut {
     highs.setOptionValue("mip_rel_gap", 0.0);
     highs.setOptionValue("mip_abs_gap", closed_gap);
     if (branches) highs.setOptionValue("objective_bound", cutoff_);
-    if (highs.passModel(std::move(lp_)) == HighsStatus::kError) return;
+    if (highs.passModel(lp_) == HighsStatus::kError) return;
     highs.setCallback([this](int kind, const std::string&, const HighsCallbackOutput* news,
                              HighsCallbackInput* answer, void*) { hear(kind, *news, *answer); });
     for (const HighsCallbackType kind :
@@ -130,7 +143,8 @@ class BranchAndCut {
   }
 
   double work_of(std::int64_t pivots, std::int64_t nodes) const {
-    return pivot_work_ * (presolve_pivots + static_cast<double>(std::max<std::int64_t>(pivots, 0)) +
+    return earlier_work_ +
+           pivot_work_ * (presolve_pivots + static_cast<double>(std::max<std::int64_t>(pivots, 0)) +
                           pivots_per_node * static_cast<double>(std::max<std::int64_t>(nodes, 0)));
   }
 
@@ -144,7 +158,8 @@ class BranchAndCut {
     if (kind == kCallbackSimplexInterrupt) {
       result.work = work_of(news.simplex_iteration_count, 0);
     } else {
-      result.work = work_of(news.mip_total_lp_iterations, news.mip_node_count);
+      const double work = work_of(news.mip_total_lp_iterations, news.mip_node_count);
+      idle_calls_ = work == std::exchange(result.work, work) ? idle_calls_ + 1 : 0;
       if (!exchange_->stopped) result.bound = news.mip_dual_bound;
       if (!result.x.empty() && news.mip_primal_bound <= good_enough_) exchange_->stopped = true;
     }
@@ -155,12 +170,15 @@ class BranchAndCut {
       exchange_->changed.notify_all();
       exchange_->changed.wait(lock, [&] { return !exchange_->asks || exchange_->stopped; });
     }
-    answer.user_interrupt = exchange_->stopped;
+    if (exchange_->stopped) idle_calls_ = 0;
+    answer.user_interrupt = exchange_->stopped || is_stuck();
   }
 
   HighsLp lp_;
   double seconds_, tolerance_, most_work_, cutoff_, good_enough_, pivot_work_;
   double next_report_ = 0;
+  double earlier_work_ = 0;  // Of the starts before this one.
+  int idle_calls_ = 0;
   std::shared_ptr<Exchange> exchange_;
 };
 
