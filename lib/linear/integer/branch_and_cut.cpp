@@ -1,6 +1,7 @@
 #include "lib/linear/integer/branch_and_cut.hpp"
 
 #ifdef FEASOR_WITH_HIGHS
+#include <array>
 #include <condition_variable>
 #include <exception>
 #include <mutex>
@@ -24,10 +25,9 @@ constexpr double least_pivot_work = 5e3;
 constexpr double pivots_per_node = 50;
 constexpr double presolve_pivots = 200;
 constexpr double work_between_reports = 1e6;
-// HiGHS can go on separating cuts for ever, without a pivot or a node. After this many calls in a
-// row that show no work it starts again with another seed, a few times at most.
-constexpr int most_idle_calls = 1000;
-constexpr int most_starts = 3;
+// HiGHS can go on separating cuts for ever, without a pivot or a node. So each start ends after
+// this many calls in a row that show no work, and the next has another seed.
+constexpr std::array most_idle_calls{1'000, 10'000, 100'000};
 // The caller looks at the clock this often. Once its time is up, it waits this many more times.
 constexpr std::chrono::milliseconds time_between_looks(10);
 constexpr int last_looks = 10;
@@ -66,8 +66,8 @@ class BranchAndCut {
   void operator()() {
     std::exception_ptr failure;
     try {
-      for (int seed = 0; seed < most_starts; ++seed) {
-        solve(seed);
+      for (; start_ < most_idle_calls.size(); ++start_) {
+        solve();
         if (!is_stuck()) break;
       }
     } catch (...) {
@@ -80,9 +80,9 @@ class BranchAndCut {
   }
 
  private:
-  bool is_stuck() const { return idle_calls_ >= most_idle_calls; }
+  bool is_stuck() const { return idle_calls_ >= most_idle_calls[start_]; }
 
-  void solve(int seed) {
+  void solve() {
     idle_calls_ = 0;
     earlier_work_ = exchange_->result.work;  // No other thread writes it.
     const bool branches = std::ranges::count(lp_.integrality_, HighsVarType::kInteger) > 0;
@@ -94,7 +94,7 @@ class BranchAndCut {
     }
     Highs highs;
     set_common_options(highs);
-    highs.setOptionValue("random_seed", seed);
+    highs.setOptionValue("random_seed", static_cast<HighsInt>(start_));
     highs.setOptionValue("time_limit", seconds_);
     highs.setOptionValue("mip_feasibility_tolerance", tolerance_);
     // Our own jump search has gone before. Without costs, the heuristics that solve smaller
@@ -177,6 +177,7 @@ class BranchAndCut {
   HighsLp lp_;
   double seconds_, tolerance_, most_work_, cutoff_, good_enough_, pivot_work_;
   double next_report_ = 0;
+  std::size_t start_ = 0;
   double earlier_work_ = 0;  // Of the starts before this one.
   int idle_calls_ = 0;
   std::shared_ptr<Exchange> exchange_;
