@@ -9,7 +9,7 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_C_FLAGS_RELEASE "-O2 -DNDEBUG -ffunction-sections")
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG -ffunction-sections")
 
-# Compiles each folder as one unit. What feasor never runs is not optimized, and makes two units,
+# Compiles each folder as one unit. What feasor hardly runs is not optimized, and makes two units,
 # since the names in ipm/hipo clash with the others'.
 function(feasor_group_highs_sources)
   set(unused "^(interfaces|io|pdlp|qpsolver|model)/|External|ICrash|Iis|Ranging|Deprecated|Test")

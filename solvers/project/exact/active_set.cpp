@@ -178,6 +178,8 @@ class ActiveSet {
     clipped_ = size_;
   }
 
+  // The most urgent constraint whose miss is more than the rounding of its own terms. Its sign is 0
+  // if there is none.
   Violated find_violated() {
     const double longest = longest_difference(x_, point_, n_);
     const double largest = largest_size(x_, n_);
@@ -266,6 +268,8 @@ class ActiveSet {
   // Returns the place of the first multiplier to reach zero within the length, or `size_`.
   std::size_t shorten_to_blocking(double& length) {
     std::copy_n(coordinates_, size_, rest_);
+    // Back substitution. Every update has the same length, so its loop is predicted. What it spoils
+    // from k on is not read again.
     for (std::size_t k = size_; k-- > clipped_;) {
       shares_[k] = rest_[k] * inverse_diagonal_[k];
       add_multiple(-shares_[k], r_column(k), rest_, size_);
