@@ -84,6 +84,7 @@ class BranchAndCut {
 
   void solve() {
     idle_calls_ = 0;
+    earlier_cost_ = kept_cost_;
     earlier_work_ = exchange_->result.work;  // No other thread writes it.
     const bool branches = std::ranges::count(lp_.integrality_, HighsVarType::kInteger) > 0;
     bool has_least_cost = true;
@@ -120,9 +121,8 @@ class BranchAndCut {
     const std::scoped_lock lock(exchange_->mutex);
     Branching& result = exchange_->result;
     result.work = std::max(result.work, work_of(info.simplex_iteration_count, info.mip_node_count));
-    if (info.primal_solution_status == kSolutionStatusFeasible &&
-        info.objective_function_value < cutoff_)
-      result.x = highs.getSolution().col_value;
+    if (info.primal_solution_status == kSolutionStatusFeasible)
+      keep_if_best(highs.getSolution().col_value, info.objective_function_value);
     switch (highs.getModelStatus()) {
       case HighsModelStatus::kOptimal:
         result.bound = info.objective_function_value;
@@ -142,6 +142,13 @@ class BranchAndCut {
     }
   }
 
+  // A start's last point is its best, but it must beat those of the earlier starts too.
+  void keep_if_best(const std::vector<double>& x, double cost) {
+    if (cost >= std::min(cutoff_, earlier_cost_)) return;
+    exchange_->result.x = x;
+    kept_cost_ = cost;
+  }
+
   double work_of(std::int64_t pivots, std::int64_t nodes) const {
     return earlier_work_ +
            pivot_work_ * (presolve_pivots + static_cast<double>(std::max<std::int64_t>(pivots, 0)) +
@@ -152,7 +159,7 @@ class BranchAndCut {
     std::unique_lock lock(exchange_->mutex);
     Branching& result = exchange_->result;
     if (kind == kCallbackMipImprovingSolution) {
-      if (news.objective_function_value < cutoff_) result.x = news.mip_solution;
+      keep_if_best(news.mip_solution, news.objective_function_value);
       return;
     }
     if (kind == kCallbackSimplexInterrupt) {
@@ -178,7 +185,8 @@ class BranchAndCut {
   double seconds_, tolerance_, most_work_, cutoff_, good_enough_, pivot_work_;
   double next_report_ = 0;
   std::size_t start_ = 0;
-  double earlier_work_ = 0;  // Of the starts before this one.
+  double kept_cost_ = infinity;
+  double earlier_work_ = 0, earlier_cost_ = infinity;  // Of the starts before this one.
   int idle_calls_ = 0;
   std::shared_ptr<Exchange> exchange_;
 };
