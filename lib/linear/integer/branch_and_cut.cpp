@@ -144,9 +144,10 @@ class BranchAndCut {
 
   // A start's last point is its best, but it must beat those of the earlier starts too.
   void keep_if_best(const std::vector<double>& x, double cost) {
-    if (cost >= std::min(cutoff_, earlier_cost_)) return;
-    exchange_->result.x = x;
-    kept_cost_ = cost;
+    if (cost < std::min(cutoff_, earlier_cost_)) {
+      exchange_->result.x = x;
+      kept_cost_ = cost;
+    }
   }
 
   double work_of(std::int64_t pivots, std::int64_t nodes) const {
